@@ -1,0 +1,61 @@
+"""The official transformation between HTRS07 (HEPOS) and ΕΓΣΑ87.
+
+The names in `__all__` here, in `egsa87.analysis` and in `egsa87.reports` are the public interface.
+Every other module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from egsa87.errors import Egsa87Error, GridError, GridsMissingError, InputError, OptionError, PointError
+    from egsa87.formats.convert import convert
+    from egsa87.model.install import fetch_grids, install_grids
+    from egsa87.model.scale import ground_measures, meridian_table, point_scale
+    from egsa87.model.status import Status
+    from egsa87.model.store import grid_status
+    from egsa87.model.transformer import Result, Transformer
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Egsa87Error",
+    "GridError",
+    "GridsMissingError",
+    "InputError",
+    "OptionError",
+    "PointError",
+    "Result",
+    "Status",
+    "Transformer",
+    "convert",
+    "fetch_grids",
+    "grid_status",
+    "ground_measures",
+    "install_grids",
+    "meridian_table",
+    "point_scale",
+]
+
+# Each name is imported on first use, so that a small job loads only what it needs.
+_HOMES = {
+    "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
+    "formats.convert": ("convert",),
+    "model.install": ("fetch_grids", "install_grids"),
+    "model.scale": ("ground_measures", "meridian_table", "point_scale"),
+    "model.status": ("Status",),
+    "model.store": ("grid_status",),
+    "model.transformer": ("Result", "Transformer"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,26 @@
+"""Optional dependencies: a missing one gives one line that names its extra."""
+
+from importlib.util import find_spec
+
+from egsa87.errors import MissingExtraError
+
+_MODULES = {
+    "fast": ("numba",),
+    "gis": ("ezdxf", "laspy", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
+    "analysis": ("jinja2", "matplotlib", "scipy"),
+    "web": ("fastapi", "python_multipart", "uvicorn"),
+    "cluster": ("distributed",),
+}
+
+
+def installed(extra: str) -> bool:
+    """Whether every library of an extra is there. Imports none of them."""
+    return all(find_spec(module) is not None for module in _MODULES[extra])
+
+
+def require(extra: str, purpose: str) -> None:
+    """Refuse `purpose` ("reading DXF") unless the extra is installed."""
+    if not installed(extra):
+        raise MissingExtraError(
+            f'{purpose} needs the [{extra}] extra: run pip install ".[{extra}]" in the egsa87 folder', code="extra"
+        )

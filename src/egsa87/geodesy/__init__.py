@@ -1,0 +1,1 @@
+"""Geodesy that is not specific to Greece. NumPy only, no I/O."""
