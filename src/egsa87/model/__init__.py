@@ -1,0 +1,1 @@
+"""What is Greek: parameters, systems, regions, the grid store, the geoid and the Transformer."""

@@ -1,0 +1,44 @@
+"""Why a point was refused, in words that lead to the remedy."""
+
+import math
+
+from egsa87.model import parameters
+from egsa87.model.recognise import recognise_numbers, why_unrecognised
+from egsa87.model.status import Message
+from egsa87.model.systems import ZONE_24_BOX, System
+
+
+def invalid_cause(source: System, x: float, y: float, z: float) -> Message:
+    if not all(map(math.isfinite, (x, y, z))):
+        return Message("not-finite", "a coordinate is missing, NaN or infinite")
+    if source.form == "geocentric":
+        return Message("height-range", f"Z = {z:g} is nowhere near the Earth's surface")
+    return Message(
+        "height-range",
+        f"the height {z:g} is not between {parameters.LOWEST_HEIGHT:g} and {parameters.HIGHEST_HEIGHT:g} m",
+    )
+
+
+def outside_cause(source: System, x: float, y: float, z: float, *, swap_helps: bool, island_only: bool) -> Message:
+    x_name, y_name, _ = source.axes
+    point = f"{x_name} {x:.12g}, {y_name} {y:.12g}"
+    if swap_helps:
+        return Message("swapped", f"{point} is outside Greece, but would be inside with the axes swapped")
+    if source.name == "egsa87" and ZONE_24_BOX.contains(x, y):
+        return Message(
+            "zone-24",
+            f"{point} is Kastellorizo in the 24° zone, which exists on two datums 315 m apart, and the numbers do not "
+            "tell which. Name the source system: kastellorizo-24-island-datum or kastellorizo-24-mainland-datum",
+        )
+    if island_only:
+        return Message("not-kastellorizo", f"{point} is not on Kastellorizo in {source.name}")
+    if source.mainland and source.mainland.box.contains(x, y):
+        return Message("outside", f"{point} is outside the area of the official grids")
+    reading = recognise_numbers(x, y, z)
+    if reading:
+        return Message(
+            "other-system", f"{point} is outside Greece in {source.name}; it looks like {reading.system.name}"
+        )
+    if source.form == "plane":
+        return Message("outside", f"{point} are outside Greece in {source.name}: {why_unrecognised(x, y)}")
+    return Message("outside", f"{point} is outside Greece")

@@ -1,0 +1,67 @@
+"""The HEPOS text layout, shared by the correction grids and the geoid.
+
+Five header lines: rows, columns, step, then the northing and the easting of the south-west node. The values follow
+from west to east, in rows from south to north.
+"""
+
+import hashlib
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from egsa87.errors import GridError
+from egsa87.geodesy.grid import Grid
+
+MAX_FILE_BYTES = 256 * 2**20  # the official files have about 1.2 MB each
+
+
+def read_grid(path: Path) -> Grid:
+    """The grid in a file, with its values in the file's own unit."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise GridError(f"{path}: over the limit of {MAX_FILE_BYTES >> 20} MB for a text grid")
+        return parse_grid(path.read_bytes(), str(path))
+    except OSError as error:
+        raise GridError(f"{path}: {error.strerror}") from None
+
+
+def parse_grid(content: bytes, name: str) -> Grid:
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        content = content.decode("utf-16", "replace").encode("utf-8")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", DeprecationWarning)  # how older NumPy reports a word among the numbers
+            numbers = np.fromstring(content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\0 \t\r\n"), sep=" ")
+    except (ValueError, DeprecationWarning):
+        raise GridError(f"{name}: not a grid in the HEPOS text layout, which holds numbers only") from None
+    if numbers.size < 5 or not np.isfinite(numbers).all():
+        raise GridError(f"{name}: not a grid in the HEPOS text layout, which has five header lines and finite values")
+    rows, columns, step, south, west = numbers[:5].tolist()
+    if min(rows, columns) < 2 or rows % 1 or columns % 1 or step <= 0:
+        raise GridError(f"{name}: the header does not give rows, columns and a step")
+    if numbers.size - 5 != rows * columns:
+        raise GridError(
+            f"{name}: the header promises {rows * columns:,.0f} values and the file has {numbers.size - 5:,}; "
+            "it is cut or damaged"
+        )
+    return Grid(numbers[5:].reshape(int(rows), int(columns)), west, south, step)
+
+
+def write_grid(path: Path, grid: Grid, decimals: int = 2) -> None:
+    rows, columns = grid.values.shape
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write(f"{rows}\n{columns}\n{float(grid.step)!r}\n{float(grid.south)!r}\n{float(grid.west)!r}\n")
+        np.savetxt(file, grid.values, fmt=f"%.{decimals}f")
+
+
+def checksum(grid: Grid) -> str:
+    """SHA-256 of the values × 100 as little-endian int32, so white space and line ends make no difference.
+
+    It is empty if a value has more than two decimals, which rounding would otherwise hide.
+    """
+    hundredths = np.clip(grid.values, -1e7, 1e7) * 100
+    whole = np.rint(hundredths)
+    if np.abs(hundredths - whole).max() > 1e-6:
+        return ""
+    return hashlib.sha256(whole.astype("<i4").tobytes()).hexdigest()

@@ -1,0 +1,174 @@
+"""Putting the user's grids and geoid into the data folder, from files, folders, zips or the network."""
+
+import json
+import os
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
+
+from egsa87.errors import GridError
+from egsa87.model import store
+from egsa87.model.download import Progress, download
+from egsa87.model.geoid import load_geoid
+from egsa87.model.gridfile import parse_grid
+from egsa87.staging import staged_folder
+
+PUBLISHER = "the Hellenic Cadastre"
+PUBLISHER_URL = "https://cdn.ktimatologio.hast.gr/HEPOS_transformations_200219_484787931f.zip"
+
+MAX_ENTRIES = 100_000
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_ZIP_NESTING = 4
+_MAX_OFFICIAL_BYTES = 16 * 2**20  # over ten times the size of an official file
+_OFFICIAL_START = re.compile(rb"(\xef\xbb\xbf)?\s*408\s+422\s|\xff\xfe4\x000\x008\x00")
+
+
+def fetch_url() -> str:
+    """The publisher's address, or the mirror that `EGSA87_GRID_URL` names."""
+    return os.environ.get("EGSA87_GRID_URL") or PUBLISHER_URL
+
+
+def fetch_grids(*, grid_dir: store.PathLike | None = None, progress: Progress | None = None) -> list[Path]:
+    """Download the official grids from their publisher and install them. Returns the files installed."""
+    return install_grids(fetch_url(), grid_dir=grid_dir, progress=progress)
+
+
+def install_grids(
+    *sources: store.PathLike,
+    grid_dir: store.PathLike | None = None,
+    force: bool = False,
+    progress: Progress | None = None,
+) -> list[Path]:
+    """Install the grids, a geoid or both from folders, files, zips or URLs. Returns the files installed.
+
+    The official files are recognised by their values, whatever their names. Any other geoid must be named as a
+    source of its own, and `force` is needed to replace an installed geoid with a different one.
+    `progress(done, total)` is called with bytes during a download.
+    """
+    search = _Search()
+    with tempfile.TemporaryDirectory(prefix="egsa87-") as downloads:
+        for source in sources:
+            if isinstance(source, str) and re.match(r"https?://", source, re.IGNORECASE):
+                path = Path(downloads, "download")
+                download(source, path, progress)
+                search.add_file(path, source, named=True)
+            else:
+                search.add_path(Path(source).expanduser())
+    folder = Path(grid_dir).expanduser() if grid_dir else store.data_folder()
+    return _commit(search.files(", ".join(map(str, sources)), folder), folder, force)
+
+
+def _commit(files: dict[str, bytes], folder: Path, force: bool) -> list[Path]:
+    manifest = {**store.read_manifest(folder), "format": store.STORE_FORMAT}
+    if geoid := next((name for name in files if name.startswith("geoid")), None):
+        old = folder / str(manifest.get("geoid", geoid))
+        if old.exists() and old.read_bytes().split() != files[geoid].split() and not force:
+            raise GridError(f"another geoid is installed as {old}; --force replaces it")
+        manifest["geoid"] = geoid
+    folder.mkdir(parents=True, exist_ok=True)
+    # Verified grids may replace what is there: that is either the same values or a damaged copy.
+    with staged_folder(folder, force=True, last=store.MANIFEST) as stage:
+        for name, content in files.items():
+            (stage / name).write_bytes(content)
+        (stage / store.MANIFEST).write_text(json.dumps(manifest) + "\n", encoding="utf-8")
+    return [folder / name for name in files]
+
+
+class _Search:
+    """Collects the official files, and a geoid, from whatever it is given."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, bytes] = {}
+        self._refused: list[str] = []
+        self._entries = 0
+        self._unpacked = 0
+
+    def files(self, where: str, folder: Path) -> dict[str, bytes]:
+        """The content to install under each name. Half a pair is installed only beside its other half."""
+        missing = [kind for kind, name in store.FILE_NAMES.items() if name not in self._found]
+        if len(missing) == 1 and not (folder / store.FILE_NAMES[missing[0]]).exists():
+            self._refused.append(f"{where}: the {missing[0]} grid is missing; both grids are needed")
+        elif self._found and not (missing and self._refused):
+            return self._found
+        raise GridError(self._refused[0] if self._refused else f"{where}: the official grids are not there")
+
+    def add_path(self, path: Path) -> None:
+        if path.is_file():
+            self.add_file(path, str(path), named=True)
+        elif path.is_dir():
+            for file in self._walk(path):
+                self.add_file(file, str(file), named=False)
+        else:
+            raise GridError(f"{path}: no such file or folder")
+
+    def add_file(self, path: Path, name: str, *, named: bool) -> None:
+        with path.open("rb") as file:
+            start = file.read(64)
+        if start.startswith(b"PK") and (named or path.suffix.lower() == ".zip"):
+            self._add_zip(path, name, 1)
+        elif _OFFICIAL_START.match(start) and path.stat().st_size <= _MAX_OFFICIAL_BYTES:
+            content = path.read_bytes()
+            if named and "geoid" in Path(name).name.lower() and store.identify(parse_grid(content, name)) is None:
+                self._add_geoid(path, name)
+            else:
+                self._add_official(content, name)
+        elif named:
+            self._add_geoid(path, name)
+
+    def _walk(self, folder: Path) -> Iterator[Path]:
+        for parent, _, names in os.walk(folder):
+            self._count(len(names) + 1, 0, str(folder))
+            yield from (file for name in sorted(names) if (file := Path(parent, name)).is_file())
+
+    def _add_geoid(self, path: Path, name: str) -> None:
+        try:
+            suffix = load_geoid(path).suffix
+        except GridError as error:
+            cause = str(error).replace(str(path), "it")
+            raise GridError(f"{name} is not a zip, an official grid or a geoid ({cause})") from None
+        self._found = {key: value for key, value in self._found.items() if not key.startswith("geoid")}
+        self._found[f"geoid{suffix}"] = path.read_bytes()
+
+    def _add_official(self, content: bytes, name: str) -> None:
+        try:
+            kind = store.identify(parse_grid(content, name))
+        except GridError as error:
+            self._refused.append(str(error))
+            return
+        if kind is None:
+            self._refused.append(f"{name} is not one of the official grids: its values or header were altered")
+        elif kind != "geoid":
+            self._found[store.FILE_NAMES[kind]] = content
+        elif not any(key.startswith("geoid") for key in self._found):
+            self._found["geoid.grd"] = content
+
+    def _add_zip(self, source: Path | BytesIO, name: str, depth: int) -> None:
+        """Members are read into memory and never unpacked, so their names cannot lead anywhere."""
+        if depth > MAX_ZIP_NESTING:
+            raise GridError(f"{name}: zips nested more than {MAX_ZIP_NESTING} deep")
+        try:
+            with zipfile.ZipFile(source) as archive:
+                members = archive.infolist()
+                self._count(len(members), sum(member.file_size for member in members), name)
+                for member in members:
+                    with archive.open(member) as file:
+                        start, inner = file.read(64), f"{name}/{member.filename}"
+                        if member.filename.lower().endswith(".zip") and start.startswith(b"PK"):
+                            self._add_zip(BytesIO(start + file.read(member.file_size)), inner, depth + 1)
+                        elif _OFFICIAL_START.match(start) and member.file_size <= _MAX_OFFICIAL_BYTES:
+                            self._add_official(start + file.read(member.file_size), inner)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            self._refused.append(f"{name}: the zip is damaged or cannot be opened ({error})")
+
+    def _count(self, entries: int, size: int, name: str) -> None:
+        self._entries += entries
+        self._unpacked += size
+        if self._entries > MAX_ENTRIES or self._unpacked > MAX_UNPACKED_BYTES:
+            raise GridError(
+                f"{name}: over the limit of {MAX_ENTRIES:,} files or {MAX_UNPACKED_BYTES >> 20} MB unpacked; "
+                "name the two grid files themselves"
+            )

@@ -1,0 +1,60 @@
+"""What a user must be told about a transformation, once a job."""
+
+from egsa87.model.status import Message, Status
+from egsa87.model.transformer import Transformer
+
+KASTELLORIZO = Message(
+    "kastellorizo",
+    "points on Kastellorizo have the island's own datum and zone; such coordinates are not EPSG:2100",
+)
+APPROXIMATE = Message("approximate", "the result is approximate, not the official one, and can be over 2 m off")
+NO_HEIGHTS = Message(
+    "no-heights",
+    "with no heights, 0 m is used: a point moves by about 5 mm for each 100 m of its real height (15 cm on Olympus)",
+)
+ELLIPSOIDAL = Message(
+    "ellipsoidal",
+    "h is an ellipsoidal height, not height above sea level; --heights orthometric gives that",
+)
+
+
+def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights: bool) -> list[Message]:
+    """The notices for a job whose points had these statuses."""
+    source, target = transformer._systems
+    found = [
+        Message("read-as-htrs07", f"{datum} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise")
+        for datum in sorted({source.read_as_htrs07, target.read_as_htrs07} - {""})[-1:]
+    ]
+    if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
+        found.append(KASTELLORIZO)
+    if Status.APPROXIMATE in statuses and transformer._settings.model is None:
+        found.append(APPROXIMATE)
+    if not with_heights:
+        if source.on_htrs07 != target.on_htrs07 and statuses != {Status.KASTELLORIZO}:
+            found.append(NO_HEIGHTS)
+    elif transformer.heights == "ellipsoidal" and target.form != "geocentric":
+        found.append(ELLIPSOIDAL)
+    elif transformer._sea_level:
+        geoid = transformer._sea_level.geoid
+        step = "h = H + N" if transformer._sea_level.source_is_orthometric else "H = h − N"
+        kind = "the HEPOS geoid" if geoid.is_hepos else "a geoid not verified as the HEPOS one"
+        found.append(Message("geoid" if geoid.is_hepos else "other-geoid", f"{step}, with {kind}: {geoid.path}"))
+    return found
+
+
+def describe_method(transformer: Transformer, statuses: set[Status]) -> tuple[str, float]:
+    """How the points were transformed, in words, and the horizontal accuracy in metres."""
+    settings, accuracy = transformer._settings, transformer.accuracy
+    if settings.model:
+        how = "a fitted model"
+    elif transformer._route.accuracy == 0:
+        how = "no change of datum"
+    elif statuses == {Status.KASTELLORIZO}:
+        how, accuracy = "the official Kastellorizo shift", transformer._accuracy_with(0.1)
+    elif settings.source.mainland and settings.target.mainland:
+        how = "the official model" if settings.method == "official" else f"the {settings.method} method"
+    else:
+        how = "the helmert method"
+    if settings.repair:
+        how = f"undoing {settings.repair}, then {how}"
+    return f"{how}, " + (f"accuracy about {accuracy:.2g} m" if accuracy else "exact"), accuracy

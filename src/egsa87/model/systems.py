@@ -1,0 +1,136 @@
+"""The coordinate systems that users name, and the frames that each one means on the mainland and on Kastellorizo."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+
+from egsa87.errors import InputError
+from egsa87.geodesy.box import Box
+from egsa87.model import parameters
+from egsa87.model.frames import Datum, Form, Frame
+
+DEGREES_BOX = Box(18.0, 34.0, 30.5, 42.5)
+GEOCENTRIC_BOX = Box(4.0e6, 1.4e6, 5.1e6, 2.8e6)
+_ISLAND_DEGREES_BOX = parameters.KASTELLORIZO_BOX.grown(0.01)
+
+HTRS07_GEO = Frame("HTRS07", Datum.HTRS07, "geographic", DEGREES_BOX)
+HTRS07_XYZ = Frame("HTRS07", Datum.HTRS07, "geocentric", GEOCENTRIC_BOX)
+TM07 = Frame("TM07", Datum.HTRS07, "plane", Box(0.0, 1.8e6, 1.05e6, 2.7e6), parameters.TM07)
+EGSA87_GEO = Frame("ΕΓΣΑ87", Datum.EGSA87, "geographic", DEGREES_BOX)
+EGSA87_XYZ = Frame("ΕΓΣΑ87", Datum.EGSA87, "geocentric", GEOCENTRIC_BOX)
+TM87 = Frame("TM87", Datum.EGSA87, "plane", Box(0.0, 3.8e6, 1.05e6, 4.7e6), parameters.TM87)
+
+ISLAND_GEO = Frame(Datum.ISLAND.value, Datum.ISLAND, "geographic", _ISLAND_DEGREES_BOX)
+ISLAND_XYZ = Frame(Datum.ISLAND.value, Datum.ISLAND, "geocentric", Box(4.4e6, 2.5e6, 4.6e6, 2.6e6))
+ISLAND_TM87 = Frame(
+    "TM87 Kastellorizo", Datum.ISLAND, "plane", Box(716e3, 3991e3, 744e3, 4010e3), parameters.TM87_KASTELLORIZO
+)
+ISLAND_TM07 = Frame(
+    "TM07 Kastellorizo", Datum.HTRS07, "plane", Box(446e3, 1990e3, 474e3, 2008e3), parameters.TM07_KASTELLORIZO
+)
+ZONE_24_BOX = Box(985e3, 4000e3, 1015e3, 4023e3)
+"""Where Kastellorizo falls when it is forced into the 24° zone, on either datum."""
+
+
+@dataclass(frozen=True)
+class System:
+    """`mainland` is None for a system of Kastellorizo alone."""
+
+    name: str
+    title: str
+    mainland: Frame | None
+    island: Frame
+    read_as_htrs07: str = ""
+    """ "WGS84" or "ETRS89" if the system is on that datum, which is taken for HTRS07."""
+    wkt: str = ""
+    """The definition of a CRS that is not one of ours."""
+
+    @property
+    def form(self) -> Form:
+        return self.island.form
+
+    @property
+    def on_htrs07(self) -> bool:
+        return self.island.datum is Datum.HTRS07
+
+    @property
+    def axes(self) -> tuple[str, str, str]:
+        """The names of x, y and z."""
+        if self.form == "geographic":
+            return "lon", "lat", "h"
+        return ("E", "N", "h") if self.form == "plane" else ("X", "Y", "Z")
+
+    @property
+    def decimals(self) -> int:
+        """Of x and y as written by default: 1 mm, or about 0.1 mm in degrees."""
+        return 9 if self.form == "geographic" else 3
+
+    @property
+    def differs_on_island(self) -> bool:
+        """Whether Kastellorizo has another datum or zone here, so that no single CRS describes both regions."""
+        return self.mainland is not None and (self.form == "plane" or not self.on_htrs07) and not self.wkt
+
+
+_HTRS07 = System("htrs07", "HTRS07 φ λ", HTRS07_GEO, replace(HTRS07_GEO, box=_ISLAND_DEGREES_BOX))
+SYSTEMS = {
+    system.name: system
+    for system in (
+        _HTRS07,
+        System("htrs07-xyz", "HTRS07 X Y Z", HTRS07_XYZ, replace(HTRS07_XYZ, box=ISLAND_XYZ.box)),
+        System("tm07", "HTRS07 / TM07 E N", TM07, ISLAND_TM07),
+        System("egsa87", "ΕΓΣΑ87 E N", TM87, ISLAND_TM87),
+        System("egsa87-geo", "ΕΓΣΑ87 φ λ", EGSA87_GEO, ISLAND_GEO),
+        System("egsa87-xyz", "ΕΓΣΑ87 X Y Z", EGSA87_XYZ, ISLAND_XYZ),
+        System("egsa87-kastellorizo", "ΕΓΣΑ87 E N, Kastellorizo zone", None, ISLAND_TM87),
+        System("tm07-kastellorizo", "HTRS07 / TM07 E N, Kastellorizo zone", None, ISLAND_TM07),
+        System(
+            "kastellorizo-24-island-datum",
+            "Kastellorizo in the 24° zone, island datum",
+            None,
+            replace(TM87, datum=Datum.ISLAND, box=ZONE_24_BOX),
+        ),
+        System(
+            "kastellorizo-24-mainland-datum",
+            "Kastellorizo in the 24° zone, mainland datum",
+            None,
+            replace(TM87, box=ZONE_24_BOX),
+        ),
+        replace(_HTRS07, name="wgs84", title="WGS84 φ λ", read_as_htrs07="WGS84"),
+    )
+}
+
+_ALIASES = {
+    "htrs07": ("etrs89", "hepos", "epsg:11092", "epsg:11093", "esri:104048"),
+    "htrs07-xyz": ("epsg:11091",),
+    "tm07": ("epsg:12195", "esri:103898"),
+    "egsa87": ("ggrs87", "tm87", "εγσα87", "epsg:2100"),
+    "egsa87-geo": ("epsg:4121",),
+    "egsa87-kastellorizo": ("epsg:12193", "esri:102964"),
+    "tm07-kastellorizo": ("epsg:12197", "esri:103899"),
+    "wgs84": ("epsg:4326", "epsg:4979", "ogc:crs84"),
+}
+
+
+def _key(name: str) -> str:
+    """Letter case, accents, spaces and the apostrophe of ΕΓΣΑ'87 make no difference."""
+    plain = re.sub(r"[\s'’΄_\-\u0300-\u036f]", "", unicodedata.normalize("NFD", name).casefold())
+    return f"epsg:{plain}" if plain.isdecimal() else plain
+
+
+_BY_KEY = {_key(alias): system for name, system in SYSTEMS.items() for alias in (name, *_ALIASES.get(name, ()))}
+
+
+def named_system(name: str) -> System | None:
+    """One of our own systems by name, alias or code; None for anything else. `crs.get_system` also takes any CRS."""
+    key = _key(name)
+    if re.match(r"hatt|χατ|tm3|ed50|ed1950", key):
+        raise other_datum(name)
+    return _BY_KEY.get(key)
+
+
+def other_datum(name: str) -> InputError:
+    return InputError(
+        f"{name} is on another datum. Only HTRS07 (with WGS84 and ETRS89) and ΕΓΣΑ87 are supported: "
+        "Hatt, TM3 and ED50 need transformations of their own",
+        code="other-datum",
+    )
