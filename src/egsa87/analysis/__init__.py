@@ -1,0 +1,1 @@
+"""How a transformation model is built and judged: numbers in, numbers out."""

@@ -1,0 +1,146 @@
+"""`egsa87 convert`."""
+
+import shutil
+import sys
+import tempfile
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from egsa87.cli import flags
+from egsa87.cli.console import new_app, progress_bar, say, say_notices
+from egsa87.cli.need_grids import with_grids
+from egsa87.errors import OptionError
+from egsa87.formats.convert import run
+from egsa87.formats.options import Options
+from egsa87.formats.summary import Summary
+
+app = new_app()
+
+
+@app.command()
+def convert(
+    inputs: Annotated[
+        list[str], typer.Argument(metavar="INPUT...", help="A file, - for standard input, or folders and patterns.")
+    ],
+    output: Annotated[
+        str | None,
+        typer.Option("-o", "--output", metavar="PATH", help="The output, whose ending sets its format; or a folder."),
+    ] = None,
+    to: Annotated[str | None, typer.Option(metavar="SYSTEM", help=flags.SYSTEM_HELP)] = None,
+    source: flags.Source = None,
+    method: flags.Method = "official",
+    region: flags.Region = "auto",
+    heights: flags.Heights = None,
+    geoid: flags.Geoid = None,
+    grid_dir: flags.GridDir = None,
+    allow_approximate: flags.AllowApproximate = False,
+    repair: Annotated[
+        Literal["shift", "helmert", "no-shift", "shift-reversed"] | None,
+        typer.Option(
+            help="The data is labelled ΕΓΣΑ87 but was made this way: undo that, and apply the official model."
+        ),
+    ] = None,
+    model: flags.Model = None,
+    inverse: Annotated[bool, typer.Option("--inverse", help="Run the --model from its target to its source.")] = False,
+    force: flags.Force = False,
+    skip_bad: flags.SkipBad = False,
+    columns: flags.Columns = None,
+    sheet: flags.Sheet = None,
+    angles: flags.Angles = None,
+    encoding: flags.Encoding = None,
+    separator: flags.Separator = None,
+    decimal: flags.Decimal = None,
+    format: Annotated[
+        Literal["csv", "json"] | None, typer.Option(help="Lists: write UTF-8 CSV or JSON, not the form that came in.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
+    append: Annotated[bool, typer.Option("--append", help="Lists: keep the old coordinates beside the new.")] = False,
+    decimals: Annotated[
+        int | None, typer.Option(min=0, max=12, help="Lists: decimals to write; 3 for metres and 9 for degrees.")
+    ] = None,
+    dms: Annotated[bool, typer.Option("--dms", help="Lists: write angles as degrees, minutes and seconds.")] = False,
+    layer: Annotated[str | None, typer.Option(metavar="NAME", help="Layers: convert this layer alone.")] = None,
+    densify: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Layers: first split edges longer than this.")
+    ] = None,
+    text_height: Annotated[
+        float | None, typer.Option(metavar="METRES", help="A list to DXF: the height of the labels.")
+    ] = None,
+    resampling: Annotated[
+        Literal["nearest", "bilinear", "cubic"] | None, typer.Option(help="Rasters: how to resample, where needed.")
+    ] = None,
+    threads: Annotated[int | None, typer.Option(min=1, help="Threads for a large file; by default every core.")] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Many files: how many at once.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Many files: run them on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Convert point lists, GIS layers, drawings, point clouds and rasters.
+
+    \b
+    Examples:
+      egsa87 convert survey.txt --to egsa87
+      egsa87 convert survey.xlsx --to egsa87 --heights orthometric -o result.xlsx
+      egsa87 convert parcels.shp --to wgs84 -o parcels.kml
+      egsa87 convert ortho.tif --repair shift -o ortho-official.tif
+      egsa87 convert "tiles/*.laz" --to egsa87 -o converted
+    """
+    format = "json" if as_json else format
+    given = locals()
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    if _is_many(inputs, output) or scheduler:
+        if output in (None, "-"):
+            raise OptionError("many files need an output folder, given with -o")
+        from egsa87.cli.batch import convert_many
+
+        convert_many(inputs, Path(output), options, jobs=jobs, scheduler=scheduler, allow_approximate=allow_approximate)
+    else:
+        _convert_one(inputs[0], output, options, allow_approximate)
+
+
+def _is_many(inputs: list[str], output: str | None) -> bool:
+    first = Path(inputs[0])
+    pattern = not first.exists() and any(mark in inputs[0] for mark in "*?[")
+    into_folder = output is not None and inputs[0] != "-" and (Path(output).is_dir() or output.endswith(("/", "\\")))
+    return len(inputs) > 1 or pattern or first.is_dir() or into_folder
+
+
+def _convert_one(input: str, output: str | None, options: Options, allow_approximate: bool) -> None:
+    """Standard input and output go through files, so that a job can start again and a refused one prints nothing."""
+    with tempfile.TemporaryDirectory(prefix="egsa87-") as scratch:
+        path, name = Path(input), "standard input" if input == "-" else input
+        if input == "-" or path.is_fifo():
+            with (
+                (Path(scratch) / "input").open("wb") as spool,
+                sys.stdin.buffer if input == "-" else path.open("rb") as pipe,
+            ):
+                shutil.copyfileobj(pipe, spool)
+            path = Path(scratch) / "input"
+        piped = output in (None, "-")
+        destination = Path(scratch, "output") if piped else Path(str(output))
+
+        def attempt(options: Options) -> Summary:
+            with progress_bar(name) as progress:
+                return run(path, destination, options, name=name, progress=progress, piped=piped)
+
+        fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
+        summary = with_grids(partial(attempt, options), fallback, hint=True)
+        if piped:
+            _pass_on(destination)
+    say(summary)
+    say_notices(summary.notices)
+
+
+def _pass_on(result: Path) -> None:
+    """Copy the result to standard output, and what was written beside it (rejected rows) to standard error."""
+    with result.open("rb") as file:
+        shutil.copyfileobj(file, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+    for beside in sorted(result.parent.glob(f"{result.name}?*")):
+        with beside.open(encoding="utf-8-sig", errors="replace") as lines:
+            for line in lines:
+                say(line.rstrip("\n"))

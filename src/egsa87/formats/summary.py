@@ -1,0 +1,60 @@
+"""What a conversion reports."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from egsa87.errors import InputError
+from egsa87.model.status import Message
+
+
+class BadRow(NamedTuple):
+    """`code` names the kind of cause, as in `Egsa87Error.code`."""
+
+    line: int
+    code: str
+    cause: str
+    text: str = ""
+
+
+class BadRowsError(InputError):
+    """A list has rows that cannot be converted. `rows` holds the first of them."""
+
+    def __init__(self, message: str, rows: tuple[BadRow, ...] = (), *, code: str = "bad-rows") -> None:
+        super().__init__(message, code=code)
+        self.rows = rows
+
+
+@dataclass
+class Summary:
+    """`str()` gives the one line that says what was read, how, and to what accuracy."""
+
+    input: str
+    output: Path | None = None
+    read: str = ""
+    """How the file was understood, in words: "UTF-8, commas, columns id, lat, lon, h"."""
+    source: str = ""
+    target: str = ""
+    source_told_by: str = ""
+    """ "option", "crs" or "numbers"."""
+    how: str = ""
+    accuracy: float = 0.0
+    counts: dict[str, int] = field(default_factory=dict)
+    """Points converted, by the name of their status."""
+    skipped: int = 0
+    """Rows left out under `skip_bad`."""
+    notices: list[Message] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+    """The reading as plain data, for the web page."""
+
+    @property
+    def points(self) -> int:
+        return sum(self.counts.values())
+
+    def __str__(self) -> str:
+        told = {"crs": " (from its CRS)", "numbers": " (from the numbers)"}.get(self.source_told_by, "")
+        count = f"{self.points:,} point{'' if self.points == 1 else 's'}" if self.counts else ""
+        left_out = f"{self.skipped:,} left out" if self.skipped else ""
+        what = ", ".join(part for part in (count, left_out) if part)
+        route = f"{self.source}{told} → {self.target} by {self.how}" if self.how else ""
+        return f"{self.input}: " + "; ".join(part for part in (what, self.read, route) if part)
