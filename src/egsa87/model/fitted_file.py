@@ -1,0 +1,135 @@
+"""A fitted model on disk: a JSON file, and beside it two grids in the official text layout. See docs/analysis.md."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from egsa87.errors import GridError, InputError
+from egsa87.geodesy.grid import Grid
+from egsa87.model.fitted import ENDS, KINDS, FittedModel
+from egsa87.model.fitted_surface import ISLAND, MAINLAND, Area, Surface, parameter_names
+from egsa87.model.gridfile import checksum, read_grid, write_grid
+from egsa87.model.store import Corrections, PathLike
+from egsa87.model.systems import SYSTEMS
+from egsa87.staging import staged
+
+FORMAT = "egsa87-model"
+VERSION = 1
+MAX_FILE_BYTES = 2**20  # a model's JSON has about 3 kB
+
+_COMPONENTS = ("dE", "dN")
+_REGIONS = {MAINLAND.name: MAINLAND, ISLAND.name: ISLAND, None: None}
+
+
+def grid_paths(path: Path) -> list[Path]:
+    """Where the grids of a model saved at `path` go."""
+    stem = path.stem if path.suffix.lower() == ".json" else path.name
+    return [path.parent / f"{stem}.{component}.grd" for component in _COMPONENTS]
+
+
+def save_model(model: FittedModel, path: Path, *, force: bool = False) -> None:
+    surface = model.surface
+    with staged(path, force=force) as stage:
+        grids = {}
+        for component, file, grid in zip(_COMPONENTS, grid_paths(stage), surface.corrections or (), strict=False):
+            centimetres = Grid((grid.values * 100).round(2), grid.west, grid.south, grid.step)
+            write_grid(file, centimetres)
+            grids[component] = {"file": file.name, **_fingerprint(centimetres)}
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "model": model.kind,
+            "region": surface.region and surface.region.name,
+            **dict(zip(ENDS, model.planes, strict=True)),
+            "parameters": dict(surface.parameters),
+            "fitted_heights": surface.fitted_heights,
+            "count": model.count,
+            "accuracy": model.accuracy,
+            "grids": grids or None,
+            "area": model.area.corners.tolist(),
+        }
+        text = json.dumps(content | {"checksum": _digest(content)}, ensure_ascii=False, indent=1)
+        stage.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def load_model(path: PathLike) -> FittedModel:
+    """Read a model that `FittedModel.save` or `egsa87 fit -o` wrote."""
+    path = Path(path)
+    content = _read(path)
+    version = content.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{path}: this model has format version {version}, and this egsa87 reads up to {VERSION}; upgrade egsa87",
+            code="newer-model",
+        )
+    if content.pop("checksum", None) != _digest(content):
+        raise _damaged(path, "its checksum does not match")
+    try:
+        return _build(content, path)
+    except GridError as error:
+        raise InputError(f"{path}: a grid of this model cannot be used. {error}", code="damaged-model") from None
+    except KeyError as error:
+        raise _damaged(path, f"{error} is missing or unknown") from None
+    except (TypeError, ValueError) as error:
+        raise _damaged(path, str(error)) from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError(f"the model {path} {'is a folder' if path.is_dir() else 'does not exist'}", code="no-file")
+    with path.open("rb") as file:
+        raw = file.read(MAX_FILE_BYTES)
+    try:
+        content = json.loads(raw)
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in raw:
+            raise _damaged(path, "its JSON is cut or broken") from None
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"{path}: not a model saved by `egsa87 fit -o`", code="not-a-model")
+    return content
+
+
+def _build(content: dict[str, Any], path: Path) -> FittedModel:
+    kind, region = content["model"], _REGIONS[content["region"]]
+    if content["version"] != VERSION or kind not in KINDS or (kind == "helmert" and region is None):
+        raise ValueError("its version or its kind of model is unknown")
+    values = {name: float(content["parameters"][name]) for name in parameter_names(kind, region)}
+    corners = np.array(content["area"], float)
+    if corners.shape[1:] != (2,) or len(corners) < 3 or not np.isfinite([*corners.flat, *values.values()]).all():
+        raise ValueError("its area or a parameter is not made of finite numbers")
+    grids = content["grids"]
+    corrections = Corrections(*(_load_grid(path, grids[name]) for name in _COMPONENTS)) if grids else None
+    source, target = (content[end] and SYSTEMS[content[end]].name for end in ENDS)
+    return FittedModel(
+        kind,
+        Surface(values, region, bool(content["fitted_heights"]), corrections),
+        Area(corners),
+        None if content["accuracy"] is None else float(content["accuracy"]),
+        int(content["count"]),
+        (source, target),
+    )
+
+
+def _load_grid(path: Path, entry: dict[str, Any]) -> Grid:
+    file = path.parent / Path(entry["file"]).name
+    grid = read_grid(file)
+    if any(entry[key] != value for key, value in _fingerprint(grid).items()):
+        raise GridError(f"{file}: it has been altered, or belongs to another model")
+    return Grid(grid.values / 100, grid.west, grid.south, grid.step)
+
+
+def _fingerprint(grid: Grid) -> dict[str, object]:
+    """By value, so that a change of line ends on the way to another machine does no harm."""
+    return {"header": [*grid.values.shape, grid.step, grid.south, grid.west], "sha256": checksum(grid)}
+
+
+def _digest(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"{path}: the model is damaged or has been edited: {cause}. Fit it again", code="damaged-model")
