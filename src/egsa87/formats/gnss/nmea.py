@@ -1,0 +1,181 @@
+"""NMEA 0183. GGA gives the positions, RMC and ZDA the date, DTM the datum, and GSA and GSV the reception."""
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, timedelta
+from functools import reduce
+from operator import xor
+
+from egsa87.errors import InputError
+from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
+from egsa87.formats.gnss.sky import Sky
+from egsa87.formats.summary import BadRow
+from egsa87.model.status import Message
+
+# Loggers put a time stamp before or after a sentence, and receivers put binary messages between sentences.
+_SENTENCE = re.compile(r"\$(?P<body>(?P<talker>[A-Z]{2})(?P<type>[A-Z]{3}),[^$*\n]*)(?:\*(?P<sum>[0-9A-Fa-f]{0,2}))?")
+_TYPES = frozenset({"GGA", "RMC", "ZDA", "DTM", "GSA", "GSV"})
+_POSITION = re.compile(r"GGA,|[0-9]{4}\.[0-9]+,[NS],[0-9]{5}\.[0-9]+,[EW],[1-9],")
+_QUALITY = (NO_FIX, "single", "dgps", "pps", RTK_FIXED, "rtk-float", "estimated", "manual", "simulated", "sbas")
+_DAY = 86_400
+
+
+def recognises(lines: list[str]) -> bool:
+    """A list that keeps each point's GGA sentence in a last column is a list, not a log."""
+    found = (match for line in lines if (match := _SENTENCE.search(line)) and match["type"] in _TYPES)
+    return any(not re.search(r"[0-9][.,][0-9].*[\s,;].*[0-9][.,][0-9]", m.string[: m.start()][-200:]) for m in found)
+
+
+def parse(lines: Iterable[str], name: str) -> Draft:
+    parser = _Parser(name)
+    for number, line in enumerate(lines, 1):
+        parser.take_line(number, line)
+    return parser.finished()
+
+
+class _Parser:
+    def __init__(self, name: str) -> None:
+        self.draft = Draft(name, "NMEA", time_scale="UTC")
+        self.sky = Sky()
+        self.unchecked: dict[int, BadRow] = {}
+        """GGA sentences with no checksum, by index in the epochs."""
+        self.any_checksum = False
+        self.damaged = 0
+        self.clock = math.nan
+        """The latest time, in seconds from the midnight before the first."""
+        self.first_day: date | None = None
+
+    def take_line(self, number: int, line: str) -> None:
+        matches = list(_SENTENCE.finditer(line))
+        for match in matches:
+            try:
+                self._take_sentence(number, match)
+            except (ValueError, IndexError, OverflowError) as error:
+                if isinstance(error, InputError) and error.code == "other-datum":
+                    raise
+                if isinstance(error, InputError) and (match["type"] == "GGA" or _POSITION.search(match["body"])):
+                    self.draft.bad_rows.append(BadRow(number, error.code, str(error), line.strip()))
+                else:
+                    self.damaged += 1
+        # A capture may start in the middle of a sentence; later on, that means a position was lost.
+        if not matches and self.draft.epochs and _POSITION.search(line):
+            self.draft.bad_rows.append(BadRow(number, "bad-sentence", "a GGA sentence with no start", line.strip()))
+
+    def _take_sentence(self, number: int, match: re.Match[str]) -> None:
+        body, kind = match["body"].rstrip(), match["type"]
+        if match["sum"] is not None:
+            self.any_checksum = True
+            computed = f"{reduce(xor, match['body'].encode('latin-1', 'replace')):02X}"
+            if match["sum"].upper() != computed:
+                cause = f"the checksum is {match['sum'] or 'missing'} and the sentence gives {computed}: it is damaged"
+                raise InputError(cause, code="checksum")
+        fields = body.split(",")[1:]
+        if kind == "GGA":
+            self._take_position(number, fields)
+            if match["sum"] is None:
+                cause = "the sentence has no checksum, though others do: it may be cut"
+                self.unchecked[len(self.draft.epochs) - 1] = BadRow(number, "checksum", cause, match[0])
+        elif kind == "RMC" and fields[1] == "A":
+            day, month, year = (int(fields[8][start : start + 2]) for start in (0, 2, 4))
+            self._take_date(fields[0], date(year + (1900 if year >= 80 else 2000), month, day))
+        elif kind == "ZDA" and fields[3]:
+            self._take_date(fields[0], date(int(fields[3]), int(fields[2]), int(fields[1])))
+        elif kind == "DTM" and fields[0]:
+            self._take_datum(number, fields[0])
+        elif kind == "GSA":
+            self.sky.take_used(match["talker"], fields)
+        elif kind == "GSV":
+            self.sky.take_in_view(match["talker"], fields)
+
+    def _take_position(self, number: int, fields: list[str]) -> None:
+        if len(fields) < 12:
+            raise InputError(f"a GGA sentence has 14 fields and this has {len(fields)}: it is cut", code="bad-sentence")
+        time, latitude, north, longitude, east, code, satellites, _, height, unit, separation, unit_too = fields[:12]
+        if not re.fullmatch("[0-9]?", code):
+            raise InputError(f"{code!r} is not a fix quality", code="bad-sentence")
+        quality = _QUALITY[int(code or 0)]
+        position: tuple[float, ...] = ()
+        if quality != NO_FIX:
+            if {unit.upper(), unit_too.upper()} - {"M", ""}:
+                raise InputError("the heights are not in metres", code="bad-sentence")
+            altitude = _number(height)
+            x, y = _angle(longitude, east, "EW", 180), _angle(latitude, north, "NS", 90)
+            position = x, y, round(altitude + _number(separation), 6), altitude
+        count, seconds = _number(satellites), self._advance(time) if time else math.nan
+        self._close_epoch()
+        text = f"{time[:2]}:{time[2:4]}:{time[4:]}" if time else ""
+        self.draft.epochs.append(Epoch(number, text, seconds, quality, count, *position))
+
+    def _close_epoch(self) -> None:
+        """GSA and GSV carry no time, so they count for the GGA before them: at worst one epoch out."""
+        if self.draft.epochs:
+            index = len(self.draft.epochs) - 1
+            self.draft.pdop[index], self.draft.lowest_elevation[index] = self.sky.close_epoch()
+
+    def _advance(self, time: str) -> float:
+        """Set the clock to hhmmss.ss, on the day that is nearest to the last reading."""
+        if not re.fullmatch(r"([01][0-9]|2[0-3])[0-5][0-9]([0-5][0-9]|60)(\.[0-9]*)?", time):
+            raise InputError(f"{time!r} is not a time of day", code="bad-sentence")
+        seconds = int(time[:2]) * 3600 + int(time[2:4]) * 60 + float(time[4:])
+        self.clock = seconds if math.isnan(self.clock) else seconds + _DAY * round((self.clock - seconds) / _DAY)
+        return self.clock
+
+    def _take_date(self, time: str, today: date) -> None:
+        """The date overrules the clock's guess at the day, also for a GGA of the same instant that came just before."""
+        guess = self._advance(time)
+        self.first_day = self.first_day or today - timedelta(guess // _DAY)
+        self.clock = guess % _DAY + _DAY * (today - self.first_day).days
+        epochs = self.draft.epochs
+        if epochs and epochs[-1].seconds == guess:
+            epochs[-1] = epochs[-1]._replace(seconds=self.clock)
+
+    def _take_datum(self, number: int, code: str) -> None:
+        if code != "W84":
+            raise InputError(
+                f"{self.draft.name}, line {number}: the receiver was set to the datum {code!r}, so the positions are "
+                "not HTRS07 or WGS84; log them again with the datum WGS84",
+                code="other-datum",
+            )
+        self.draft.datum = "WGS84"
+
+    def finished(self) -> Draft:
+        self._close_epoch()
+        draft = self.draft
+        draft.frequencies = self.sky.frequencies
+        if self.any_checksum:
+            draft.drop(self.unchecked)
+        elif self.unchecked:
+            draft.notices.append(Message("no-checksums", "the sentences have no checksums, so damage would go unseen"))
+        if self.damaged:
+            text = f"damaged sentences that hold no position are passed over: {self.damaged:,}"
+            draft.notices.append(Message("damaged-sentences", text))
+        if self.first_day:
+            draft.epochs = [_dated(epoch, self.first_day) for epoch in draft.epochs]
+        return draft
+
+
+def _dated(epoch: Epoch, first_day: date) -> Epoch:
+    if epoch.time:
+        with suppress(OverflowError):  # a date at the very end of the calendar
+            leap = epoch.time.startswith("23:59:60")
+            return epoch._replace(time=f"{first_day + timedelta((epoch.seconds - leap) // _DAY)}T{epoch.time}")
+    return epoch
+
+
+def _number(text: str) -> float:
+    if text and not re.fullmatch(r"[-+]?[0-9]{1,9}(\.[0-9]*)?", text):
+        raise InputError(f"{text!r} is not a number", code="not-a-number")
+    return float(text) if text else math.nan
+
+
+def _angle(text: str, side: str, sides: str, limit: int) -> float:
+    """dddmm.mmmm and a hemisphere letter."""
+    match = re.fullmatch(r"([0-9]{1,3})([0-9]{2}(?:\.[0-9]*)?)", text)
+    if not match or side not in tuple(sides):
+        raise InputError(f"'{text},{side}' is not an angle in the form ddmm.mmmm,{sides[0]}", code="not-a-number")
+    degrees = int(match[1]) + float(match[2]) / 60
+    if float(match[2]) >= 60 or degrees > limit:
+        raise InputError(f"{text!r}: minutes must be below 60, and degrees at most {limit}", code="angle-range")
+    return degrees if side == sides[0] else -degrees
