@@ -1,0 +1,185 @@
+"""Reading and writing through GDAL, which only ever sees files of our own naming in a scratch folder.
+
+So it finds no side file that we did not put there, writes none beside the user's, and meets no `!` or `/vsi` in a
+name. Left to itself it would also pick a driver by content, and some drivers fetch what a file points to.
+"""
+
+import json
+import os
+import shutil
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
+from pyogrio.raw import open_arrow, write_arrow
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers import columns
+from egsa87.formats.layers.labels import declared_crs, epsg_code
+from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, damaged, listed, refuse_many_layers, with_geometries
+from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
+
+_FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError)
+_HARMLESS = ("Measured (M) geometry types", "Non-conformant content", "may only be partially supported")
+_WARNINGS_LOCK = threading.RLock()  # Python's warning filters are shared by all threads
+
+
+def bring(path: Path, place: Path) -> Path:
+    """Give a user's file a name in the scratch folder, without a copy where links are allowed."""
+    try:
+        place.symlink_to(path.absolute())
+    except OSError:
+        shutil.copyfile(path, place)
+    return place
+
+
+@contextmanager
+def _reporting(job: Job, folder: Path, refusal: Callable[[str], InputError]) -> Iterator[None]:
+    """GDAL's warnings become notices, and its errors a refusal."""
+
+    def words(message: object) -> str:
+        return str(message).replace(f"{folder}{os.sep}", "").split("; It might help")[0][:300]
+
+    with _WARNINGS_LOCK, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            yield
+        except _FAILURES as error:
+            raise refusal(words(error).replace("'source.gdalg.json'", "it is")) from None
+    for warning in caught:
+        said = sum(notice.code == "gdal" for notice in job.summary.notices)
+        from_gdal = warning.category in (RuntimeWarning, UserWarning)
+        if from_gdal and said < 5 and not any(phrase in str(warning.message) for phrase in _HARMLESS):
+            job.notice("gdal", f"GDAL reports: {words(warning.message)}")
+
+
+def read(job: Job, path: Path, driver: str, *, ids: bool = False, **open_options: str) -> list[Layer]:
+    """The layers of a file in the scratch folder, read by this driver and no other.
+
+    pyogrio cannot name the driver, but a pipeline file (GDALG) can. `ids` reads feature ids as the first attribute.
+    """
+    source = path.with_name("source.gdalg.json")
+    options = " ".join(f"--oo {name}={value}" for name, value in open_options.items())
+    command = f'gdal vector pipeline ! read --if "{driver}" {options} {path.name}'
+
+    def names(command: str) -> list[str]:
+        source.write_text(json.dumps({"type": "gdal_streamed_alg", "command_line": command}), encoding="ascii")
+        return [name for name, _ in pyogrio.list_layers(source)]
+
+    with _reporting(job, path.parent, lambda cause: damaged(job.name, cause)):
+        try:
+            found = names(command)
+        except GeometryError:  # pyogrio has no name for some types of layer, though it passes their features on
+            found = names(f"{command} ! edit --geometry-type GEOMETRY")
+        refuse_many_layers(job, len(found))
+        return [_layer(job, source, name, ids) for name in found]
+
+
+def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
+    reading = {"layer": name, "use_pyarrow": True, "datetime_as_string": True, "return_fids": ids, "batch_size": BATCH}
+    with open_arrow(source, **reading) as (meta, reader):
+        found = list(reader.schema)
+    shapes = [i for i, field in enumerate(found) if b"wkb" in (field.metadata or {}).get(b"ARROW:extension:name", b"")]
+    if others := [found[index].name for index in shapes[1:]]:
+        job.notice("left-out", f"layer {name}: only its first geometry is converted, not {listed(others)}")
+    kept = [index for index in range(len(found)) if index not in shapes]
+    names = columns.legal_names((found[index].name for index in kept), reserved=[GEOMETRY])
+    fields = [found[index].with_name(name).with_nullable(True) for index, name in zip(kept, names, strict=True)]
+    schema = pa.schema(fields + [pa.field(GEOMETRY, pa.binary())] * bool(shapes))
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        with (
+            _reporting(job, source.parent, lambda cause: damaged(job.name, cause)),
+            open_arrow(source, **reading) as (_, reader),
+        ):
+            for batch in reader:
+                yield pa.RecordBatch.from_arrays([batch.column(index) for index in kept + shapes[:1]], schema=schema)
+
+    kind, _, z = (meta["geometry_type"] or "").partition(" ")
+    kinds = frozenset([Kind[kind]] if kind in Kind.__members__ else [])
+    id_column = names[0] if ids else None
+    return Layer(name, schema, batches, declared_crs(meta["crs"]), kinds=kinds, z=bool(z), id_column=id_column)
+
+
+def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
+    """The layer, refused when it is read if its text is not in the encoding that it claims."""
+
+    def decoded(raw: bytes | None, name: str) -> str | None:
+        try:
+            return raw if raw is None else raw.decode()
+        except UnicodeDecodeError as error:
+            if raw and error.reason == "unexpected end of data" and error.start:
+                return raw[: error.start].decode()  # a fixed width has cut the last letter in two
+            remedy = "; name the right one with --encoding" if job.input.suffix.lower() in (".shp", ".zip") else ""
+            raise InputError(
+                f"{job.name}, layer {layer.name}: the text of {name} is not {encoding}{remedy}", code="encoding"
+            ) from None
+
+    def check(batch: pa.RecordBatch) -> pa.RecordBatch:
+        arrays = batch.columns
+        for index, field in enumerate(batch.schema):
+            try:
+                arrays[index].validate(full=True)
+            except pa.ArrowInvalid:
+                texts = [decoded(raw, field.name) for raw in arrays[index].view(pa.binary()).to_pylist()]
+                arrays[index] = pa.array(texts, field.type)
+        return pa.RecordBatch.from_arrays(arrays, schema=batch.schema)
+
+    return layer.mapped(check)
+
+
+def uniform(job: Job, layer: Layer) -> tuple[Layer, str]:
+    """The layer with one type of geometry where that only means making single ones multiple, and the type's name."""
+    singles = {SINGLE.get(kind, kind) for kind in layer.kinds}
+    if len(singles) != 1 or not singles <= MULTIPLE.keys():
+        return layer, "Unknown"
+    kind = MULTIPLE[singles.pop()] if len(layer.kinds) > 1 else next(iter(layer.kinds))
+    if len(layer.kinds) > 1:
+        job.notice("geometry-changed", f"layer {layer.name}: it mixes single and multiple parts; all are {kind.name}")
+    return recast(layer, kind), type_name(kind, layer)
+
+
+def recast(layer: Layer, kind: Kind) -> Layer:
+    """Every geometry as `kind`, which is its own or a collection of it, and with the layer's dimensions."""
+    head = to_wkb(Shape(kind, layer.z, layer.m))[:5]
+
+    def one(wkb: bytes) -> bytes:
+        shape = from_wkb(wkb).with_dimensions(layer.z, layer.m)
+        return to_wkb(shape if shape.kind is kind else Shape(kind, layer.z, layer.m, parts=[shape][shape.empty :]))
+
+    def change(batch: pa.RecordBatch) -> pa.RecordBatch:
+        geometries = batch[GEOMETRY].to_pylist()
+        return with_geometries(batch, [wkb if not wkb or wkb.startswith(head) else one(wkb) for wkb in geometries])
+
+    return layer.mapped(change)
+
+
+def type_name(kind: Kind, layer: Layer) -> str:
+    """As pyogrio spells it."""
+    if not layer.m:
+        return kind.name + " Z" * layer.z
+    if layer.z:
+        return f"Measured 3D {kind.name}"
+    return "PointM" if kind is Kind.Point else f"Measured {kind.name}"
+
+
+def write(job: Job, layer: Layer, path: Path, driver: str, geometry_type: str, **options: Any) -> None:
+    """Write a stored layer to a file in the scratch folder. `options` are those of `pyogrio.write_arrow`."""
+    if layer.spatial:
+        code = epsg_code(job, str(layer.crs))
+        crs = f"EPSG:{code}" if code else layer.crs
+        options.update(geometry_name=GEOMETRY, geometry_type=geometry_type, crs=crs)
+    batches = (pa.RecordBatch.from_arrays(batch.columns, schema=layer.schema) for batch in layer.batches())
+
+    def refusal(cause: str) -> InputError:
+        return InputError(f"{job.name}: layer {layer.name} cannot be written as {driver}: {cause}", code="cannot-hold")
+
+    with _reporting(job, path.parent, refusal):
+        write_arrow(pa.RecordBatchReader.from_batches(layer.schema, batches), path, layer.name, driver, **options)

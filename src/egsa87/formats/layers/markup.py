@@ -1,0 +1,235 @@
+"""XML read in pieces that can be changed and written back. Nothing that a document points to is ever fetched."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, TextIO
+from xml.parsers import expat
+
+import numpy as np
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers.layer import damaged
+from egsa87.geodesy.numeric import Floats
+
+DEEPEST_NESTING = 100
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+
+_CHUNK = 2**18
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+
+
+@dataclass(slots=True, eq=False)
+class Element:
+    """`tag` has its prefix and `name` has none. `children` is filled only within an element that is read whole."""
+
+    tag: str
+    name: str
+    attributes: dict[str, str]
+    parent: "Element | None"
+    line: int
+    text: str = ""
+    """What comes before the first child."""
+    children: list["Element"] = field(default_factory=list)
+    cdata: bool = False
+    dropped: bool = False
+    """Set this to leave the element and its content out of the copy."""
+
+    def lineage(self) -> Iterator["Element"]:
+        """The element, its parent, and so on."""
+        element: Element | None = self
+        while element:
+            yield element
+            element = element.parent
+
+    def inherited(self, attribute: str) -> str | None:
+        return next((above.attributes[attribute] for above in self.lineage() if attribute in above.attributes), None)
+
+    @property
+    def namespace(self) -> str:
+        prefix = self.tag.rpartition(":")[0]
+        return self.inherited(f"xmlns:{prefix}" if prefix else "xmlns") or ""
+
+    def all(self, name: str) -> list["Element"]:
+        return [child for child in self.children if child.name == name]
+
+    def first(self, name: str) -> "Element | None":
+        return next((child for child in self.children if child.name == name), None)
+
+    def descendants(self) -> Iterator["Element"]:
+        for child in self.children:
+            yield child
+            yield from child.descendants()
+
+
+class _End(NamedTuple):
+    element: Element
+
+
+class Batch(NamedTuple):
+    """A stretch of a document. Text and comments are in it as they are to be written."""
+
+    pieces: list[Element | _End | str]
+
+    @property
+    def elements(self) -> list[Element]:
+        """Those that start here, in order."""
+        return [piece for piece in self.pieces if isinstance(piece, Element)]
+
+    def write(self, file: TextIO) -> None:
+        skipping: Element | None = None
+        for piece in self.pieces:
+            if skipping:
+                skipping = None if piece == _End(skipping) else skipping
+            elif isinstance(piece, str):
+                file.write(piece)
+            elif isinstance(piece, _End):
+                file.write(f"</{piece.element.tag}>")
+            elif piece.dropped:
+                skipping = piece
+            else:
+                attributes = "".join(f" {name}={quoted(value)}" for name, value in piece.attributes.items())
+                as_cdata = piece.cdata and "]]>" not in piece.text
+                text = f"<![CDATA[{piece.text}]]>" if as_cdata else piece.text.translate(_IN_TEXT)
+                file.write(f"<{piece.tag}{attributes}>{text}")
+
+
+def read(job: Job, path: Path, whole: Callable[[Element], bool], *, comments: bool = True) -> Iterator[Batch]:
+    """The document in batches, none of which ends inside an element for which `whole` is true."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        reader = _Reader(job, whole, comments)
+        while chunk := file.read(max(_CHUNK, file.tell() - reader.parser.CurrentByteIndex)):
+            yield reader.feed(chunk)
+            job.progress(file.tell(), size)
+        yield reader.feed(b"")
+
+
+class _Reader:
+    def __init__(self, job: Job, whole: Callable[[Element], bool], comments: bool) -> None:
+        self._job = job
+        self._whole = whole
+        self._pieces: list[Element | _End | str] = []
+        self._ready = 0
+        self._open: list[Element] = []
+        self._held: Element | None = None
+        self._leading: list[str] | None = None  # the text of the newest element, until it has a child
+        self.parser = parser = expat.ParserCreate(job.options.encoding)
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
+        parser.CharacterDataHandler = self._text
+        parser.StartCdataSectionHandler = self._cdata
+        parser.StartDoctypeDeclHandler = self._doctype
+        if comments:
+            parser.CommentHandler = lambda text: self._pieces.append(f"<!--{text}-->")
+            parser.ProcessingInstructionHandler = lambda name, text: self._pieces.append(f"<?{name} {text}?>")
+
+    def feed(self, chunk: bytes) -> Batch:
+        """An empty chunk ends the document."""
+        try:
+            self.parser.Parse(chunk, not chunk)
+        except InputError:
+            raise
+        except expat.ExpatError as error:
+            hint = ". If its text is not UTF-8, give --encoding" if "invalid token" in str(error) else ""
+            raise damaged(self._job.name, f"line {error.lineno}: {expat.ErrorString(error.code)}{hint}") from None
+        except (LookupError, ValueError) as error:
+            raise InputError(f"{self._job.name}: its encoding cannot be read: {error}", code="encoding") from None
+        ready = self._ready if chunk else len(self._pieces)
+        batch, self._pieces, self._ready = Batch(self._pieces[:ready]), self._pieces[ready:], 0
+        return batch
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._close_text()
+        if len(self._open) >= DEEPEST_NESTING:
+            raise InputError(f"{self._job.name}: its elements nest over {DEEPEST_NESTING} deep", code="too-large")
+        parent = self._open[-1] if self._open else None
+        element = Element(tag, tag.rpartition(":")[2], attributes, parent, self.parser.CurrentLineNumber)
+        if self._held and parent:
+            parent.children.append(element)
+        elif self._whole(element):
+            self._held = element
+        self._open.append(element)
+        self._pieces.append(element)
+        self._leading = []
+
+    def _end(self, tag: str) -> None:
+        self._close_text()
+        element = self._open.pop()
+        self._pieces.append(_End(element))
+        if self._held in (element, None):
+            self._held, self._ready = None, len(self._pieces)
+
+    def _text(self, text: str) -> None:
+        if self._leading is None:
+            self._pieces.append(text.translate(_IN_TEXT))
+        else:
+            self._leading.append(text)
+
+    def _close_text(self) -> None:
+        if self._leading:
+            self._open[-1].text = "".join(self._leading)
+        self._leading = None
+
+    def _cdata(self) -> None:
+        self._open[-1].cdata |= self._leading is not None
+
+    def _doctype(self, name: str, system: str | None, public: str | None, internal: bool) -> None:
+        if system or internal:
+            raise InputError(
+                f"{self._job.name}: it has a DOCTYPE, whose entities could bring in other files; remove that line",
+                code="points-elsewhere",
+            )
+
+
+def require_root(job: Job, elements: list[Element], name: str) -> None:
+    """Refuse a document whose root, if it is among `elements`, is not `name`."""
+    if elements and elements[0].parent is None and elements[0].name.lower() != name:
+        raise InputError(f"{job.name} is not {name.upper()}: it starts with <{elements[0].tag}>", code="wrong-format")
+
+
+def vertices(job: Job, element: Element, positions: Iterable[list[str]]) -> Floats:
+    """Rows of x, y, z from positions of two or three words. A missing z is NaN."""
+    rows = []
+    for words in positions:
+        try:
+            x, y, z = map(float, words if len(words) != 2 else (*words, "nan"))
+        except ValueError:
+            cause = f"line {element.line}: {' '.join(words)[:60]!r} is not a position"
+            raise damaged(job.name, cause) from None
+        rows.append((x, y, z))
+    return np.array(rows).reshape(-1, 3)
+
+
+def spelled(vertices: Floats, within: str, between: str = " ") -> str:
+    """Positions in the fewest digits that give the same numbers back, leaving out a z that is NaN."""
+    return between.join(within.join(repr(value) for value in row if value == value) for row in vertices.tolist())
+
+
+def escaped(job: Job, text: str) -> str:
+    """A user's text as the content of an element."""
+    if _FORBIDDEN.search(text):
+        job.notice("text-changed", "XML cannot hold control characters; each is written as \ufffd")
+    return _FORBIDDEN.sub("\ufffd", text).translate(_IN_TEXT)
+
+
+def quoted(text: str) -> str:
+    return '"' + _FORBIDDEN.sub("\ufffd", text).translate(_IN_ATTRIBUTE) + '"'
+
+
+def element_name(name: str, ending: str) -> str:
+    """A name that XML allows, for `columns.legal_names`. Parsers agree on Latin, Greek and Cyrillic letters."""
+    legal = re.sub(r"[^\-.0-9A-Z_a-zÀ-ÖØ-öø-ÿΆΈ-ΊΌΎ-ΡΣ-ώА-я]", "_", name)
+    return ("_" if legal[0] in "-.0123456789" else "") + legal + ending
+
+
+def create(path: Path) -> TextIO:
+    """A new UTF-8 document, with its declaration written."""
+    file = path.open("w", encoding="utf-8", newline="\n")
+    file.write(DECLARATION)
+    return file
