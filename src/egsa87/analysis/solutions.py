@@ -1,0 +1,96 @@
+"""Choosing among several solutions for one point as [G §4] does: the shorter baseline, or else the better statistics.
+
+The error itself never takes part: choosing by it would flatter the model.
+"""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from egsa87.formats.lists.points import Pairs
+
+# In order of precedence: the reason, the headers (folded, letters only, less a unit), and 1 if less is better.
+_RULES = (
+    ("shortest baseline", r"base(line)?(len(gth)?|dist(ance)?)?|(dist(ance)?|length)(tobase)?|(μηκοσ)?βασησ?", 1),
+    (
+        "best precision",
+        r"(h|hz|hor(izontal)?|pos)?(rms|sigma|σ|sd|std(ev|dev)?|prec(ision)?|acc(uracy)?)h?|ακριβεια",
+        1,
+    ),
+    ("lowest DOP", r"[phg]?dop", 1),
+    ("highest ambiguity ratio", r"ratio", -1),
+    ("most satellites", r"n?sat(ellite)?s?|ns|δορυφοροι", -1),
+    ("longest occupation", r"duration|minutes|epochs|διαρκεια", -1),
+)
+_SAME_POINT = 1.0  # metres
+
+
+class Choice(NamedTuple):
+    """Solution number `chosen`, counted from 1 in the list's order, of `solutions`. `line` is 0 if there was no file."""
+
+    id: str
+    solutions: int
+    chosen: int
+    line: int
+    reason: str
+
+    def __str__(self) -> str:
+        which = f"line {self.line}" if self.line else f"solution {self.chosen} of {self.solutions}"
+        return f"{self.id} ({which}, {self.reason})"
+
+
+def choose_solutions(pairs: Pairs) -> tuple[NDArray[np.bool_], tuple[Choice, ...]]:
+    """Which rows to keep, and why. Rows that share a name but not a target position are different points."""
+    source, target = pairs.source, pairs.target
+    metres = 1e5 if target.system and target.system.form == "geographic" else 1.0
+    positions = (np.column_stack([target.x, target.y]) * metres).tolist()
+    points: dict[str, list[list[int]]] = defaultdict(list)
+    for row, name in enumerate(source.ids):
+        # Only the latest few are searched, so that a list with one name for every point takes linear time.
+        near = (rows for rows in points[name][-20:] if math.dist(positions[rows[0]], positions[row]) <= _SAME_POINT)
+        if name and (rows := next(near, None)):
+            rows.append(row)
+        else:
+            points[name].append([row])
+    criteria = [
+        (reason, values, sign)
+        for reason, pattern, sign in _RULES
+        for header, values in source.attributes.items()
+        if re.fullmatch(rf"({pattern})(k?m|[cm]m|min|s|χλμ|μ)?", _folded(header))
+    ]
+    keep = np.ones(len(source.ids), bool)
+    choices = []
+    for name, groups in points.items():
+        for rows in (rows for rows in groups if len(rows) > 1):
+            best, reason = _best(rows, criteria)
+            keep[rows] = False
+            keep[best] = True
+            choices.append(Choice(name, len(rows), rows.index(best) + 1, int(source.lines[best]), reason))
+    return keep, tuple(choices)
+
+
+def _best(rows: list[int], criteria: list[tuple[str, list[str], int]]) -> tuple[int, str]:
+    for reason, values, sign in criteria:
+        scores = [_score(values[row], sign) for row in rows]
+        least = min(scores)
+        rows = [row for row, score in zip(rows, scores, strict=True) if score == least]
+        if len(rows) == 1:
+            return rows[0], reason
+    return rows[0], "the first, as no baseline or statistics tell them apart"
+
+
+def _score(text: str, sign: int) -> float:
+    """Less is better, and a cell that holds no number loses."""
+    found = re.fullmatch(r"\s*(\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)\s*(km|m|cm|mm)?\s*", text.lower())
+    if not found:
+        return math.inf
+    return sign * float(found[1].replace(",", ".")) * {"km": 1e3, "cm": 1e-2, "mm": 1e-3}.get(found[2], 1.0)
+
+
+def _folded(header: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFD", header).casefold() if letter.isalpha())
