@@ -152,12 +152,16 @@ def evaluate(
     if not fitted and method == "official" and np.median(np.hypot(d_east, d_north)) > _ANOTHER_METHOD:
         text = "the errors are too large for the official model; `egsa87 diagnose` names the method that made the pairs"
         notices.append(Message("try-diagnose", text))
+    is_suspect = find_suspects(np.column_stack([x, y]), np.column_stack([d_east, d_north]))
+    if is_suspect.any() and (not fitted.surface.corrections if fitted else method != "official"):
+        text = "with no correction grids, a suspect may be a sound point at a place where the datum is distorted"
+        notices.append(Message("suspects-without-grids", text))
     description = "the official model" if method == "official" else f"the {method} method"
     return Evaluation(
         *(sample.ids, x, y, lon, lat, d_east, d_north),
         method="fitted" if fitted else method,
         description=f"a fitted model ({fitted.description})" if fitted else description,
-        is_suspect=find_suspects(np.column_stack([x, y]), np.column_stack([d_east, d_north])),
+        is_suspect=is_suspect,
         sample=sample,
         notices=tuple(notices),
     )

@@ -31,7 +31,7 @@ _SAME_POINT = 1.0  # metres
 
 
 class Choice(NamedTuple):
-    """Solution number `chosen`, counted from 1 in the list's order, of `solutions`. `line` is 0 if there was no file."""
+    """Solution number `chosen`, counted from 1 in the list's order, of `solutions`. `line` is 0 without a file."""
 
     id: str
     solutions: int

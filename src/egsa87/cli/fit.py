@@ -1,0 +1,111 @@
+"""`egsa87 fit`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from egsa87.cli import common_points, flags, reporting
+from egsa87.cli.console import new_app, progress_bar, say, say_notices, show, show_json, show_table
+from egsa87.errors import InputError, OptionError
+from egsa87.staging import refuse_existing
+
+app = new_app()
+
+
+@app.command()
+def fit(
+    first: common_points.First,
+    second: common_points.Second = None,
+    model: Annotated[
+        Literal["helmert", "shift", "similarity", "affine"] | None,
+        typer.Option(help="The equation. By default helmert from HTRS07 to ΕΓΣΑ87, and otherwise similarity."),
+    ] = None,
+    grid: Annotated[
+        float | None, typer.Option(metavar="STEP", help="Add correction grids, with nodes this many metres apart.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE.json", help="Save the model; its grids go beside it.")
+    ] = None,
+    exclude: Annotated[
+        list[str] | None, typer.Option(metavar="ID,…", help="Leave these points out. May be repeated.")
+    ] = None,
+    no_heights: Annotated[bool, typer.Option("--no-heights", help="Fit the horizontal positions alone.")] = False,
+    margin: Annotated[
+        float | None,
+        typer.Option(metavar="METRES", help="The model's reach beyond the points; by default a tenth of their extent."),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="For the folds of the cross-validation.")] = 0,
+    as_json: flags.Json = False,
+    report: reporting.ReportFile = None,
+    figures: reporting.Figures = None,
+    figure_format: reporting.FigureFormat = "png",
+    force: flags.Force = False,
+    source: common_points.Source = None,
+    to: common_points.Target = None,
+    skip_bad: common_points.SkipBad = False,
+    columns: common_points.Columns = None,
+    sheet: flags.Sheet = None,
+    angles: flags.Angles = None,
+    encoding: flags.Encoding = None,
+    separator: flags.Separator = None,
+    decimal: flags.Decimal = None,
+) -> None:
+    """Fit a transformation, and correction grids, to common points.
+
+    \b
+    Examples:
+      egsa87 fit pillars.csv --model helmert --report fit.html
+      egsa87 fit old-map.csv --model similarity --grid 10 -o map.json
+      egsa87 convert parcels.shp --model map.json -o moved.shp
+    """
+    outputs = reporting.Outputs(report, figures, figure_format, force)
+    if output:
+        _check_output(output, [first, second, report], gridded=grid is not None, force=force)
+    pairs = common_points.read(locals())
+    from egsa87.analysis import fitting
+    from egsa87.analysis.common_points import few
+    from egsa87.reports import tables
+
+    known = set(pairs.source.ids)  # an identifier may itself hold a comma
+    names = [name for given in exclude or () for name in ([given] if given in known else given.split(","))]
+    with progress_bar("cross-validation") as progress:
+        result = fitting.fit(
+            pairs,
+            model,
+            grid=grid,
+            seed=seed,
+            margin=margin,
+            exclude=[name.strip() for name in names],
+            use_heights=not no_heights,
+            skip_bad=skip_bad,
+            progress=progress,
+        )
+    if outputs.wanted:
+        from egsa87.reports.fitting import fit_report
+
+        outputs.save(fit_report(result, common_points.title(first, second)))
+    if output:
+        result.model.save(output, force=force)
+        say(f"Wrote {output}{' and its two grids' if result.grid else ''}")
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show(f"{result.model.description}\n{tables.equation(result)}\n")
+        show_table(tables.parameters(result), "<>><")
+        show()
+        show_table(tables.fit_statistics(result), "<><")
+        show(f"\nOutliers: {few(result.outliers) or 'none'}")
+    say_notices(result.notices)
+
+
+def _check_output(output: Path, others: list[Path | None], *, gridded: bool, force: bool) -> None:
+    """Refuse before the work what saving would refuse after it."""
+    from egsa87.model.fitted_file import grid_paths
+
+    if any(other and other.resolve() == output.resolve() for other in others):
+        raise OptionError(f"the model needs a file of its own, not {output}")
+    for path in (output, *(grid_paths(output) if gridded else ())):
+        refuse_existing(path, force)
+    if not output.parent.is_dir():
+        raise InputError(f"the folder {output.parent} does not exist", code="no-folder")

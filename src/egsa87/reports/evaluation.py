@@ -1,0 +1,79 @@
+"""The report of `evaluate`."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from egsa87.analysis.common_points import few
+from egsa87.analysis.evaluation import PERCENTILES, PUBLISHED, PUBLISHED_SOURCE, Evaluation
+from egsa87.reports import residuals, style, tables
+from egsa87.reports.page import Report
+
+_MOST_LABELS = 40
+
+
+def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
+    """The statistics beside the published ones, a map, the error of each point, and the errors' distribution."""
+    report = Report("Errors at control points", subtitle)
+    figures = result.statistics
+    report.text(
+        f"At {result.count:,} control point{'' if result.count == 1 else 's'}, {result.description} has a median "
+        f"horizontal error of {figures['p50']:.3f} m, and a largest of {figures['max']:.3f} m.",
+        strong=True,
+    )
+    report.notices(result.notices)
+    header, *rows = tables.error_statistics(result)
+    report.table(header, rows, caption=f"Horizontal error in metres. Published: {PUBLISHED_SOURCE}.")
+    if result.suspects:
+        report.text(
+            f"These points disagree with their neighbours: {few(result.suspects)}. The fault is more likely in the "
+            "mark or its measurement than in the model. They are included in the statistics."
+        )
+    report.figure(
+        "evaluation-map",
+        residuals.vector_map("Errors at control points", result, "given less computed", result.is_suspect, "suspect"),
+        "Each arrow points from the computed position to the given one, and is exaggerated as the scale arrow shows.",
+    )
+    report.figure("evaluation-errors", _errors_by_point(result), "The horizontal error of each point.")
+    report.figure(
+        "evaluation-distribution",
+        _distribution(result),
+        "The distribution of the errors. The squares are the published figures, which come from other points.",
+    )
+    report.heading("Points")
+    header, *rows = tables.residuals(result, result.is_suspect, "suspect")
+    report.table(header, rows, caption="Given less computed", align="<>>><")
+    residuals.add_account(report, result.sample)
+    return report
+
+
+def _errors_by_point(result: Evaluation) -> Figure:
+    unit, per_metre = residuals.unit_for(result.errors)
+    labelled = result.count <= _MOST_LABELS
+    x_label = "Point" if labelled else "Point, in the order of the list"
+    figure, axes = style.chart("Error of each point", x_label, f"Horizontal error ({unit})")
+    number, errors = np.arange(1, result.count + 1), result.errors * per_metre
+    for chosen, colour, symbol, size, label in (
+        (~result.is_suspect, style.BLUE, "o", 20 if labelled else 5, "control point"),
+        (result.is_suspect, style.VERMILION, "D", 24, "suspect"),
+    ):
+        if chosen.any():
+            axes.vlines(number[chosen], 0, errors[chosen], colour, linewidth=1.2 if labelled else 0.4, alpha=0.6)
+            axes.scatter(number[chosen], errors[chosen], size, colour, marker=symbol, linewidths=0, label=label)
+    axes.axhline(PUBLISHED["p95"] * per_metre, color=style.INK, linestyle="--", linewidth=0.8, label="published 95%")
+    if labelled:
+        axes.set_xticks(number, [style.literal(name, 14) for name in result.ids], rotation=90)
+    axes.set_ylim(bottom=0)
+    style.legend(figure)
+    return figure
+
+
+def _distribution(result: Evaluation) -> Figure:
+    figure, per_metre = residuals.cumulative("Distribution of the errors", [("share within that error", result.errors)])
+    published = np.array([*(PUBLISHED[f"p{rank}"] for rank in PERCENTILES), PUBLISHED["max"]]) * per_metre
+    (axes,) = figure.axes
+    axes.plot(published, [*PERCENTILES, 100], "s", color=style.ORANGE, label="published, official model")
+    counts, edges = np.histogram(result.errors * per_metre, min(30, max(5, result.count // 4)))
+    axes.stairs(100 * counts / result.count, edges, fill=True, color=style.SKY, label="share in each class")
+    axes.set(xlim=(0, None), ylabel="Points (%)")
+    style.legend(figure)
+    return figure
