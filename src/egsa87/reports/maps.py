@@ -31,7 +31,7 @@ GREECE = Box(50e3, 3815e3, 1040e3, 4650e3)
 SEA, LAND, ABROAD, SHORE = "#f4f9fc", "#ebe6d9", "#f3f3f1", "#7d8591"
 _COUNTRY_WIDE = 450e3  # points spread wider than this get the map of all Greece
 _COAST_WIDE = 8e3  # on a narrower map the simplified coastline would mislead
-_MOST_NAMES = 25
+MOST_NAMES = 25
 # The outermost islands, too small to find unaided: name, λ, φ, and the side of the point on which the name stands.
 _OUTPOSTS = (
     ("Οθωνοί", 19.40, 39.85, (-4, 7)),
@@ -158,7 +158,7 @@ def vectors(
             arrows = (x[chosen], y[chosen], (d_east * shown)[chosen], (d_north * shown)[chosen])
             axes.quiver(*arrows, color=colour, scale=scale, scale_units="width", width=thickness, minlength=0, zorder=4)
     _scale_arrow(axes, scale, thickness)
-    if names is not None and np.count_nonzero(marked) <= _MOST_NAMES:
+    if names is not None and np.count_nonzero(marked) <= MOST_NAMES:
         name_points(axes, x[marked], y[marked], [names[index] for index in np.flatnonzero(marked)])
 
 
