@@ -1,0 +1,82 @@
+"""`egsa87 convert` with many files."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from egsa87.cli.console import progress_bar, say, say_notices
+from egsa87.cli.need_grids import with_grids
+from egsa87.errors import OptionError
+from egsa87.formats.batch.cluster import on_cluster
+from egsa87.formats.batch.plan import plan_batch
+from egsa87.formats.batch.processes import in_processes
+from egsa87.formats.batch.run import Outcome, run_batch
+from egsa87.formats.options import Options
+from egsa87.model.status import Message
+
+_NAMES_SHOWN = 10
+
+
+def convert_many(
+    inputs: Sequence[str],
+    folder: Path,
+    options: Options,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    allow_approximate: bool,
+) -> None:
+    """A line for each file as it ends, each notice once, then the totals. Exits 1 if any file failed."""
+    if scheduler and jobs:
+        raise OptionError("--jobs is for this machine; with --scheduler, the cluster's workers set the pace")
+    workers = partial(on_cluster, address=scheduler) if scheduler else partial(in_processes, jobs=jobs)
+    outcomes: dict[str, Outcome] = {}
+    plan = plan_batch(inputs, folder, options)
+
+    def attempt(options: Options) -> None:
+        """A second attempt, once the grids are there, takes only the files that the first did not reach."""
+        rest = replace(
+            plan,
+            items=[item for item in plan.items if item.name not in outcomes],
+            refused=[(name, error) for name, error in plan.refused if name not in outcomes],
+        )
+        with progress_bar("files") as progress, closing(run_batch(rest, options, workers)) as results:
+            for outcome in results:
+                outcomes[outcome.name] = outcome
+                if outcome.failure or outcome.summary:
+                    say(f"error: {outcome.failure.text}" if outcome.failure else outcome.summary)
+                progress(len(outcomes), len(plan.items) + len(plan.refused))
+
+    fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
+    try:
+        with_grids(partial(attempt, options), fallback, hint=True)
+    finally:  # what was converted before an interruption keeps its notices
+        if outcomes:
+            _say_totals(list(outcomes.values()), len(plan.items) + len(plan.refused), sorted(plan.passed_over), folder)
+    if any(outcome.failure for outcome in outcomes.values()):
+        raise typer.Exit(1)
+
+
+def _say_totals(outcomes: list[Outcome], total: int, passed_over: list[str], folder: Path) -> None:
+    summaries = [outcome.summary for outcome in outcomes if outcome.summary]
+    notices = dict.fromkeys(notice for summary in summaries for notice in summary.notices)
+    if passed_over:
+        text = f"passed over for an unknown ending: {_some(passed_over)}; a pattern such as *.abc reads them as lists"
+        notices[Message("passed-over", text)] = None
+    say_notices(notices)
+    failed = sorted(outcome.name for outcome in outcomes if outcome.failure)
+    counts = [f"{len(summaries):,} converted", f"{len(outcomes) - len(summaries) - len(failed):,} skipped as done"]
+    if rows := sum(outcome.rows_left_out for outcome in outcomes):
+        counts.append(f"{rows:,} row{'s' * (rows > 1)} left out")
+    if total > len(outcomes):
+        counts.append(f"{total - len(outcomes):,} not reached")
+    say(f"{folder}: {', '.join(counts)}, {len(failed):,} failed" + (f": {_some(failed)}" if failed else ""))
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

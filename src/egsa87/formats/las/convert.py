@@ -1,0 +1,141 @@
+"""A point cloud to a point cloud, in blocks. Of each point, only X and Y change, and Z if heights are converted."""
+
+import shutil
+from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import chain
+
+import numpy as np
+
+from egsa87.formats.job import Job
+from egsa87.formats.las import points
+from egsa87.formats.las.axis import METRES_PER_DEGREE, Axis
+from egsa87.formats.las.crs import crs_records, read_crs
+from egsa87.formats.las.frame import Frame, is_index, set_axes
+from egsa87.formats.las.layout import Header, Layout, read_layout
+from egsa87.formats.las.points import Block
+from egsa87.formats.mover import Mover
+from egsa87.formats.raster.wkt import kept_vertical
+from egsa87.model.systems import System
+
+_WAVEFORM_FORMATS = (4, 5, 9, 10)
+_WAVEFORM_SUFFIXES = (".wdp", ".wdz", ".WDP", ".WDZ")
+_SAMPLE_SIZE = 1000
+
+
+def convert(job: Job) -> None:
+    with job.input.open("rb") as file, job.input.open("rb") as frame_file:
+        layout = read_layout(frame_file, job.name)
+        compressed = job.output.suffix.lower() == ".laz"
+        block_bytes = points.LAZ_BLOCK_BYTES if compressed or layout.compressed else points.PLAIN_BLOCK_BYTES
+        read = partial(points.read_blocks, file, layout, job.name, block_bytes)
+        blocks = read()
+        first = next(blocks, None)
+        old_axes = list(map(Axis, layout.header.get("scales"), layout.header.get("offsets")))
+        sample = None if first is None else _typical_point(first, old_axes)
+        crs = read_crs(job, frame_file, layout)
+        mover = Mover(job, crs.horizontal, sample)
+        z_kept = mover.transformer.heights == "keep"
+        vertical = kept_vertical(job, mover, crs.vertical)
+        records = crs_records(mover.target_crs, layout.minor, vertical, crs.vertical_keys if z_kept else {})
+        cloud = _Cloud(job, mover, Frame(frame_file, layout, records, compressed), old_axes)
+
+        # The header's bounds cannot be trusted, so the axes are set around a typical point. At 1 mm they hold all
+        # of Greece. Only a finer cloud can overflow them, and is written again once its true extent is known.
+        axes = cloud.axes_around(sample)
+        ranges = cloud.write(() if first is None else chain([first], blocks), axes, count=True)
+        if not _hold(axes, ranges):
+            axes = [axis.widened(*ends) for axis, ends in zip(axes, ranges, strict=True)]
+            cloud.write(read(), axes, count=False)
+        cloud.report_precision(axes)
+    _report_contents(job, layout)
+
+
+def _typical_point(block: Block, axes: Sequence[Axis]) -> tuple[float, ...]:
+    """A real point, the median one in x: a median of each coordinate may lie in the sea between two surveys."""
+    some = block[:: max(1, block.size // _SAMPLE_SIZE)]
+    point = some[np.argsort(some["X"])[some.size // 2]]
+    return tuple(int(point[field]) * axis.scale + axis.offset for field, axis in zip("XYZ", axes, strict=True))
+
+
+def _hold(axes: Sequence[Axis], ranges: Sequence[tuple[float, float]]) -> bool:
+    return all(axis.holds(*ends) for axis, ends in zip(axes, ranges, strict=True))
+
+
+def _units(system: System) -> tuple[float, float, float]:
+    return (METRES_PER_DEGREE, METRES_PER_DEGREE, 1.0) if system.form == "geographic" else (1.0, 1.0, 1.0)
+
+
+class _Cloud:
+    def __init__(self, job: Job, mover: Mover, frame: Frame, old_axes: Sequence[Axis]) -> None:
+        self._job, self._mover, self._frame = job, mover, frame
+        self._old_axes = [axis.in_unit(unit) for axis, unit in zip(old_axes, _units(mover.source), strict=True)]
+        self._changed = "XY" if mover.transformer.heights == "keep" else "XYZ"
+        x, y, z = (axis.step for axis in self._old_axes)
+        mixed = "geocentric" in (mover.source.form, job.target.form)
+        self._old_steps = (min(x, y, z),) * 3 if mixed else (min(x, y), min(x, y), z)
+
+    def axes_around(self, sample: tuple[float, ...] | None) -> list[Axis]:
+        """A Z that is kept keeps its axis, and so its very bytes."""
+        centre = [0.0] * 3
+        if sample:
+            x, y, z = np.array(sample)[:, None]
+            moved = self._mover.move(x, y, z, count=False)
+            centre = [float(values[0]) for values in moved if values is not None]
+        axes = list(map(Axis.around, centre, self._old_steps, _units(self._job.target)))
+        return axes[: len(self._changed)] + self._old_axes[len(self._changed) :]
+
+    def write(self, blocks: Iterable[Block], axes: Sequence[Axis], *, count: bool) -> list[tuple[float, float]]:
+        """Returns the range of the new x, y and z. If the axes do not hold that, the output is useless."""
+        layout = self._frame.layout
+        header = Header(layout.header)
+        ranges = [(np.inf, -np.inf)] * 3
+        done = 0
+        with self._job.output.open("wb") as file, self._frame.around(file, header) as write:
+            for block in blocks:
+                moved = self._move(block, done, count)
+                ranges = [
+                    (min(low, float(values.min())), max(high, float(values.max())))
+                    for (low, high), values in zip(ranges, moved, strict=True)
+                ]
+                if _hold(axes[: len(self._changed)], ranges[: len(self._changed)]):
+                    for field, axis, values in zip(self._changed, axes, moved, strict=False):
+                        axis.encode(values, block[field])
+                    write(block)
+                done += block.size
+                self._job.progress(done, layout.count)
+            ranges = ranges if done else [(axis.offset, axis.offset) for axis in axes]
+            set_axes(header, axes, ranges)
+        return ranges
+
+    def _move(self, block, done, count):
+        x, y, z = (axis.decode(block[field]) for field, axis in zip("XYZ", self._old_axes, strict=True))
+        return self._mover.move(x, y, z, locate=lambda index: f"point {done + index + 1:,}", count=count)
+
+    def report_precision(self, axes: Sequence[Axis]) -> None:
+        coarser = [(axis.step, old) for axis, old in zip(axes, self._old_steps, strict=True) if axis.step > old * 1.001]
+        if coarser:
+            new, old = (1000 * step for step in max(coarser))
+            self._job.notice(
+                "precision-reduced",
+                f"{self._job.name}: coordinates are stored in steps of {new:.2g} mm, not {old:.2g} mm as before; "
+                "32 bits hold nothing finer over this extent",
+            )
+
+
+def _report_contents(job: Job, layout: Layout) -> None:
+    job.summary.read = f"{'LAZ' if layout.compressed else 'LAS'} 1.{layout.minor}, point format {layout.point_format}"
+    if any(map(is_index, (*layout.records, *layout.extended))):
+        job.notice(
+            "index-dropped",
+            f"{job.name}: its COPC or LAStools index describes the old coordinates and is left out; "
+            "the output is an ordinary cloud, to be indexed again",
+        )
+    if layout.point_format in _WAVEFORM_FORMATS:
+        job.notice(
+            "waveform-directions",
+            f"{job.name}: the waveforms are kept, and their direction vectors still refer to the old axes",
+        )
+        for suffix in _WAVEFORM_SUFFIXES:
+            if job.input.with_suffix(suffix).is_file():
+                shutil.copyfile(job.input.with_suffix(suffix), job.output.with_suffix(suffix.lower()))

@@ -1,0 +1,162 @@
+"""A raster to a raster: new georeferencing where that is right to 0.1 pixel, and resampling where it is not."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from rasterio import Affine
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.job import Job
+from egsa87.formats.mover import Mover
+from egsa87.formats.raster import resample, side_files
+from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000, raster_kind
+from egsa87.formats.raster.mapping import TOLERANCE, Mapping, is_rotated
+from egsa87.formats.raster.pixels import Pixels
+from egsa87.formats.raster.relabel import relabel
+from egsa87.formats.raster.rewrite import is_indexed, rewrite
+from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
+from egsa87.formats.raster.wkt import as_wkt, declared_crs, kept_vertical, vertical_part
+
+_METRES = (None, "", "m", "metre", "meter", "metres", "meters")
+
+
+def convert(job: Job) -> None:
+    if job.options.resampling not in (None, *resample.METHODS):
+        raise OptionError(f"resampling must be one of {', '.join(resample.METHODS)}, not {job.options.resampling!r}")
+    with open_source(job.input, job.name) as source:
+        _check_own_name(job, source)
+        dataset = source.dataset
+        old, old_crs = _transform(job, source), _crs(job, source)
+        centre = old @ (dataset.width / 2, dataset.height / 2)
+        mover = Mover(job, old_crs, centre)
+        if "geocentric" in (mover.source.form, job.target.form):
+            raise OptionError("a raster cannot be in geocentric X Y Z")
+        pixels = _plan(job, source, mover, Mapping.measure(mover, old, dataset.width, dataset.height))
+        crs = as_wkt(mover.target_crs, kept_vertical(job, mover, vertical_part(old_crs)))
+
+        kind = raster_kind(job.output)
+        copied = kind is source.kind and not pixels.resampling and not pixels.new_heights
+        with _writing(job):
+            if copied:
+                relabel(job, source, crs, pixels.transform)
+            else:
+                rewrite(job, pixels, crs)
+        _write_side_files(job, source, crs, pixels.transform, copied=copied)
+        status = mover.transformer.transform(*np.array([*centre, 0.0])[:, None]).status
+        for with_heights in {False, pixels.new_heights}:  # the position is found for a height of 0 even in a DEM
+            job.count(mover.transformer, status, with_heights=with_heights, points=False)
+
+
+def _check_own_name(job: Job, source: Source) -> None:
+    """Even with --force: a.jpg to a.png would leave the input with the output's a.prj."""
+    place = job.output.parent.with_name(job.output.name)  # the staging folder lies beside the output's place
+    for file in filter(None, (source.side.prj, source.side.world)):
+        twin = place.with_suffix(file.suffix)
+        used_by_both = file.suffix.lower() in (".prj", *side_files.world_suffixes(place))
+        if (
+            used_by_both
+            and twin.exists()
+            and twin.samefile(file)
+            and not (place.exists() and place.samefile(job.input))
+        ):
+            raise InputError(
+                f"{place.name} would share {file.name} with the input; give it another name", code="exists"
+            )
+
+
+def _transform(job: Job, source: Source) -> Affine:
+    """The raster's own or that of its .aux.xml, else that of its world file: GDAL's order."""
+    dataset, world_file = source.dataset, source.side.world
+    world = side_files.read_world_file(world_file) if world_file else None
+    transform = world if dataset.transform.is_identity else dataset.transform
+    if transform is None and (dataset.gcps[0] or dataset.rpcs):
+        raise InputError(
+            f"{job.name} is placed by control points or RPCs alone; rectify it first, in its own CRS",
+            code="not-georeferenced",
+        )
+    if transform is None:
+        raise InputError(f"{job.name} has no georeferencing, and no world file beside it", code="not-georeferenced")
+    if not all(map(math.isfinite, transform[:6])) or transform.is_degenerate:
+        raise InputError(f"{job.name}: its georeferencing gives the pixels no size", code="not-georeferenced")
+    if world and world_file:
+        corners = [(column, row) for column in (0, dataset.width) for row in (0, dataset.height)]
+        if (apart := max(math.dist((~transform @ world) @ corner, corner) for corner in corners)) > TOLERANCE:
+            job.notice(
+                "world-file-ignored",
+                f"{job.name}: its own georeferencing is used, and {world_file.name} is {apart:,.1f} pixels from it",
+            )
+    return transform
+
+
+def _crs(job: Job, source: Source) -> str | None:
+    own = declared_crs(job, source.dataset.crs.to_wkt() if source.dataset.crs else "")
+    return own or (declared_crs(job, side_files.read_text(source.side.prj)) if source.side.prj else None)
+
+
+def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
+    dataset, new_heights = source.dataset, mover.transformer.heights != "keep"
+    if new_heights:
+        _check_dem(job, source)
+    size = f"{source.kind.title}, {dataset.width:,} × {dataset.height:,} pixels"
+    if fit := mapping.georeferencing(may_rotate=job.options.resampling is None):
+        job.summary.read = f"{size}, not resampled (right to {fit.misfit:.3f} pixel)"
+        if is_rotated(fit.transform):
+            ignored = max(abs(fit.transform.b) * dataset.height, abs(fit.transform.d) * dataset.width)
+            job.notice(
+                "rotation-terms",
+                f"{job.name}: the georeferencing has rotation terms, and a program that ignores them will be up to "
+                f"{ignored / math.sqrt(abs(fit.transform.determinant)):,.1f} pixels off; "
+                "--resampling gives a north-up raster",
+            )
+        return Pixels(source, mapping, fit.transform, dataset.width, dataset.height, None, new_heights)
+
+    method = job.options.resampling or ("nearest" if is_indexed(dataset) else "bilinear")
+    if is_indexed(dataset) and method != "nearest":
+        raise InputError(f"{job.name} has a palette, whose colours only nearest can resample", code="resampling")
+    transform, width, height = mapping.upright_grid(square=job.target.form == "plane")
+    if width * height * dataset.count > MAX_VALUES:
+        raise InputError(f"{job.name} would become {width:,} × {height:,} pixels, over the limit", code="too-large")
+    job.summary.read = f"{size}, resampled ({method}) to {width:,} × {height:,}"
+    if job.options.resampling is None:
+        advice = "which places each pixel to half a pixel" if method == "nearest" else "use nearest for classes"
+        job.notice(
+            "resampled",
+            f"{job.name}: new georeferencing alone would be {mapping.closest.misfit:,.2f} pixels off, "
+            f"so the pixels are resampled with --resampling {method} ({advice})",
+        )
+    return Pixels(source, mapping, transform, width, height, method, new_heights)
+
+
+def _check_dem(job: Job, source: Source) -> None:
+    dataset = source.dataset
+    plain = (dataset.scales[0], dataset.offsets[0]) == (1, 0) and (dataset.units[0] or "").lower() in _METRES
+    if dataset.count != 1 or not dataset.dtypes[0].startswith("float") or not plain:
+        raise InputError(
+            f"{job.name}: --heights needs a DEM with one band of floating-point metres, unscaled; "
+            "without --heights the values are kept",
+            code="not-a-dem",
+        )
+
+
+@contextmanager
+def _writing(job: Job) -> Iterator[None]:
+    try:
+        yield
+    except (RasterioError, CPLE_BaseError) as error:
+        cause = str(error.__cause__ or error).replace(str(job.output.absolute()), job.output.name)
+        raise InputError(f"{job.output.name} cannot be written: {cause}", code="cannot-write") from None
+
+
+def _write_side_files(job: Job, source: Source, crs: str, transform: Affine, *, copied: bool) -> None:
+    """GDAL takes a JPEG's CRS from the .aux.xml alone, and other programs from the .prj."""
+    bare = raster_kind(job.output) not in (GEOTIFF, JPEG_2000)
+    if bare or source.side.world:
+        side_files.write_world_file(job.output, transform)
+    if bare or source.side.prj:
+        side_files.write_prj(job.output, crs)
+    aux = source.side.aux if copied else side_files.find_side_files(job.output).aux
+    side_files.write_aux(job.output, aux, (crs, transform) if bare else None)

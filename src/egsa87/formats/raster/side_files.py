@@ -1,0 +1,103 @@
+"""The files beside a raster: its world file, .prj, .aux.xml, mask and overviews."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pyproj
+from rasterio import Affine
+
+from egsa87.errors import InputError
+
+MAX_TEXT_BYTES = 64 * 2**20
+_TO_CENTRE = Affine.translation(0.5, 0.5)  # a world file places the centre of the first pixel, GDAL its corner
+
+
+@dataclass(frozen=True)
+class SideFiles:
+    world: Path | None
+    prj: Path | None
+    aux: Path | None
+    mask: Path | None
+    overviews: Path | None
+
+
+def world_suffixes(raster: Path) -> tuple[str, ...]:
+    suffix = raster.suffix.lower()
+    return f".{suffix[1]}{suffix[-1]}w", f"{suffix}w", ".wld"
+
+
+def find_side_files(raster: Path) -> SideFiles:
+    def first(stem: str, *endings: str) -> Path | None:
+        paths = (raster.with_name(stem + spelt) for ending in endings for spelt in (ending, ending.upper()))
+        return next((path for path in paths if path.is_file()), None)
+
+    return SideFiles(
+        first(raster.stem, *world_suffixes(raster)),
+        first(raster.stem, ".prj"),
+        *(first(raster.name, ending) for ending in (".aux.xml", ".msk", ".ovr")),
+    )
+
+
+def _unusable(path: Path, cause: str) -> InputError:
+    return InputError(f"{path.name} is cut or damaged: {cause}", code="corrupt")
+
+
+def read_text(path: Path) -> str:
+    """Notepad may have saved it. Only names can be other than ASCII, so the code page does not matter."""
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise _unusable(path, f"it is over the limit of {MAX_TEXT_BYTES >> 20} MB")
+    content = path.read_bytes()
+    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+    return content.decode(encoding, "replace").strip("\x1a\0 \t\r\n")
+
+
+def read_world_file(path: Path) -> Affine:
+    words = read_text(path).replace(",", ".").split()
+    try:
+        a, d, b, e, c, f = numbers = [float(word) for word in words]
+        if not all(map(math.isfinite, numbers)):
+            raise ValueError
+    except ValueError:
+        raise _unusable(path, "a world file holds six numbers, one a line") from None
+    return Affine(a, b, c, d, e, f) @ ~_TO_CENTRE
+
+
+def read_aux(path: Path) -> ElementTree.Element:
+    text = read_text(path)
+    try:
+        root = ElementTree.fromstring(text) if "<!DOCTYPE" not in text else None
+    except ElementTree.ParseError as error:
+        raise _unusable(path, str(error)) from None
+    if root is None or root.tag != "PAMDataset":
+        raise _unusable(path, "it is not GDAL's PAMDataset")
+    return root
+
+
+def write_world_file(raster: Path, transform: Affine) -> None:
+    """With no exponents, which CAD programs misread."""
+    a, b, c, d, e, f = (transform @ _TO_CENTRE)[:6]
+    lines = [f"{term + 0.0:.18f}" for term in (a, d, b, e)] + [f"{term:.12f}" for term in (c, f)]
+    raster.with_suffix(world_suffixes(raster)[0]).write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
+def write_prj(raster: Path, wkt: str) -> None:
+    """ESRI's dialect, except where it would lose the shift of a datum that has no code."""
+    crs = pyproj.CRS(wkt)
+    text = wkt if "TOWGS84" in wkt else crs.to_wkt("WKT1_ESRI")
+    raster.with_suffix(".prj").write_text(text, encoding="utf-8")
+
+
+def write_aux(raster: Path, old: Path | None, place: tuple[str, Affine] | None) -> None:
+    """`old` without its georeferencing, which would override the raster's own. `place` is the CRS and transform."""
+    root = read_aux(old) if old else ElementTree.Element("PAMDataset")
+    for element in list(root):
+        if element.tag.lower() in ("srs", "geotransform", "gcplist") or element.get("domain") == "xml:ESRI":
+            root.remove(element)
+    if place:
+        ElementTree.SubElement(root, "SRS").text = place[0]
+        ElementTree.SubElement(root, "GeoTransform").text = ", ".join(f"{term:.17g}" for term in place[1].to_gdal())
+    if len(root):
+        ElementTree.indent(root)
+        ElementTree.ElementTree(root).write(raster.with_name(f"{raster.name}.aux.xml"), encoding="utf-8")
