@@ -1,0 +1,155 @@
+"""Where a drawing is: its system and units, and how points and their surroundings move from there."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import numpy as np
+from ezdxf import units
+from ezdxf.math import Vec3
+from numpy.typing import NDArray
+
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.dxf.drawing import Drawing
+from egsa87.formats.dxf.entities import Describer, first_position
+from egsa87.formats.dxf.georeference import declared_crs
+from egsa87.formats.dxf.part import Immovable, Motion
+from egsa87.formats.job import Job
+from egsa87.formats.mover import Mover
+from egsa87.geodesy.numeric import Floats
+from egsa87.model import parameters
+from egsa87.model.recognise import axis_order, recognise_numbers
+from egsa87.model.status import FIRST_FAILURE, Message
+
+_SAMPLED_ENTITIES = 2000
+_PROBE_METRES, _PROBE_DEGREES = 5.0, 5e-5
+_EVERYDAY_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 7: "kilometres", 14: "decimetres"}
+
+
+def rows(points: Iterable[Vec3]) -> Floats:
+    """An array with a row of x, y, z for each point."""
+    return np.array([point.xyz for point in points], float).reshape(-1, 3)
+
+
+class Site:
+    """A Mover for a drawing. Points are rows of x, y, z in drawing units, which a plane target keeps."""
+
+    def __init__(self, job: Job, drawing: Drawing, describer: Describer, *, keep_units: bool = True) -> None:
+        if "geocentric" in (job.target.form, job.source and job.source.form):
+            raise OptionError("a drawing is a plan, and cannot be in geocentric X Y Z", code="geocentric")
+        places = _sample(drawing, describer)
+        crs = declared_crs(drawing)
+        self.unit, typical = _unit_and_typical(job, drawing, places)
+        """Of the drawing, in the units of its system."""
+        self.typical = None if typical is None else Vec3(typical)
+        sample = None if typical is None else (float(typical[0] * self.unit), float(typical[1] * self.unit))
+        self.mover = Mover(job, crs, sample)
+        self.new_unit = self.unit if keep_units and job.target.form == "plane" else 1.0
+        self.changes_form = self.mover.source.form != job.target.form
+        self.keeps_heights = self.mover.transformer.heights == "keep"
+
+    def covers(self, points: Floats) -> NDArray[np.bool_]:
+        return np.isfinite(self.attempt(points)[:, 0])
+
+    def attempt(self, points: Floats) -> Floats:
+        """Move points that are not the user's own. Those that cannot be moved come back as NaN."""
+        x, y, z = (points * self.unit).T
+        if self.keeps_heights:
+            z = np.where((z >= parameters.LOWEST_HEIGHT) & (z <= parameters.HIGHEST_HEIGHT), z, 0.0)
+        result = self.mover.transformer.transform(x, y, z, errors="nan")
+        moved = self._in_drawing_units(points, result.x, result.y, result.z)
+        moved[result.status >= FIRST_FAILURE] = np.nan
+        return moved
+
+    def move(self, points: Floats, locate: Callable[[int], str] | None = None) -> Floats:
+        """Move and count the user's points, or refuse the drawing."""
+        x, y, z = (points * self.unit).T
+        heights = z if z.any() or not self.keeps_heights else None
+        return self._in_drawing_units(points, *self.mover.move(x, y, heights, locate=locate))
+
+    def why_not(self, point: Floats) -> Message:
+        """For a point that is not covered."""
+        x, y, z = (point * self.unit).tolist()
+        return self.mover.transformer._cause(x, y, 0.0 if self.keeps_heights else z)
+
+    def factors(self, points: Floats, moved: Floats) -> NDArray[np.complex128]:
+        """How the plan is turned and scaled at each point, as a complex number.
+
+        Between degrees and metres no one factor is right, and that of the north direction is given.
+        """
+        step = (_PROBE_DEGREES if self.mover.source.form == "geographic" else _PROBE_METRES) / self.unit
+
+        def along(direction: complex) -> NDArray[np.complex128]:
+            found = np.full(len(points), np.nan, complex)
+            for way in (step * direction, -step * direction):  # the second is for the edge of the grids
+                todo = np.isnan(found)
+                change = self.attempt(points[todo] + (way.real, way.imag, 0.0)) - moved[todo]
+                found[todo] = (change[:, 0] + 1j * change[:, 1]) / way
+            return found
+
+        return along(1j) if self.changes_form else (along(1) + along(1j)) / 2
+
+    def motion(self, point: Vec3) -> Motion | None:
+        """Of a view or a setting, which keeps its height. None outside the model."""
+        start = rows([point.replace(z=0.0)])
+        end = self.attempt(start)
+        factor = complex(self.factors(start, end)[0])
+        return None if np.isnan(factor) else Motion(point, Vec3(end[0, 0], end[0, 1], point.z), factor)
+
+    def _in_drawing_units(self, points: Floats, x: Floats, y: Floats, z: Floats | None) -> Floats:
+        kept = z is None or self.keeps_heights
+        heights = points[:, 2] * (self.unit / self.new_unit) if kept else np.divide(z, self.new_unit)  # type: ignore[arg-type]
+        return np.column_stack([x / self.new_unit, y / self.new_unit, heights])
+
+
+def _sample(drawing: Drawing, describer: Describer) -> Floats:
+    places = []
+    for entity in drawing.model[:: len(drawing.model) // _SAMPLED_ENTITIES + 1]:
+        with suppress(Immovable):
+            if parts := describer.parts(entity):
+                places.append(first_position(parts))
+    found = rows(places)
+    if drawing.model and not np.isfinite(found).all(axis=1).any():
+        raise InputError(
+            f"{drawing.tags.name}: it has nothing that can be moved, only such as {drawing.label(drawing.model[0][0])}",
+            code="immovable",
+        )
+    return found[np.isfinite(found).all(axis=1)]
+
+
+def _unit_and_typical(job: Job, drawing: Drawing, places: Floats) -> tuple[float, Floats | None]:
+    """Templates say millimetres or inches whatever is drawn in them, so the numbers are asked first."""
+    if not len(places):
+        return 1.0, None
+    code = drawing.variable("$INSUNITS").flags()
+    name = _EVERYDAY_UNITS.get(code)
+    greek = _in_greece(job, places)
+    if name and not len(greek):
+        unit = float(f"{units.conversion_factor(units.InsertUnits(code), units.M):.6g}")
+        if len(greek := _in_greece(job, places * unit, in_metres=True)):
+            job.notice("dxf-units", f"the drawing is in {name}, as its header says")
+            return unit, _median(greek) / unit
+    elif name:
+        job.notice("dxf-units-ignored", f"the drawing's header says {name}, but its coordinates show that it is not")
+    return 1.0, _median(greek if len(greek) else places)
+
+
+def _in_greece(job: Job, places: Floats, *, in_metres: bool = False) -> Floats:
+    """The largest group of places in one system. A frame or a detail near the origin may outnumber the survey."""
+    groups = defaultdict(list)
+    for index, (x, y, _) in enumerate(places.tolist()):
+        if job.source:
+            system = job.source if axis_order(job.source, x, y) is not None else None
+        else:
+            system = (reading := recognise_numbers(x, y)) and reading.system
+        if system:
+            groups[system.form, system.name].append(index)
+    planes = [indices for (form, _), indices in groups.items() if form == "plane"]
+    # Part of any local drawing may lie around 24, 38.
+    degrees = [indices for indices in groups.values() if 2 * len(indices) > len(places) and not in_metres]
+    return places[max(planes or degrees, key=len, default=[])]
+
+
+def _median(places: Floats) -> Floats:
+    """One of the places, so that it is not midway between two groups of them."""
+    return np.asarray(places[np.argsort(places[:, 0])[len(places) // 2]])
