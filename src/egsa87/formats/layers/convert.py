@@ -10,7 +10,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.layer import GEOMETRY, Layer, scratch_folder, stored, with_geometries
 from egsa87.formats.layers.moving import LayerMover, feature_numbers
-from egsa87.formats.layers.reader import describe, read_layers
+from egsa87.formats.layers.reader import counter, describe, read_layers
 from egsa87.formats.layers.shapes import Kind, Shape, to_wkb
 from egsa87.formats.layers.table import Format, check_target, format_of
 from egsa87.formats.layers.writer import held_layers
@@ -23,13 +23,7 @@ def convert(job: Job) -> None:
         if editable and target.code.edit(job, scratch):
             return
         layers = held_layers(job, read_layers(job, scratch))
-        done, total = 0, sum(layer.count for layer in layers)
-
-        def advance(features: int) -> None:
-            nonlocal done
-            done += features
-            job.progress(done, max(done, total))
-
+        advance = counter(job, sum(layer.count for layer in layers))
         moved = [_moved(job, layer, target, advance, scratch) for layer in layers]
         describe(job, ((layer.name, layer.count) for layer in moved))
         target.code.write(job, moved, scratch)

@@ -9,7 +9,7 @@ import os
 import shutil
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -24,10 +24,18 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers import columns
 from egsa87.formats.layers.labels import declared_crs, epsg_code
 from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, damaged, listed, refuse_many_layers, with_geometries
-from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
+from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 
 _FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError)
-_HARMLESS = ("Measured (M) geometry types", "Non-conformant content", "may only be partially supported")
+_HARMLESS = (  # or reported in our own words
+    "Measured (M) geometry types",
+    "Non-conformant content",
+    "may only be partially supported",
+    "has been truncated to",
+    "not successfully written",
+    "Registering non-standard gpkg_geom_",
+)
+_LONGEST_EMPTY = 46  # bytes of WKB: an empty point with Z and M, in a collection
 _WARNINGS_LOCK = threading.RLock()  # Python's warning filters are shared by all threads
 
 
@@ -60,10 +68,10 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], InputError]) -> 
             job.notice("gdal", f"GDAL reports: {words(warning.message)}")
 
 
-def read(job: Job, path: Path, driver: str, *, ids: bool = False, **open_options: str) -> list[Layer]:
+def read(job: Job, path: Path, driver: str, *, ids: Container[str] = (), **open_options: str) -> list[Layer]:
     """The layers of a file in the scratch folder, read by this driver and no other.
 
-    pyogrio cannot name the driver, but a pipeline file (GDALG) can. `ids` reads feature ids as the first attribute.
+    pyogrio cannot name the driver, but a pipeline file (GDALG) can. The layers `ids` get their ids as an attribute.
     """
     source = path.with_name("source.gdalg.json")
     options = " ".join(f"--oo {name}={value}" for name, value in open_options.items())
@@ -79,7 +87,7 @@ def read(job: Job, path: Path, driver: str, *, ids: bool = False, **open_options
         except GeometryError:  # pyogrio has no name for some types of layer, though it passes their features on
             found = names(f"{command} ! edit --geometry-type GEOMETRY")
         refuse_many_layers(job, len(found))
-        return [_layer(job, source, name, ids) for name in found]
+        return [_layer(job, source, name, name in ids) for name in found]
 
 
 def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
@@ -105,7 +113,10 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
     kind, _, z = (meta["geometry_type"] or "").partition(" ")
     kinds = frozenset([Kind[kind]] if kind in Kind.__members__ else [])
     id_column = names[0] if ids else None
-    return Layer(name, schema, batches, declared_crs(meta["crs"]), kinds=kinds, z=bool(z), id_column=id_column)
+    info = pyogrio.read_info(source, layer=name)
+    count, metadata = max(info["features"], 0), info["layer_metadata"] or {}
+    crs = declared_crs(meta["crs"])
+    return Layer(name, schema, batches, crs, count, kinds, bool(z), id_column=id_column, metadata=metadata)
 
 
 def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
@@ -135,20 +146,11 @@ def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
     return layer.mapped(check)
 
 
-def uniform(job: Job, layer: Layer) -> tuple[Layer, str]:
-    """The layer with one type of geometry where that only means making single ones multiple, and the type's name."""
-    singles = {SINGLE.get(kind, kind) for kind in layer.kinds}
-    if len(singles) != 1 or not singles <= MULTIPLE.keys():
-        return layer, "Unknown"
-    kind = MULTIPLE[singles.pop()] if len(layer.kinds) > 1 else next(iter(layer.kinds))
-    if len(layer.kinds) > 1:
-        job.notice("geometry-changed", f"layer {layer.name}: it mixes single and multiple parts; all are {kind.name}")
-    return recast(layer, kind), type_name(kind, layer)
-
-
-def recast(layer: Layer, kind: Kind) -> Layer:
+def recast(job: Job, layer: Layer, kind: Kind) -> Layer:
     """Every geometry as `kind`, which is its own or a collection of it, and with the layer's dimensions."""
     head = to_wkb(Shape(kind, layer.z, layer.m))[:5]
+    if not layer.even:
+        job.notice("geometry-changed", f"layer {layer.name}: only some features have Z or M; the rest get zeros")
 
     def one(wkb: bytes) -> bytes:
         shape = from_wkb(wkb).with_dimensions(layer.z, layer.m)
@@ -158,11 +160,26 @@ def recast(layer: Layer, kind: Kind) -> Layer:
         geometries = batch[GEOMETRY].to_pylist()
         return with_geometries(batch, [wkb if not wkb or wkb.startswith(head) else one(wkb) for wkb in geometries])
 
-    return layer.mapped(change)
+    return layer.mapped(change, kinds=frozenset([kind]), even=True)
 
 
-def type_name(kind: Kind, layer: Layer) -> str:
-    """As pyogrio spells it."""
+def without_empties(job: Job, layer: Layer) -> Layer:
+    """For formats that cannot tell an empty geometry from none."""
+
+    def kept(wkb: bytes | None) -> bytes | None:
+        if wkb and len(wkb) <= _LONGEST_EMPTY and from_wkb(wkb).empty:
+            job.notice("geometry-changed", f"layer {layer.name}: empty geometries are written as none")
+            return None
+        return wkb
+
+    return layer.mapped(lambda batch: with_geometries(batch, list(map(kept, batch[GEOMETRY].to_pylist()))))
+
+
+def type_name(layer: Layer) -> str:
+    """The layer's type as pyogrio spells it. It has no names for curves, nor for a mixture with Z or M."""
+    kind = max(layer.kinds, default=None)
+    if kind is None or len(layer.kinds) > 1 or not layer.even or kind > Kind.GeometryCollection:
+        return "Unknown"
     if not layer.m:
         return kind.name + " Z" * layer.z
     if layer.z:
@@ -170,12 +187,12 @@ def type_name(kind: Kind, layer: Layer) -> str:
     return "PointM" if kind is Kind.Point else f"Measured {kind.name}"
 
 
-def write(job: Job, layer: Layer, path: Path, driver: str, geometry_type: str, **options: Any) -> None:
+def write(job: Job, layer: Layer, path: Path, driver: str, **options: Any) -> None:
     """Write a stored layer to a file in the scratch folder. `options` are those of `pyogrio.write_arrow`."""
     if layer.spatial:
         code = epsg_code(job, str(layer.crs))
         crs = f"EPSG:{code}" if code else layer.crs
-        options.update(geometry_name=GEOMETRY, geometry_type=geometry_type, crs=crs)
+        options.update(geometry_name=GEOMETRY, geometry_type=type_name(layer), crs=crs)
     batches = (pa.RecordBatch.from_arrays(batch.columns, schema=layer.schema) for batch in layer.batches())
 
     def refusal(cause: str) -> InputError:

@@ -1,6 +1,7 @@
 """The CRS as layer files spell it."""
 
 import re
+from functools import lru_cache
 
 from egsa87.formats.job import Job
 
@@ -39,6 +40,7 @@ def crs_name(job: Job, crs: str) -> str:
     return f"urn:ogc:def:crs:EPSG::{code}" if code else crs
 
 
+@lru_cache
 def wkt1(crs: str, *, esri: bool = False) -> str:
     """For a .prj or a GeoPackage. Our own WKT stays as it is: ESRI's dialect has no place for a datum's shift."""
     if crs.startswith(("PROJCS", "GEOGCS")):

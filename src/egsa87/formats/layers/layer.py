@@ -34,6 +34,8 @@ class Layer:
     kinds: frozenset[Kind] = frozenset()
     z: bool = False
     m: bool = False
+    even: bool = True
+    """Whether all geometries have the same dimensions."""
     id_column: str | None = None
     """The attribute that holds the features' own identifiers."""
     metadata: dict[str, str] = field(default_factory=dict)
@@ -94,7 +96,8 @@ def stored(layer: Layer, scratch: Path) -> Layer:
     if not types:
         return replace(layer, batches=batches, count=count)
     kinds, z, m = zip(*types, strict=True)
-    return replace(layer, batches=batches, count=count, kinds=frozenset(kinds), z=any(z), m=any(m))
+    even = len(set(z)) == len(set(m)) == 1
+    return replace(layer, batches=batches, count=count, kinds=frozenset(kinds), z=any(z), m=any(m), even=even)
 
 
 def refuse_many_layers(job: Job, count: int) -> None:

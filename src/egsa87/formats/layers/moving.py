@@ -56,6 +56,7 @@ class LayerMover:
         self._any_axis_order = any_axis_order
         self._mover: Mover | None = None
         self._added = 0
+        self.densifies = job.options.densify is not None
         self.bounds: tuple[float, float, float, float] | None = None
         """West, south, east and north of all that has been moved."""
 
@@ -80,14 +81,22 @@ class LayerMover:
             raise self._refusal(error) from None
         return dense
 
+    def settled(self, vertices: Floats) -> tuple[Mover, Floats]:
+        """The layer's Mover, and the vertices with x first."""
+        if self._any_axis_order and self._y_comes_first(vertices):
+            vertices = vertices[:, [1, 0, 2]]
+        if self._mover is None:
+            if self._crs and self._crs.startswith(("COMPD_CS", "COMPOUNDCRS")):
+                self._job.notice("vertical-crs-dropped", "the output does not repeat the input's vertical CRS")
+            self._mover = Mover(self._job, self._crs, typical_vertex(vertices) or (math.nan, math.nan), self._where)
+        return self._mover, vertices
+
     def move(self, vertices: Floats, counts: ArrayLike, locate: Locate) -> Floats:
         """Move rows of x, y, z, where a missing z is NaN. `counts` divides them into the items that `locate` names."""
         self._added = 0
         if not len(vertices):
             return vertices
-        if self._any_axis_order and self._y_comes_first(vertices):
-            vertices = vertices[:, [1, 0, 2]]
-        mover = self._mover = self._mover or self._settle(vertices)
+        mover, vertices = self.settled(vertices)
         ends = np.cumsum(counts)
         moved = vertices.copy()
 
@@ -148,7 +157,7 @@ class LayerMover:
         return shapes
 
     def _split(self, run: Shape) -> Shape:
-        if run.kind is Kind.LineString and self._job.options.densify:
+        if run.kind is Kind.LineString and self.densifies:
             return run._replace(vertices=self.densified(run.vertices))
         arcs = run.kind is Kind.CircularString and len(run.vertices)
         if arcs and edges.in_degrees(run.vertices) != (self._job.target.form == "geographic"):
@@ -158,11 +167,6 @@ class LayerMover:
             )
             return run._replace(vertices=edges.shortened_arcs(run.vertices))
         return run
-
-    def _settle(self, vertices: Floats) -> Mover:
-        if self._crs and self._crs.startswith(("COMPD_CS", "COMPOUNDCRS")):
-            self._job.notice("vertical-crs-dropped", "the output's CRS does not repeat the input's vertical CRS")
-        return Mover(self._job, self._crs, typical_vertex(vertices) or (math.nan, math.nan), self._where)
 
     def _y_comes_first(self, vertices: Floats) -> bool:
         first, second = (typical_vertex(vertices) or (math.nan, math.nan))[:2]

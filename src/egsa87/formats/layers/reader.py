@@ -1,6 +1,6 @@
 """Reading the layers of the job's input."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from egsa87.errors import InputError
@@ -32,3 +32,15 @@ def describe(job: Job, features: Iterable[tuple[str, int]]) -> None:
         words[1] += f" in {len(counts):,} layers"
     job.summary.read = ", ".join(words)
     job.summary.details["layers"] = [{"name": name, "features": count} for name, count in counts]
+
+
+def counter(job: Job, total: int) -> Callable[[int], None]:
+    """A function that adds to the number of features done, and reports progress."""
+    done = 0
+
+    def advance(features: int) -> None:
+        nonlocal done
+        done += features
+        job.progress(done, max(done, total))
+
+    return advance

@@ -25,6 +25,7 @@ class Format:
     last_kind: Kind = Kind.GeometryCollection
     """It holds the kinds of geometry up to this one."""
     m: bool = False
+    metadata: bool = False
     degrees_only: bool = False
 
     @property
@@ -36,14 +37,14 @@ _GEOJSON = Format("GeoJSON", "geojson")
 _FORMATS = {
     ".shp": Format("Shapefile", "shapefile", many_layers=False, m=True),
     ".zip": Format("zipped Shapefile", "shapefile", m=True),
-    ".gpkg": Format("GeoPackage", "geopackage", tables=True, last_kind=Kind.Triangle, m=True),
+    ".gpkg": Format("GeoPackage", "geopackage", tables=True, last_kind=Kind.Triangle, m=True, metadata=True),
     ".geojson": _GEOJSON,
     ".json": _GEOJSON,
     ".kml": Format("KML", "kml", degrees_only=True),
     ".kmz": Format("KMZ", "kml", degrees_only=True),
     ".gml": Format("GML", "gml", tables=True, last_kind=Kind.MultiSurface),
     ".gpx": Format("GPX", "gpx", degrees_only=True),
-    ".fgb": Format("FlatGeobuf", "flatgeobuf", many_layers=False, last_kind=Kind.Triangle, m=True),
+    ".fgb": Format("FlatGeobuf", "flatgeobuf", many_layers=False, last_kind=Kind.Triangle, m=True, metadata=True),
 }
 
 

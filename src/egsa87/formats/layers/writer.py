@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import shapely
@@ -70,4 +69,6 @@ def held_layers(job: Job, layers: list[Layer]) -> list[Layer]:
     names = {layer.name for layer in held}
     if left_out := [layer.name for layer in layers if layer.name not in names]:
         job.notice("left-out", f"{target.title} has no place for {listed(left_out)}; .gpkg has")
+    if not target.metadata and (described := [layer.name for layer in held if layer.metadata]):
+        job.notice("left-out", f"{target.title} has no place for the metadata of {listed(described)}")
     return held

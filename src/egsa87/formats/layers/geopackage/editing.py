@@ -1,0 +1,176 @@
+"""A GeoPackage to a GeoPackage: a copy in which only geometries, their CRS, extents and indexes change."""
+
+import math
+import sqlite3
+import struct
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers.edges import straightened
+from egsa87.formats.layers.geopackage import database
+from egsa87.formats.layers.geopackage.database import Entry, quoted
+from egsa87.formats.layers.labels import epsg_code, wkt1
+from egsa87.formats.layers.layer import BATCH, listed
+from egsa87.formats.layers.moving import LayerMover
+from egsa87.formats.layers.reader import counter, describe
+from egsa87.formats.layers.shapes import Kind, Shape, to_wkb
+
+_NEWEST_VERSION = 10300
+"""GDAL 3.6 warns of anything later. Version 1.4 adds nothing that a reader of 1.3 trips on."""
+_FIRST_OWN_SRS_ID = 100_000
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_LITTLE_ENDIAN, _XY_ENVELOPE, _EMPTY = 0x01, 0x02, 0x10
+
+Envelope = tuple[float, float, float, float]
+"""In the format's order: least and greatest x, then y."""
+
+
+def edit(job: Job, scratch: Path) -> bool:
+    with database.copied(job, job.output) as db:
+        entries = database.entries(job, db)
+        tables = [entry for entry in entries if entry.is_table]
+        if not tables:
+            raise InputError(f"{job.name} has no layer with geometries", code="empty")
+        counts = {t.name: db.execute(f"SELECT count(*) FROM {quoted(t.name)}").fetchone()[0] for t in tables}
+        advance = counter(job, sum(counts.values()))
+        db.execute("BEGIN")
+        with _triggers_off(db):
+            new_ids = {table.srs_id: _move_table(job, db, table, advance) for table in tables}
+            for view in entries:
+                if not view.is_table and view.srs_id in new_ids:
+                    _label(db, view, new_ids[view.srs_id], None)
+        if db.execute("PRAGMA user_version").fetchone()[0] > _NEWEST_VERSION:
+            db.execute(f"PRAGMA user_version = {_NEWEST_VERSION}")
+        db.execute("COMMIT")
+        if unmoved := database.rasters(db):
+            job.notice("not-moved", f"tiles are copied with their own CRS, not converted: {listed(unmoved)}")
+    describe(job, counts.items())
+    return True
+
+
+@contextmanager
+def _triggers_off(db: sqlite3.Connection) -> Iterator[None]:
+    """The index's triggers need functions that SQLite lacks, and a user's might stamp each row as edited."""
+    triggers = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+    for name, _ in triggers:
+        db.execute(f"DROP TRIGGER {quoted(name)}")
+    yield
+    for _, sql in triggers:
+        db.execute(sql)
+
+
+def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callable[[int], None]) -> int:
+    """Returns the table's new srs_id."""
+    mover = LayerMover(job, database.crs_of(db, entry.srs_id), f"layer {entry.name}")
+    table, column = quoted(entry.name), f"{quoted(entry.name)}.{quoted(entry.column)}"
+    key = f"{table}.{quoted(database.key_of(db, entry.name) or '_rowid_')}"
+    index = _emptied_index(db, entry)
+    extent: Envelope | None = None
+    last: float = -math.inf
+    while rows := db.execute(
+        f"SELECT {key}, {column} FROM {table} WHERE {key} > ? ORDER BY 1 LIMIT {BATCH}", [last]
+    ).fetchall():
+        last = rows[-1][0]
+        advance(len(rows))
+        ids, shapes = _moved(mover, [row for row in rows if row[1] is not None])
+        if not ids:
+            continue
+        srs_id = _register(job, db, mover.target_crs)
+        envelopes = list(map(_envelope, shapes))
+        blobs = (_blob(shape, envelope, srs_id) for shape, envelope in zip(shapes, envelopes, strict=True))
+        db.executemany(f"UPDATE {table} SET {quoted(entry.column)} = ? WHERE {key} = ?", zip(blobs, ids, strict=True))
+        boxes = [(id, *envelope) for id, envelope in zip(ids, envelopes, strict=True) if envelope]
+        if index:
+            db.executemany(f"INSERT INTO {index} VALUES (?, ?, ?, ?, ?)", boxes)
+        extent = _around([box[1:] for box in boxes] + ([extent] if extent else []))
+    srs_id = _register(job, db, mover.target_crs)
+    _label(db, entry, srs_id, extent)
+    return srs_id
+
+
+def _moved(mover: LayerMover, rows: list[tuple[int, object]]) -> tuple[list[int], list[Shape]]:
+    ids = [id for id, _ in rows]
+
+    def locate(index: int) -> str:
+        return f"feature {ids[index]}"
+
+    shapes = mover.move_shapes(mover.parse([_wkb(blob) for _, blob in rows], locate), locate)
+    return ids, [shape for shape in shapes if shape]
+
+
+def _wkb(blob: object) -> bytes:
+    """The geometry after its header. A bad header gives bytes that are refused as a damaged geometry."""
+    if isinstance(blob, bytes) and len(blob) > 8 and blob.startswith(b"GP") and blob[3] >> 1 & 7 < len(_ENVELOPE_BYTES):
+        return blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :]
+    return b""
+
+
+def _envelope(shape: Shape) -> Envelope | None:
+    if shape.kind >= Kind.GeometryCollection:
+        shape = straightened(shape)  # an arc bulges past its vertices
+    runs = [run.vertices[:, :2].T.tolist() for run in shape.runs() if len(run.vertices)]
+    return _around([(min(x), max(x), min(y), max(y)) for x, y in runs])
+
+
+def _around(envelopes: list[Envelope]) -> Envelope | None:
+    if len(envelopes) < 2:
+        return envelopes[0] if envelopes else None
+    west, east, south, north = zip(*envelopes, strict=True)
+    return min(west), max(east), min(south), max(north)
+
+
+def _blob(shape: Shape, envelope: Envelope | None, srs_id: int) -> bytes:
+    if envelope is None or shape.kind is Kind.Point:
+        header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN | _EMPTY * (envelope is None), srs_id)
+    else:
+        header = struct.pack("<2sBBi4d", b"GP", 0, _LITTLE_ENDIAN | _XY_ENVELOPE, srs_id, *envelope)
+    return header + to_wkb(shape)
+
+
+def _emptied_index(db: sqlite3.Connection, entry: Entry) -> str | None:
+    """The quoted name of the table's spatial index, if it has one. Making it anew is quicker than deleting rows."""
+    query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
+    found = db.execute(query, [f"rtree_{entry.name}_{entry.column}"]).fetchone()
+    if found is None:
+        return None
+    db.execute(f"DROP TABLE {quoted(found[0])}")
+    db.execute(found[1])
+    return quoted(found[0])
+
+
+def _register(job: Job, db: sqlite3.Connection, crs: str) -> int:
+    """The srs_id of a CRS, which is added if the file does not have it."""
+    code, definition = epsg_code(job, crs), wkt1(crs)
+    for srs_id, authority, its_code, its_definition in db.execute(
+        "SELECT srs_id, upper(organization), organization_coordsys_id, definition FROM gpkg_spatial_ref_sys"
+    ).fetchall():
+        if (authority, its_code) == ("EPSG", code) or (code is None and its_definition == definition):
+            return int(srs_id)
+    taken = {srs_id for (srs_id,) in db.execute("SELECT srs_id FROM gpkg_spatial_ref_sys")}
+    srs_id = code if code and code not in taken else max(_FIRST_OWN_SRS_ID - 1, *taken) + 1
+    row = {
+        "srs_name": definition.split('"')[1],
+        "srs_id": srs_id,
+        "organization": "EPSG" if code else "NONE",
+        "organization_coordsys_id": code or srs_id,
+        "definition": definition,
+    }
+    if db.execute(
+        "SELECT 1 FROM pragma_table_info('gpkg_spatial_ref_sys') WHERE name = 'definition_12_063'"
+    ).fetchall():
+        row["definition_12_063"] = "undefined"
+    marks = ", ".join("?" * len(row))
+    db.execute(f"INSERT INTO gpkg_spatial_ref_sys ({', '.join(row)}) VALUES ({marks})", list(row.values()))
+    return int(srs_id)
+
+
+def _label(db: sqlite3.Connection, entry: Entry, srs_id: int, extent: Envelope | None) -> None:
+    db.execute("UPDATE gpkg_geometry_columns SET srs_id = ? WHERE table_name = ?", [srs_id, entry.name])
+    db.execute(
+        "UPDATE gpkg_contents SET srs_id = ?, min_x = ?, max_x = ?, min_y = ?, max_y = ?, "
+        "last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') WHERE table_name = ? COLLATE NOCASE",
+        [srs_id, *(extent or [None] * 4), entry.name],
+    )

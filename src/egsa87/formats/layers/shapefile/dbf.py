@@ -1,0 +1,110 @@
+"""The attribute table: whether it is whole, and what encoding its text is in."""
+
+import codecs
+import re
+import struct
+from functools import partial
+from typing import NamedTuple
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers.layer import damaged
+from egsa87.formats.layers.shapefile.parts import Parts
+
+_LANGUAGE_AT = 29
+_GREEK_LANGUAGES = {0x6A: "cp737", 0x86: "cp737", 0xCB: "cp1253"}
+_DEFAULT_LANGUAGES = (0x00, 0x01, 0x02, 0x03, 0x57, 0x58, 0x59)
+"""What programs write whatever the text is."""
+_ENOUGH_WORDS = 10_000
+
+
+class Encoding(NamedTuple):
+    """`codec` is Python's name, or None where the table's own header is to be believed."""
+
+    codec: str | None
+    in_cpg: bool = False
+
+    @property
+    def cpg(self) -> str:
+        """As ArcGIS and GDAL spell it in a .cpg."""
+        return (self.codec or "").upper().removeprefix("CP").replace("ISO8859-", "8859")
+
+    @property
+    def iconv(self) -> str:
+        return (self.codec or "").upper().replace("ISO8859", "ISO-8859")
+
+
+def check(parts: Parts, shapes: int) -> None:
+    path = parts.files[".dbf"]
+    with path.open("rb") as file:
+        header = file.read(32)
+    if len(header) < 32:
+        raise damaged(parts.where, "its .dbf has no header")
+    rows, start, width = struct.unpack_from("<IHH", header, 4)
+    if start < 32 or path.stat().st_size < start + rows * width:
+        raise damaged(parts.where, f"its .dbf is too short for its {rows:,} rows")
+    if rows != shapes:
+        raise damaged(parts.where, f"it has {shapes:,} shapes, but its .dbf has {rows:,} rows")
+
+
+def encoding(job: Job, parts: Parts) -> Encoding:
+    """From --encoding, the .cpg, or the bytes themselves; the last is said in a notice."""
+    if job.options.encoding:
+        if codec := _codec(job.options.encoding):
+            return Encoding(codec)
+        raise InputError(f"unknown encoding {job.options.encoding}", code="encoding")
+    if ".cpg" in parts.files:
+        with parts.files[".cpg"].open(encoding="utf-8-sig", errors="replace") as file:
+            if codec := _codec(file.read(40)):
+                return Encoding(codec, in_cpg=True)
+    language, words = _foreign_words(parts)
+    if not words:
+        return Encoding(None)
+    if sum(map(_is_utf8, words)) > 0.9 * len(words):
+        return Encoding("utf-8")
+    if language in _GREEK_LANGUAGES:
+        return Encoding(_GREEK_LANGUAGES[language])
+    if language not in _DEFAULT_LANGUAGES:
+        return Encoding(None)
+    codec = max(
+        ("cp1253", "cp737"), key=lambda codec: len(re.findall("[Ά-ώ]", b"".join(words).decode(codec, "ignore")))
+    )
+    title = "Windows-1253" if codec == "cp1253" else "DOS 737"
+    job.notice("encoding-guessed", f"{parts.where} has no .cpg; its text is read as Greek {title} (see --encoding)")
+    return Encoding(codec)
+
+
+def _codec(name: str) -> str | None:
+    name = re.sub(r"^(ansi|oem|windows)[ -]?(?=\d)", "", name.strip().lower())
+    name = re.sub(r"^8859-?", "iso8859-", name)
+    try:
+        codec = codecs.lookup(f"cp{name}" if name.isdecimal() else name).name
+    except (LookupError, ValueError):
+        return None
+    return "utf-8" if codec == "utf-8-sig" else codec
+
+
+def _foreign_words(parts: Parts) -> tuple[int, list[bytes]]:
+    """The header's language code, and the first runs of bytes that are not ASCII, from the names and the rows."""
+    with parts.files[".dbf"].open("rb") as file:
+        header = file.read(32)
+        start, width = struct.unpack_from("<HH", header, 8)
+        columns = file.read(start - 32)
+        words = _words(b" ".join(columns[at : at + 11].partition(b"\0")[0] for at in range(0, len(columns) - 31, 32)))
+        for rows in iter(partial(file.read, max(width, 1) * 256), b""):
+            words += _words(rows)
+            if len(words) > _ENOUGH_WORDS:
+                break
+    return header[_LANGUAGE_AT], words
+
+
+def _words(raw: bytes) -> list[bytes]:
+    return [] if raw.isascii() else re.findall(rb"[\x80-\xff]+", raw)
+
+
+def _is_utf8(word: bytes) -> bool:
+    """A column's width may have cut the last letter in two."""
+    try:
+        return bool(codecs.getincrementaldecoder("utf-8")().decode(word))
+    except UnicodeDecodeError:
+        return False

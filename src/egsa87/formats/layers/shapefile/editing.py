@@ -1,0 +1,110 @@
+"""A Shapefile to a Shapefile: new coordinates in the .shp, a new .prj, and the .dbf copied byte for byte."""
+
+import shutil
+import struct
+from collections.abc import Callable
+from itertools import accumulate
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers import archive
+from egsa87.formats.layers.labels import wkt1
+from egsa87.formats.layers.layer import listed, new_folder
+from egsa87.formats.layers.moving import LayerMover
+from egsa87.formats.layers.reader import counter, describe
+from egsa87.formats.layers.shapefile import dbf, shp
+from egsa87.formats.layers.shapefile.parts import INDEXES, OLD_DESCRIPTIONS, Parts, find
+from egsa87.formats.layers.shapefile.shp import Record
+from egsa87.geodesy.numeric import Floats
+
+_COPIED = (".dbf", ".cpg", ".qml", ".sld")
+_LONGEST_FILE = 2**32
+
+
+def edit(job: Job, scratch: Path) -> bool:
+    shapefiles, others = find(job, scratch)
+    zipped = job.output.suffix.lower() == ".zip"
+    if len(shapefiles) > 1 and not zipped:
+        return False
+    counts = [shp.count(parts) for parts in shapefiles]
+    advance = counter(job, sum(counts))
+    members: archive.Members = {}
+    for parts, count in zip(shapefiles, counts, strict=True):
+        dbf.check(parts, count)
+        path = new_folder(scratch) / "out.shp" if zipped else job.output
+        _copy(job, parts, path, advance)
+        stem = parts.stem if job.input.suffix.lower() == ".zip" else job.output.stem.removesuffix(".shp")
+        members |= {PurePosixPath(stem + file.suffix): file for file in sorted(path.parent.iterdir())}
+    if zipped:
+        archive.pack(members | others, job.output)
+    if others:
+        code, fate = ("not-moved", "copied as they are") if zipped else ("left-out", "left out")
+        job.notice(code, f"the other files in the zip are {fate}: {listed(map(str, others))}")
+    describe(job, zip((parts.name for parts in shapefiles), counts, strict=True))
+    return True
+
+
+def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) -> None:
+    mover = LayerMover(job, parts.crs, "" if parts.where == job.name else f"layer {parts.name}")
+    _write_shapes(parts, mover, path, advance)
+    path.with_suffix(".prj").write_text(wkt1(mover.target_crs, esri=True), encoding="utf-8")
+    for ending in parts.files.keys() & _COPIED:
+        shutil.copyfile(parts.files[ending], path.with_suffix(ending))
+    encoding = dbf.encoding(job, parts)
+    if encoding.codec and not encoding.in_cpg:
+        path.with_suffix(".cpg").write_text(encoding.cpg, encoding="ascii")
+    if stale := [parts.name + ending for ending in (*INDEXES, *OLD_DESCRIPTIONS) if ending in parts.files]:
+        job.notice("left-out", f"{listed(stale)} would describe the old coordinates, and is left out")
+
+
+def _write_shapes(parts: Parts, mover: LayerMover, path: Path, advance: Callable[[int], None]) -> None:
+    head = bytearray(shp.header(parts, ".shp"))
+    heights: list[float] = []
+    number, offset = 0, shp.HEADER_BYTES
+    with path.open("wb") as main, path.with_suffix(".shx").open("wb") as index:
+        main.write(head)
+        index.write(head)
+        for batch in shp.batches(parts):
+            records, z = _moved(mover, batch, number + 1)
+            if len(z):
+                heights = [min([z.min(), *heights]), max([z.max(), *heights])]
+            for record in records:
+                content, number = shp.content_of(record), number + 1
+                main.write(struct.pack(">II", number, len(content) // 2) + content)
+                index.write(struct.pack(">II", offset // 2, len(content) // 2))
+                offset += 8 + len(content)
+            if offset > _LONGEST_FILE:
+                raise InputError(f"{parts.where}: the .shp would pass 4 GB; write .gpkg", code="too-large")
+            advance(len(batch))
+        struct.pack_into("<6d", head, 36, *(mover.bounds or [0.0] * 4), *(heights or [0.0] * 2))
+        for file in (main, index):
+            struct.pack_into(">I", head, 24, file.tell() // 2)
+            file.seek(0)
+            file.write(head)
+
+
+def _moved(mover: LayerMover, records: list[Record], first: int) -> tuple[list[Record], Floats]:
+    """The moved records, and all of their heights."""
+    if mover.densifies:
+        records = [_densified(mover, record) if record.type in shp.WITH_EDGES else record for record in records]
+    sizes = [(number, size) for number, record in enumerate(records, first) for size in record.part_sizes()]
+    vertices = np.concatenate([record.vertices for record in records])
+    moved = mover.move(vertices, [size for _, size in sizes], lambda index: f"feature {sizes[index][0]}")
+    ends = accumulate(len(record.vertices) for record in records)
+    records = [Record(r.type, moved[end - len(r.vertices) : end], *r[2:]) for r, end in zip(records, ends, strict=True)]
+    return records, moved[~np.isnan(moved[:, 2]), 2]
+
+
+def _densified(mover: LayerMover, record: Record) -> Record:
+    vertices = record.vertices
+    measured = len(record.measures) >= 16 + 8 * len(vertices) > 16
+    if measured:
+        vertices = np.column_stack([vertices, np.frombuffer(record.measures, "<f8", len(vertices), 16)])
+    lines = [mover.densified(line) for line in np.split(vertices, record.starts[1:])]
+    starts = (0, *accumulate(map(len, lines)))[: len(record.starts)]
+    dense = np.vstack(lines)
+    measures = record.measures[:16] + dense[:, 3].tobytes() if measured else b""
+    return Record(record.type, dense[:, :3], starts, measures=measures)

@@ -1,0 +1,70 @@
+"""Finding the files that make up a Shapefile."""
+
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from egsa87.errors import InputError
+from egsa87.formats.job import Job
+from egsa87.formats.layers import archive
+from egsa87.formats.layers.labels import declared_crs
+from egsa87.formats.layers.layer import refuse_many_layers
+
+INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx")
+OLD_DESCRIPTIONS = (".qpj", ".qmd", ".shp.xml")
+"""They state the old CRS or extent."""
+_ENDINGS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qml", ".sld", *INDEXES, *OLD_DESCRIPTIONS)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """`stem` is the name without its ending, with its folder if it is in a zip. `where` is for messages."""
+
+    stem: str
+    where: str
+    files: dict[str, Path]
+    """By ending, in lower case."""
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.stem).name
+
+    @property
+    def crs(self) -> str | None:
+        if ".prj" not in self.files:
+            return None
+        with self.files[".prj"].open("rb") as file:
+            raw = file.read(2**16)
+        return declared_crs(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8", "replace"))
+
+
+def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:
+    """The input's Shapefiles, and the other files in its zip."""
+    if job.input.suffix.lower() == ".shp":
+        stem = job.input.stem
+        spellings = (
+            (ending, job.input.with_name(stem + spelled)) for ending in _ENDINGS for spelled in (ending.upper(), ending)
+        )
+        files = {ending: path for ending, path in spellings if path.is_file()}
+        return [_complete(Parts(stem, job.name, files | {".shp": job.input}))], {}
+    members = archive.unpack(job, scratch)
+    by_name = {str(name).casefold(): name for name in members}
+    stems = [str(name.with_suffix("")) for name in members if name.suffix.lower() == ".shp"]
+    if not stems:
+        raise InputError(f"{job.name} holds no Shapefile; unpack it, and convert what is inside", code="wrong-format")
+    refuse_many_layers(job, len(stems))
+    found = []
+    for stem in stems:
+        names = {ending: by_name.pop((stem + ending).casefold(), None) for ending in _ENDINGS}
+        files = {ending: members.pop(name) for ending, name in names.items() if name}
+        found.append(_complete(Parts(stem, f"{job.name}, {stem}.shp", files)))
+    return found, members
+
+
+def _complete(parts: Parts) -> Parts:
+    if missing := [parts.name + ending for ending in (".shp", ".shx", ".dbf") if ending not in parts.files]:
+        raise InputError(
+            f"{parts.where}: {' and '.join(missing)} must be with it. A Shapefile is several files; keep them in one "
+            "folder or one .zip",
+            code="missing-part",
+        )
+    return parts
