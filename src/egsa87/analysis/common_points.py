@@ -79,9 +79,9 @@ def read_pairs(first: PathLike, second: PathLike | None = None, **options: Any) 
 
     The options are those of `egsa87.convert` for lists, with `source` and `to` naming the two systems.
     """
-    from egsa87.formats.lists import pairs
+    from egsa87.formats.lists.pairs import read_pairs as read
 
-    return pairs.read_pairs(Path(first), None if second is None else Path(second), Options(**options))
+    return read(Path(first), None if second is None else Path(second), Options(**options))
 
 
 class LeftOut(NamedTuple):

@@ -179,7 +179,12 @@ def diagnose(
         )
     no_heights = sample.pairs.source.z is None and sample.pairs.target.z is None
     return Diagnosis(
-        *(sample.ids, *TM87.geographic_to_plane(found.x, found.y), found.x, found.y, *from_official.T),
+        sample.ids,
+        *TM87.geographic_to_plane(found.x, found.y),
+        lon=found.x,
+        lat=found.y,
+        d_east=from_official[:, 0],
+        d_north=from_official[:, 1],
         verdict=main.verdict,
         candidates=[match.candidate.name for match in main.fitting],
         summary=_summary(main),

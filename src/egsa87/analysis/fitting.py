@@ -142,7 +142,7 @@ def fit(
     notices += problem.check(gridded=grid is not None)
     if margin is None:
         margin = min(max(_MARGIN_SHARE * problem.extent, _LEAST_MARGIN), _MOST_MARGIN)
-    area = Area.around(*problem.source[:, :2].T, margin)
+    area = Area.around(problem.source[:, 0], problem.source[:, 1], margin)
     lattice = None if grid is None else gridding.Lattice.over(area.box, float(grid))
 
     solution, surface = problem.solve()

@@ -70,6 +70,11 @@ class Problem:
         return along, across
 
     @property
+    def _mirrored(self) -> bool:
+        source, target = (side[:, :2] - side[:, :2].mean(axis=0) for side in (self.source, self.target))
+        return not self.on_a_line and bool(np.linalg.det(source.T @ target) < 0)
+
+    @property
     def _heights_suffice(self) -> bool:
         """One height fixes a shift's height offset; it takes a triangle of them to fix a tilt."""
         with_heights = self.rows(np.isfinite(self.target[:, 2]))
@@ -106,6 +111,8 @@ class Problem:
             if across < _STRIP * along:
                 text = f"the points lie in a narrow strip, so they barely determine {what} across it"
                 found.append(Message("undetermined", text))
+        if self.region is None and self._mirrored:
+            found.append(Message("mirrored", "the two sides are mirror images: are x and y swapped on one of them?"))
         if np.isfinite(self.target[:, 2]).any() and not self._heights_suffice:
             found.append(Message("heights-unused", "too few points have both heights, so heights are not fitted"))
         return found
@@ -129,7 +136,7 @@ def _plane_name(side: Points) -> str | None:
     if side.system is None or side.system.name not in SYSTEMS:
         return None
     if side.system.differs_on_island and on_kastellorizo(side.system, side.x, side.y, np.zeros(side.x.size)).all():
-        return {"egsa87": "egsa87-kastellorizo", "tm07": "tm07-kastellorizo"}[side.system.name]
+        return f"{side.system.name}-kastellorizo"
     return side.system.name
 
 

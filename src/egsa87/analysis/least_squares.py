@@ -78,7 +78,7 @@ def solve_geocentric(kind: str, region: Region, source: Columns, target: Columns
     """
     points = np.column_stack(Position(region.source, *source).written_in(systems.HTRS07_XYZ))
     slopes, vertical = _unknowns(kind, points)
-    official = parameters.PLAIN_SHIFT if kind == "shift" and region is MAINLAND else region.official
+    official = parameters.PLAIN_SHIFT if kind == "shift" and region == MAINLAND else region.official
     values = start = np.array(astuple(official))
     axes = _local_axes(points)
     design = axes @ np.stack([np.column_stack(Helmert(*slope).apply(*points.T)) - points for slope in slopes.T], axis=2)

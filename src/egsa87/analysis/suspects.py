@@ -36,9 +36,9 @@ def find_suspects(positions: Floats, vectors: Floats) -> NDArray[np.bool_]:
     limit = np.maximum(usual / RAYLEIGH_MEDIAN * critical_ratio(count, count), LEAST_DISAGREEMENT)
     beyond = disagreement > limit
     # 3. A point is cleared if it belongs to a patch that moves together, or lies on a slope that the others share.
-    suspect = beyond.copy()
+    suspect = np.zeros(count, bool)
     for row in np.flatnonzero(beyond):
-        allies = np.linalg.norm(vectors[near[row, :4]] - vectors[row], axis=1) < disagreement[row] / 3
+        allies = np.linalg.norm(vectors[near[row, :6]] - vectors[row], axis=1) < disagreement[row] / 2
         sound = near[row, ~beyond[near[row]]]
         off_slope = _off_plane(positions[sound] - positions[row], vectors[sound] - vectors[row])
         suspect[row] = allies.sum() < 3 and off_slope > 0.7 * limit[row]

@@ -1,7 +1,7 @@
 """A model fitted to common points, as a Transformer uses it. Applying one needs NumPy only."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -67,9 +67,11 @@ class FittedModel:
 
     def system(self, name: object) -> System:
         """One of the model's own two ends, or any ordinary system."""
-        if isinstance(name, str) and name.lower() in ENDS:
-            return self._ends[ENDS.index(name.lower())]
-        return get_system(name)
+        own = isinstance(name, str) and name.lower() in ENDS
+        system = self._ends[ENDS.index(str(name).lower())] if own else get_system(name)
+        if self.surface.region == ISLAND and system.differs_on_island:  # so that no result is labelled EPSG:2100
+            return SYSTEMS.get(f"{system.name}-kastellorizo") or replace(system, mainland=None)
+        return system
 
     def ends(self, source: str | None, to: str | None, *, inverse: bool) -> tuple[str | None, str | None]:
         """The systems for a conversion. A source of None is left to be recognised from the file."""
@@ -100,13 +102,13 @@ class FittedModel:
             )
         for system in (source, target):
             frame = self._frame(system)
-            if frame is None or (self.surface.region is ISLAND and frame.datum is Datum.EGSA87):
+            if frame is None or (self.surface.region == ISLAND and frame.datum is Datum.EGSA87):
                 raise OptionError(f"this model was not fitted on the datum of {system.name}", code="model-ends")
         return _FittedRoute(self, source, target, backward=target.on_htrs07)
 
     def outside_cause(self, source: System, x: float, y: float) -> Message:
         point = f"{source.axes[0]} {x:.12g}, {source.axes[1]} {y:.12g}"
-        if self.crosses_datums and self.surface.region is not ISLAND and source.form != "geocentric":
+        if self.crosses_datums and self.surface.region != ISLAND and source.form != "geocentric":
             column = np.ones(1)
             if on_kastellorizo(source, x * column, y * column, 0 * column)[0]:
                 return Message("outside-model", f"{point} is on Kastellorizo, outside the fitted model's area")
@@ -147,7 +149,7 @@ class FittedModel:
         return ways
 
     def _frame(self, system: System) -> Frame | None:
-        return system.island if self.surface.region is ISLAND else system.mainland
+        return system.island if self.surface.region == ISLAND else system.mainland
 
 
 def as_model(model: FittedModel | PathLike) -> FittedModel:
@@ -208,7 +210,7 @@ class _FittedRoute:
         plane = Position(source, x, y, z).written_in(start)
         moved, good = self._between_planes(*plane)
         good &= source.box.contains(x, y) & _is_height(plane[2])
-        if region is not ISLAND:  # the island's numbers, read in the mainland's zone, fall in the sea off Rhodes
+        if region != ISLAND:  # the island's numbers, read in the mainland's zone, fall in the sea off Rhodes
             good &= ~on_kastellorizo(self.source, x, y, z)
         return np.array(Position(end, *moved).written_in(target)), good
 

@@ -65,7 +65,7 @@ def fit_report(result: Fit, subtitle: str = "") -> Report:
 def _grids(result: Fit, corrections: Corrections) -> Figure:
     """δE and δN side by side, on one colour scale. Only a mainland model's grids lie in the map's own plane."""
     box, step = corrections.east.box, corrections.east.step
-    on_map = result.model.surface.region is MAINLAND
+    on_map = result.model.surface.region == MAINLAND
     view = box.moved(0, TM87.false_northing - TM07.false_northing) if on_map else box
     stride = max(corrections.east.values.shape) // _MOST_PIXELS + 1
     row, column = np.indices(corrections.east.values.shape)[:, ::stride, ::stride]
