@@ -41,7 +41,7 @@ def parse_angle(text: str) -> Angle:
         raise InputError(f"{text.strip()!r} is not an angle", code="not-a-number")
     parts = [part.replace(",", ".") for part in match.group("d", "m", "s") if part]
     if any("." in part for part in parts[:-1]):
-        raise InputError(f"{text.strip()!r}: only the last part of an angle may have decimals", code="angle-range")
+        raise InputError(f"{text.strip()!r}: only the last part of an angle may have decimals", code="not-a-number")
     letter = match["before"] or match["after"]
     axis, sign = _HEMISPHERES[letter.upper()] if letter else (None, 1)
     if match["sign"] in ("-", "−"):

@@ -1,0 +1,223 @@
+"""Which of the columns that look like positions are meant. Where two readings remain, the user is asked."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from egsa87.errors import InputError
+from egsa87.formats.lists import positions
+from egsa87.formats.lists.cells import Row
+from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, Label
+from egsa87.formats.lists.numbers import is_number
+from egsa87.formats.lists.positions import SPANS, Candidate, has_fractions, is_numeric, span, values_of
+from egsa87.model.recognise import why_unrecognised
+from egsa87.model.systems import System
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A list's sample, and what its header or the user says about the columns."""
+
+    name: str
+    rows: list[Row]
+    names: list[str]
+    labels: list[Label]
+    systems: Sequence[System]
+    """Those that the user named."""
+    outright: bool
+    """Whether --columns names the coordinates."""
+
+    def call(self, candidate: Candidate) -> str:
+        columns = sorted(candidate.columns)
+        named = ", ".join(filter(None, (self.names[column] for column in columns)))
+        numbers = " and ".join(str(column + 1) for column in columns) if len(columns) == 2 else ""
+        return f"columns {numbers or f'{columns[0] + 1} to {columns[-1] + 1}'}" + (f" ({named})" if named else "")
+
+    def ambiguous(self, cause: str) -> InputError:
+        remedy = "Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3"
+        return InputError(f"{self.name}: {cause}. {remedy}", code="ambiguous-columns")
+
+
+def by_numbers(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
+    """The candidates in the named systems, and those in any Greek system in other columns."""
+    found = positions.neighbours(rows, systems)
+    if systems:
+        taken = set[int]().union(*(candidate.columns for candidate in found))
+        found += [candidate for candidate in positions.neighbours(rows, ()) if not candidate.columns & taken]
+    return found or positions.far_apart(rows, systems)
+
+
+def distinct_positions(evidence: Evidence) -> list[Candidate]:
+    """The positions in a row, from left to right, with no column in two of them."""
+    named = list(_by_header(evidence))
+    found = [] if evidence.outright else by_numbers(evidence.rows, evidence.systems)
+    best = max((candidate.hits for candidate in found + named), default=0)
+    found = [
+        replace(candidate, named=_is_named(evidence, candidate)) for candidate in found if 2 * candidate.hits >= best
+    ]
+    chosen: list[Candidate] = []
+    for candidate in sorted(found + named, key=lambda c: (not c.hits, not c.named, -len(c.first), c.first)):
+        rival = next((other for other in chosen if other.columns & candidate.columns), None)
+        if rival is None:
+            chosen.append(candidate)
+        elif not candidate.hits and not rival.named and all(is_numeric(evidence.rows, c) for c in candidate.columns):
+            raise evidence.ambiguous(
+                f"the header puts the coordinates in {evidence.call(candidate)}, where they are outside Greece; "
+                f"{evidence.call(rival)} would be inside"
+            )
+        elif not rival.named and len(rival.first) == 1 and rival.second == candidate.first:
+            chosen[chosen.index(rival)] = _left_or_right(evidence, rival, candidate)
+    return sorted(chosen, key=lambda candidate: candidate.first)
+
+
+def _is_named(evidence: Evidence, candidate: Candidate) -> bool:
+    roles = {evidence.labels[columns[0]].role for columns in (candidate.first, candidate.second)}
+    return bool(roles & set(X_ROLES) and roles & set(Y_ROLES))
+
+
+def _by_header(evidence: Evidence) -> Iterator[Candidate]:
+    """Each x column with its nearest y column, whether or not their numbers are Greek."""
+    labels, rows = evidence.labels, evidence.rows
+    starts = [c for c, label in enumerate(labels) if c == 0 or not evidence.outright or label != labels[c - 1]]
+    free = [column for column in starts if labels[column].role in Y_ROLES]
+    for x in (column for column in starts if labels[column].role in X_ROLES):
+        kin = Y_ROLES[X_ROLES.index(labels[x].role)]
+        mates = [y for y in free if labels[y].qualifier == labels[x].qualifier and labels[y].role == kin]
+        if not mates and not (evidence.outright and free):
+            continue
+        y = min(mates or free, key=lambda y: (y if len(mates) > 1 and x not in (y - 1, y + 1) else 0, abs(y - x)))
+        free.remove(y)
+        first, second = sorted((x, y))
+        third = next((c for c, label in enumerate(labels) if label.role == "z" and c > second), None)
+        third = next((c for c, label in enumerate(labels) if label.role == "z"), second + 1) if third is None else third
+        counts = [count for count in SPANS if first + count <= second and second + count <= len(labels)]
+        if evidence.outright:  # the columns that share the name, or follow it with none
+            counts = [n for n in counts if {*labels[first : first + n]} <= {labels[first], Label()}]
+        tries = (
+            positions.try_columns(rows, span(first, count), span(second, count), third, systems)
+            for systems in ([evidence.systems, ()] if evidence.systems else [()])
+            for count in counts
+        )
+        found = [candidate for candidate in tries if candidate]
+        most = max((candidate.hits for candidate in found), default=0)
+        fallback = Candidate((first,), (second,))
+        yield replace(next((candidate for candidate in found if 2 * candidate.hits >= most), fallback), named=True)
+
+
+def _left_or_right(evidence: Evidence, left: Candidate, right: Candidate) -> Candidate:
+    """Three numbers in a row are a position and its height, or an identifier and a position."""
+    rows = evidence.rows
+    if has_fractions(rows, left.first):
+        return left
+    if right.hits > left.hits or (has_fractions(rows, right.first) and has_fractions(rows, right.second)):
+        return right
+    if left.hits > right.hits:
+        return left
+    raise evidence.ambiguous(f"the coordinates may be {evidence.call(left)} or {evidence.call(right)}")
+
+
+def is_coarse(evidence: Evidence, candidate: Candidate) -> bool:
+    """Whether these degrees have so few decimals that they may well be heights or counts."""
+    cells = [row.cell(column) for row in evidence.rows for column in candidate.columns]
+    plain = candidate.in_degrees and len(candidate.first) == 1 and not candidate.named
+    return plain and not any(re.search(r"[.,][0-9]{4}|[0-9][^0-9.,]", cell) for cell in cells)
+
+
+def the_position(evidence: Evidence, found: list[Candidate], target: System | None) -> Candidate:
+    """The one position to convert, out of `distinct_positions`."""
+    known = [candidate for candidate in found if candidate.system]
+    if not known:
+        return _unknown(evidence, found)
+
+    def converted(system: System | None) -> bool:
+        if not (system and target) or system.form != target.form:
+            return False
+        return system.on_htrs07 == target.on_htrs07 or bool(target.wkt and system.form == "plane")
+
+    for wanted in (
+        lambda c: c.system in evidence.systems,
+        lambda c: not evidence.labels[c.first[0]].aside,
+        lambda c: c.named,
+        lambda c: not is_coarse(evidence, c),
+        lambda c: not converted(c.system),
+        lambda c: c.third is None or not any(other.in_degrees for other in known),
+    ):
+        known = list(filter(wanted, known)) or known
+    if len(known) > 1:
+        choices = " or ".join(evidence.call(candidate) for candidate in known[:4])
+        raise evidence.ambiguous(f"a row holds more than one position: {choices}")
+    _refuse_chance(evidence, known[0])
+    return known[0]
+
+
+def _refuse_chance(evidence: Evidence, candidate: Candidate) -> None:
+    """Heights and minutes can look like Greek degrees, and would be taken for them when the real ones are spoilt."""
+    if candidate.named or not candidate.in_degrees or len(candidate.first) > 1:
+        return
+    rows, first, after = evidence.rows, candidate.first[0], candidate.second[0] + 1
+    before = [row.cell(first - 1) for row in rows] if first else []
+    spoilt = sum(bool(re.match(r"-?[0-9]{1,3}[.,]\w{3,}$|[0-9]{2}[°º]", cell)) for cell in before) * 2 > len(rows)
+    whole = not has_fractions(rows, candidate.first) or not has_fractions(rows, candidate.second)
+    crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 2, 0), after + 3)) >= 5
+    if crowded or (spoilt and _may_be_heights(rows, candidate.second[0]) and not is_numeric(rows, after)):
+        raise evidence.ambiguous(
+            f"{evidence.call(candidate)} look like Greek degrees, but so do the numbers beside them, which may be "
+            f"coordinates that are mistyped or outside Greece (line {rows[0].line}: {rows[0].text.strip()[:80]})"
+        )
+
+
+def _may_be_heights(rows: Sequence[Row], column: int) -> bool:
+    return not any(re.search(r"[.,][0-9]{5}", row.cell(column)) for row in rows)
+
+
+def _unknown(evidence: Evidence, named: list[Candidate]) -> Candidate:
+    """With a named system, the rows will each say why they fail. Without one, the list as a whole is refused."""
+    rows = evidence.rows
+    numeric = [candidate for candidate in named if all(is_numeric(rows, column) for column in candidate.columns)]
+    candidate = next(iter(numeric or named), None) or positions.unknown_position(rows)
+    if candidate is None:
+        raise InputError(
+            f"{evidence.name}: no two columns hold coordinates (line {rows[0].line}: {rows[0].text.strip()[:80]}). "
+            "If they do, name them with --columns, and the separator with --separator",
+            code="no-coordinates",
+        )
+    if evidence.systems:
+        return candidate
+    for row in rows:
+        texts = row.joined(candidate.first), row.joined(candidate.second)
+        if all(map(values_of, texts)):
+            first, second = (values_of(text)[0][0] for text in texts)
+            raise InputError(
+                f"{evidence.name}, line {row.line}: the numbers ({texts[0]}, {texts[1]}) are not in a system that can "
+                f"be recognised: {why_unrecognised(first, second)}",
+                code="unrecognised",
+            )
+    text = next(text for text in map(rows[0].cell, sorted(candidate.columns)) if not values_of(text))
+    cause = f"{text[:60]!r} is not a number" if text else "a coordinate is missing"
+    raise InputError(f"{evidence.name}, line {rows[0].line}: {cause}, and no row has both", code="not-a-number")
+
+
+def the_two_positions(evidence: Evidence, found: list[Candidate]) -> list[Candidate]:
+    """The two positions of a common point. Either may be in no known system."""
+    rows = evidence.rows
+    found = [c for c in found if c.system or all(is_numeric(rows, column) for column in c.columns)]
+    for wanted in (lambda c: not evidence.labels[c.first[0]].aside, lambda c: c.named, lambda c: c.system):
+        if len(better := list(filter(wanted, found))) >= 2:
+            found = better
+    if len(found) > 1 and any(not is_coarse(evidence, candidate) for candidate in found):
+        found = [c if not is_coarse(evidence, c) else replace(c, system=None, swapped=False) for c in found]
+    if len(found) < 2 and not evidence.outright:
+        taken = set[int]().union(*(candidate.columns for candidate in found))
+        left = [c for c in positions.fractional_columns(rows) if c not in taken and not evidence.labels[c].role]
+        with_height = len(left) == 3 and bool(found) and left[0] - 1 not in taken
+        if len(left) == 2 * (2 - len(found)) or with_height:
+            pairs = zip(left[::2], left[1::2], strict=False)
+            found += [Candidate((a,), (b,)) for a, b in pairs if b == a + 1 and any(is_number(r.cell(a)) for r in rows)]
+    if len(found) != 2:
+        raise InputError(
+            f"{evidence.name}: common points need two positions in each row, such as id,lat,lon,h,E,N or "
+            f"source_x,source_y,target_x,target_y, and this has {len(found) or 'none'}. Name the columns with "
+            "--columns, or give each set of coordinates as a file of its own",
+            code="not-pairs",
+        )
+    return sorted(found, key=lambda candidate: candidate.first)

@@ -1,0 +1,129 @@
+"""What a column's header says it holds, in Greek or English, in any case, with accents, units or look-alike letters."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from egsa87.formats.lists.cells import SPACES, Row, split_line
+
+X_ROLES = ("lon", "E", "x")
+Y_ROLES = ("lat", "N", "y")
+_LOOK_ALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧАВЕКМНОРТУХФ", "ABEZHIKMNOPTYXABEKMHOPTYXΦ")
+
+
+def fold(text: str) -> str:
+    """Capitals without accents, in which Greek letters that look Latin are Latin."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return "".join(letters).upper().translate(_LOOK_ALIKES)
+
+
+def _any_of(words: str) -> re.Pattern[str]:
+    """A pattern for any of the words; * stands for any ending."""
+    return re.compile("|".join(fold(word).replace("*", r"\w*") for word in words.split()))
+
+
+_ROLES = {  # the first that fits wins, so that "Latitude (N)" is a latitude
+    "lat": _any_of("lat latitude* latdd φ phi fi πλάτος platos"),
+    "lon": _any_of("lon long lng longitude* londd λ lambda lamda μήκος mikos"),
+    "E": _any_of("e east easting* ανατολ* τετμημέν*"),
+    "N": _any_of("n north northing* βορρ* τεταγμέν*"),
+    "x": _any_of("x xcoord* coordx"),
+    "y": _any_of("y ψ ycoord* coordy"),
+    "z": _any_of(
+        "z zcoord* h height* ht hgt alt altitude elev* ele el level ύψος υψ υψόμ* ypsos ypsom* hae hell* hort* msl amsl"
+    ),
+    "status": _any_of("status"),
+}
+_IDENTIFIERS = [  # the best first
+    _any_of("id pointid ptid pid"),
+    _any_of("point pt pnt p σημείο* σημ κορυφ* station στάση vertex simeio"),
+    _any_of("name pointname όνομα ονομασία label"),
+    _any_of("aa no nr num number αρ αριθμός fid"),
+    _any_of("code κωδ*"),
+]
+_ELLIPSOIDAL = _any_of("ell ellip* elip* ελλειψ* ελλ γεωμετρ* γεωδαιτ* hae hell*")
+_ORTHOMETRIC = _any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort*")
+_ELEVATION = _any_of("elev* ele el level")
+_UNITS = _any_of("m μ metre* meter* μέτρα deg degree* μοίρ* dd dms decimal min sec mm ss mmss* ddmmss*")
+_FILLERS = _any_of("coord* συντ* γεωγρ* geo geodetic geographic grid local global point σημείου of above in σε")
+_ASIDE = _any_of(
+    "rms sigma σ sd std* err* acc* prec* res* d δ delta diff* ant* κεραί* base βάσ* instr* οργάν* pole rod geoid* "
+    "γεωειδ* undul* offset σφάλμα ακρίβεια"
+)
+_FOREIGN_UNITS = _any_of("ft feet foot usft ftus cm km grad* gon rad radians")
+_UNIT_CELL = re.compile(r"[\[(].*[\])]|m|μ\.?|deg(rees)?|°|μοίρες|μέτρα|met(re|er)s|dms|dd|-*", re.IGNORECASE)
+
+
+class Label(NamedTuple):
+    role: str = ""
+    """One of X_ROLES or Y_ROLES, "z", "id", "status", or "" for any other column."""
+    qualifier: str = ""
+    """The other words, such as SOURCE, by which the columns of one position find each other."""
+    height: str = ""
+    """ "ellipsoidal" or "orthometric" if the header says so outright; "elevation" if it only suggests sea level."""
+    aside: bool = False
+    """Whether it is an accuracy, an antenna's height, the base station's position or the like."""
+    rank: int = 0
+    """Among identifiers; the lowest is the best."""
+    unit: str = ""
+    """A unit other than metres and degrees."""
+
+
+@lru_cache(maxsize=4096)
+def read_label(header: str) -> Label:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200])
+    words = re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("A/A", "AA"))
+    for role, pattern in _ROLES.items():
+        if not any(map(pattern.fullmatch, words)):
+            continue
+        known = (*_ROLES.values(), _UNITS, _FILLERS, _ELLIPSOIDAL, _ORTHOMETRIC, _FOREIGN_UNITS)
+        others = [word for word in words if not any(kind.fullmatch(word) for kind in known)]
+        unit = next((word.lower() for word in words if _FOREIGN_UNITS.fullmatch(word)), "")
+        aside = any(map(_ASIDE.fullmatch, others)) and others != ["D"]
+        return Label(role, " ".join(others), _height_kind(header, words) if role == "z" else "", aside, unit=unit)
+    ranks = [next((rank for rank, kind in enumerate(_IDENTIFIERS) if kind.fullmatch(word)), None) for word in words]
+    if ranks and None not in ranks:
+        return Label(
+            "id", rank=max(rank or 0 for rank in ranks) if ranks[-1] == 4 else min(rank or 0 for rank in ranks)
+        )
+    return Label()
+
+
+def _height_kind(header: str, words: list[str]) -> str:
+    if any(map(_ELLIPSOIDAL.fullmatch, words)):
+        return "ellipsoidal"
+    if any(map(_ORTHOMETRIC.fullmatch, words)):
+        return "orthometric"
+    capital = re.search(r"(?<![^\W_])[HΗ](?![^\W_])", header)
+    return "elevation" if capital or any(map(_ELEVATION.fullmatch, words)) else ""
+
+
+def names_a_position(names: list[str]) -> bool:
+    roles = {read_label(name).role for name in names}
+    return bool(roles & set(X_ROLES) and roles & set(Y_ROLES))
+
+
+def is_units_row(row: Row) -> bool:
+    return any(map(str.isalpha, row.text)) and all(_UNIT_CELL.fullmatch(cell) for cell in row.cells)
+
+
+def header_names(row: Row, separator: str | None, widths: tuple[int, ...]) -> list[str]:
+    """The names in a header row, which may be commented out, or typed with other separators than the data has.
+
+    Of the ways to split it, the first wins that names a position and has one of `widths`.
+    """
+    if separator is None:
+        return row.cells
+    text = re.sub(r"^\s*(#+|//|%|!)(?!\s*[,;\t|])\s*", "", row.text)
+    words = re.findall(r"(?i)(?:γεωγρ\S* |point |ellips\S* |ortho\S* )?\S+(?: [\[(][^\])]*[\])])?", text)
+    ways = [
+        split_line(text, separator),
+        re.split(r"\s*[,;\t|]\s*", text.strip()),
+        re.split(r"\s{2,}|\t", text.strip()),
+        words,
+        re.split(r"[\s,;|]+", text.strip()),
+    ]
+    if separator != SPACES and names_a_position(ways[0]) and len(ways[1]) not in widths:
+        return ways[0]
+    return max(ways, key=lambda names: (names_a_position(names), len(names) in widths))

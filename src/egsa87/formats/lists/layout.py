@@ -1,0 +1,169 @@
+"""The form of a list: what each column holds and how its numbers are written."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from egsa87.errors import InputError
+from egsa87.formats.lists.cells import Row
+from egsa87.formats.lists.numbers import MARKS, NumberForm, is_number
+from egsa87.formats.lists.sources import Source
+from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
+from egsa87.model.status import Message
+from egsa87.model.systems import System
+
+NO_VALUE = ("", "-", "--", "NA", "N/A", "NULL", "null")
+"""Ways of writing that a row has no height."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """One coordinate of a row. An angle may be spread over several columns."""
+
+    name: str
+    """For messages: "latitude", "height"."""
+    columns: tuple[int, ...]
+    numbers: NumberForm
+    axis: Axis | None = None
+    packed: bool = False
+    optional: bool = False
+
+    def parse(self, row: Row) -> float:
+        """The definition of what a cell means. NaN for an optional value that is absent."""
+        text = row.joined(self.columns)
+        if self.optional and text in NO_VALUE:
+            return float("nan")
+        if not all(map(row.cell, self.columns)):
+            raise InputError(
+                f"no {self.name}" if not text else f"the {self.name} {text!r} lacks a part", code="missing"
+            )
+        try:
+            return self._value(text)
+        except InputError as error:
+            raise InputError(f"{self.name} {error}", code=error.code) from None
+
+    def _value(self, text: str) -> float:
+        if self.axis is None or (len(self.columns) == 1 and is_number(text) and not self.packed):
+            return self.numbers.parse(text)
+        degrees, axis = parse_angle(text) if not self.packed else (parse_packed(text.strip("NEΒΑΝΕne ")), None)
+        if axis not in (None, self.axis):
+            raise InputError(f"{text!r} has the hemisphere letter of a {axis}", code="hemisphere")
+        return degrees
+
+
+@dataclass(frozen=True)
+class Position:
+    """The coordinates of one point in one system. A row of common points has two."""
+
+    system: System | None
+    told_by: str
+    x: Field
+    y: Field
+    z: Field | None
+    height: str = ""
+    """What the header says of z, as in `Label.height`."""
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return (self.x, self.y) if self.z is None else (self.x, self.y, self.z)
+
+    @property
+    def columns(self) -> set[int]:
+        return {column for field in self.fields for column in field.columns}
+
+    @property
+    def y_first(self) -> bool:
+        return self.y.columns < self.x.columns
+
+    @property
+    def axes(self) -> tuple[str, str, str]:
+        return self.system.axes if self.system else ("x", "y", "z")
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: tuple[str, ...]
+    """One for each column; "" where the list gives none. What a row holds beyond them is its rest."""
+    header: Row | None
+    first_line: int
+    """Where the data starts. Above it are titles and the header."""
+    positions: tuple[Position, ...]
+    id: int | None
+    status: int | None
+    """A status column that an earlier conversion wrote."""
+    spare: tuple[int, ...]
+    """Columns with no name and nothing in the sample, and the rest."""
+    hash_ids: bool = False
+    """Whether # starts an identifier here, not a comment."""
+    units_line: int | None = None
+    late_heights: tuple[int, ...] = ()
+    """Columns in which a number would be a height that the sample did not show."""
+    split_guard: tuple[int, int] | None = None
+    """Between commas: the column after the coordinates and the usual width, by which a decimal comma is noticed."""
+    notices: tuple[Message, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return len(self.names)
+
+    @property
+    def attributes(self) -> list[int]:
+        """The columns that are only carried along."""
+        taken = {self.id, *self.spare}.union(*(position.columns for position in self.positions))
+        return [column for column in range(self.width) if column not in taken]
+
+    def name(self, column: int) -> str:
+        """The header, or a stand-in for it."""
+        if self.names[column]:
+            return self.names[column]
+        for position in self.positions:
+            for axis, field in zip(position.axes, position.fields, strict=False):
+                if column in field.columns:
+                    return axis if column == field.columns[0] else f"{axis}_{field.columns.index(column) + 1}"
+        return {self.id: "id", self.status: "status"}.get(column, f"column{column + 1}")
+
+    def describe(self, source: Source) -> tuple[str, dict[str, Any]]:
+        """The reading in words, and as plain data whose values are valid for the options of the same names."""
+        first = self.positions[0]
+        roles: dict[str, tuple[int, ...]] = {} if self.id is None else {"id": (self.id,)}
+        for position, prefix in zip(
+            self.positions, ("source_", "target_") if self.positions[1:] else ("",), strict=True
+        ):
+            roles |= {prefix + axis: field.columns for axis, field in zip(position.axes, position.fields, strict=False)}
+        roles = dict(sorted(roles.items(), key=lambda item: item[1]))
+        spec = ",".join(f"{role}={'+'.join(str(column + 1) for column in columns)}" for role, columns in roles.items())
+        in_order = [column for columns in roles.values() for column in columns] == list(range(len(roles)))
+        words = [
+            source.title,
+            MARKS[first.x.numbers.mark] if source.dialect else "",
+            "DD.MMSS" if first.x.packed else "",
+        ]
+        words.append("columns " + (", ".join(roles) if in_order else spec.replace(",", ", ")))
+        details = {
+            "kind": source.kind,
+            **dict.fromkeys(("encoding", "separator")),
+            **source.details,
+            "decimal": first.x.numbers.mark,
+            "header": list(self.names) if self.header else None,
+            "first_line": self.first_line,
+            "columns": spec,
+            "roles": {role: [column + 1 for column in columns] for role, columns in roles.items()},
+            "axis_order": ",".join(first.axes[1::-1] if first.y_first else first.axes[:2]),
+            "angles": None if first.x.axis is None else "dd.mmss" if first.x.packed else "degrees",
+            "heights": None if first.z is None else first.height or "unlabelled",
+        }
+        return ", ".join(filter(None, words)), details
+
+
+def unique_names(names: list[str]) -> list[str]:
+    """Repeats get a number."""
+    taken, unique = set(names), list[str]()
+    seen: dict[str, int] = {}
+    for name in names:
+        new = name
+        while name in seen and new in taken:
+            seen[name] += 1
+            new = f"{name}_{seen[name]}"
+        seen.setdefault(name, 1)
+        taken.add(new)
+        unique.append(new)
+    return unique

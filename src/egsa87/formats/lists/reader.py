@@ -1,0 +1,185 @@
+"""Whole lists in memory, for the other formats, the analyses and the page. `convert` streams the same blocks."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from egsa87.errors import InputError
+from egsa87.formats.lists.cells import Row
+from egsa87.formats.lists.detect import check_options, detect_layout
+from egsa87.formats.lists.headers import header_names
+from egsa87.formats.lists.layout import Layout, unique_names
+from egsa87.formats.lists.numbers import MARKS, NumberForm, is_number, read_number
+from egsa87.formats.lists.points import Points
+from egsa87.formats.lists.preamble import usual_width
+from egsa87.formats.lists.rows import (
+    POINT,
+    Coordinates,
+    Parsed,
+    bad_rows_error,
+    commented_notice,
+    other_columns,
+    parse_block,
+)
+from egsa87.formats.lists.sources import Source, is_comment, open_source
+from egsa87.formats.options import Options
+from egsa87.model import causes, parameters
+from egsa87.model.crs import get_system
+from egsa87.model.status import Message
+from egsa87.model.systems import System
+
+_DEFAULTS = Options()
+
+
+def named_systems(options: Options) -> tuple[System | None, System | None]:
+    """The source and the target, as far as the options name them."""
+    if options.model is None:
+        return get_system(options.source) if options.source else None, get_system(options.to) if options.to else None
+    from egsa87.model.fitted import as_model
+
+    model = as_model(options.model)
+    source, target = model.ends(options.source, options.to, inverse=options.inverse)
+    return model.system(source) if source else None, model.system(target) if target else None
+
+
+def read_points(path: Path, options: Options = _DEFAULTS, *, name: str | None = None) -> Points:
+    """Read a list without transforming it. A bad row raises `BadRowsError`, or under `skip_bad` is set aside."""
+    system, target = named_systems(options)
+    source = open_source(path, options, name or str(path), [system] if system else [])
+    return collect(source, detect_layout(source, options, system, target), options)[0]
+
+
+def collect(source: Source, layout: Layout, options: Options) -> list[Points]:
+    """The good rows, once for each position of the layout."""
+    bad, commented, counted = list(source.bad_rows), [], 0
+    ids: list[str] = []
+    texts: dict[int, list[str]] = {column: [] for column in layout.attributes}
+    lines, parts = [], []
+    with closing(source.blocks(layout.width)) as blocks:
+        for block in blocks:
+            parsed = parse_block(block, layout)
+            numbers = counted + np.cumsum(parsed.is_data)
+            counted = int(numbers[-1])
+            for position, found in zip(layout.positions, parsed.positions, strict=True):
+                _refuse_outside(parsed, position.system, found)
+            bad += parsed.bad
+            if bad and not options.skip_bad:
+                raise bad_rows_error(source.name, bad, complete=block.done >= source.size)
+            commented += parsed.commented_points
+            good = np.flatnonzero(parsed.kinds == POINT)
+            others = other_columns(block.take(good), layout, source.dialect and source.dialect.separator)
+            for column in texts.keys() | (others.keys() - {layout.id}):
+                cells = others[column].to_list() if column in others else [""] * len(good)
+                texts.setdefault(column, [""] * len(ids)).extend(cells)
+            ids += map(str, numbers[good].tolist()) if layout.id is None else others[layout.id].to_list()
+            lines.append(block.lines[good])
+            parts.append([[values[good] for values in found if values is not None] for found in parsed.positions])
+    if not ids:
+        raise bad_rows_error(source.name, bad, complete=True, advice=False)
+    read, details = layout.describe(source)
+    names = unique_names([layout.name(column) if column < layout.width else "extra" for column in texts])
+    found_points = []
+    for position, pieces in zip(layout.positions, zip(*parts, strict=True), strict=True):
+        x, y, *z = (np.concatenate(axis) for axis in zip(*pieces, strict=True))
+        found_points.append(
+            Points(
+                position.system,
+                ids,
+                x,
+                y,
+                z[0] if z and not np.isnan(z[0]).all() else None,
+                np.concatenate(lines),
+                dict(zip(names, texts.values(), strict=True)),
+                orthometric=position.height in ("orthometric", "elevation"),
+                told_by=position.told_by,
+                read=read,
+                details=details,
+                bad_rows=tuple(sorted(bad)),
+                notices=(*source.notices, *layout.notices, *commented_notice(commented)),
+            )
+        )
+    return found_points
+
+
+def _refuse_outside(parsed: Parsed, system: System | None, found: Coordinates) -> None:
+    """Rows far from Greece. The exact edge of the model is the Transformer's to judge."""
+    if system is None:
+        return
+    x, y, z = found
+    z = np.zeros(x.size) if z is None else np.nan_to_num(z)
+    box = (system.mainland or system.island).box
+    inside = box.contains(x, y) | system.island.box.contains(x, y)
+    sane = (system.form == "geocentric") | ((z >= parameters.LOWEST_HEIGHT) & (z <= parameters.HIGHEST_HEIGHT))
+    indexes = np.flatnonzero(~(inside & sane) & (parsed.kinds == POINT))
+
+    def why() -> Iterator[Message]:
+        for index in indexes:
+            point = float(x[index]), float(y[index]), float(z[index])
+            swap = bool(box.contains(point[1], point[0]))
+            if inside[index]:
+                yield causes.invalid_cause(system, *point)
+            else:
+                yield causes.outside_cause(system, *point, swap_helps=swap, island_only=system.mainland is None)
+
+    parsed.refuse(indexes, why())
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table that holds no positions. Every row has as many cells as the widest; `header` is empty if there is none."""
+
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    numbers: NumberForm
+
+    def number(self, text: str) -> float:
+        """The value of a cell, with the table's decimal mark. Anything else raises `InputError`."""
+        return self.numbers.parse(text.strip())
+
+
+def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = None) -> Table:
+    """Read any table in the forms that lists have, without its titles, comments and empty rows."""
+    check_options(options)
+    source = open_source(path, options, name or str(path))
+    sample = [row for row in source.sample if not is_comment(row)]
+    width = max(len(row.cells) for row in source.sample)
+    with closing(source.blocks(width)) as blocks:
+        rows = [
+            row for block in blocks for row in block.rows() if any(map(str.isalnum, row.text)) and not is_comment(row)
+        ]
+    if not rows:
+        raise InputError(f"{source.name} is empty", code="empty")
+    usual = usual_width(sample[len(sample) // 2 :])
+    start = next(
+        (i for i, row in enumerate(rows) if row.width >= min(usual, 2) and any(map(is_number, row.cells))), None
+    )
+    if start is None:
+        start = next(index for index, row in enumerate(rows) if row.width >= min(usual, 2)) + 1
+    header: list[str] = []
+    if start and rows[start - 1].width >= min(usual, 2):
+        above = next((row for row in sample if row.line == rows[start - 1].line), rows[start - 1])
+        header = header_names(above, source.dialect and source.dialect.separator, (usual,))
+    rows = rows[start:]
+    header = header[: Row(0, header, "").width]
+    width = max([len(header), *(row.width for row in rows)])
+    return Table(
+        header and header + [""] * (width - len(header)),
+        [[row.cell(column) for column in range(width)] for row in rows],
+        [row.line for row in rows],
+        _table_numbers(source, rows, options),
+    )
+
+
+def _table_numbers(source: Source, rows: list[Row], options: Options) -> NumberForm:
+    if source.dialect is None:
+        return NumberForm(mixed=True)
+    cells = [cell for row in rows[:1000] for cell in row.cells]
+    fits = {mark: [read_number(cell, mark) is not None for cell in cells] for mark in MARKS}
+    sure = Counter("." if point else "," for point, comma in zip(*fits.values(), strict=True) if point != comma)
+    seen = Counter(mark for mark in MARKS for cell in cells if mark in cell and is_number(cell))
+    return NumberForm(options.decimal or max(MARKS, key=(sure or seen).__getitem__), sure=bool(options.decimal))

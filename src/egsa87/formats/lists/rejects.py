@@ -1,0 +1,35 @@
+"""The account of the rows that `--skip-bad` leaves out."""
+
+import codecs
+from pathlib import Path
+
+import polars as pl
+
+from egsa87.formats.lists.sinks import defused
+from egsa87.formats.summary import BadRow
+
+
+def rejects_path(output: Path) -> Path:
+    return output.with_name(f"{output.name}.rejects.csv")
+
+
+class Rejects:
+    """The file beside `output`, which exists only if a row is added."""
+
+    def __init__(self, output: Path) -> None:
+        self.path = rejects_path(output)
+        self.path.unlink(missing_ok=True)
+        self.count = 0
+        self.first: list[BadRow] = []
+
+    def add(self, rows: list[BadRow]) -> None:
+        if not rows:
+            return
+        frame = pl.DataFrame(rows, schema=["line", "code", "cause", "row"], orient="row")
+        frame = frame.with_columns(defused(frame["cause"]), defused(frame["row"]))
+        with self.path.open("ab") as file:
+            file.write(
+                (b"" if self.count else codecs.BOM_UTF8) + frame.write_csv(include_header=not self.count).encode()
+            )
+        self.count += len(rows)
+        self.first += rows[: 100 - len(self.first)]

@@ -1,0 +1,205 @@
+"""Holding every row of a block to the list's layout.
+
+The usual cells are parsed a column at a time. Any other goes to `Field.parse`, which is the definition.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from egsa87.errors import InputError
+from egsa87.formats.lists.cells import Block, Row
+from egsa87.formats.lists.layout import NO_VALUE, Field, Layout
+from egsa87.formats.lists.preamble import COORDINATE_LIKE
+from egsa87.formats.lists.sources import COMMENT, SPREADSHEET_ERROR
+from egsa87.formats.summary import BadRow, BadRowsError
+from egsa87.geodesy.numeric import Floats
+from egsa87.model.status import Message
+
+POINT, OTHER, HEADER, DROPPED, BAD = range(5)
+"""What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
+SHOWN_BAD_ROWS = 10
+
+
+class Coordinates(NamedTuple):
+    x: Floats
+    y: Floats
+    z: Floats | None = None
+
+
+@dataclass
+class Parsed:
+    """Every array has one element for each row of the block."""
+
+    block: Block
+    kinds: NDArray[np.uint8]
+    positions: list[Coordinates]
+    bad: list[BadRow]
+    commented_points: list[int]
+    """The lines of comments that hold coordinates."""
+
+    @property
+    def is_data(self) -> NDArray[np.bool_]:
+        """Which rows are points, good or bad. Their count numbers the points of a list with no identifiers."""
+        data: NDArray[np.bool_] = (self.kinds == POINT) | (self.kinds == BAD)
+        return data
+
+    def refuse(self, indexes: NDArray[np.intp], causes: Iterable[Message]) -> None:
+        self.kinds[indexes] = BAD
+        rows = self.block.take(indexes).rows() if len(indexes) else ()
+        self.bad += [BadRow(row.line, *cause, row.text) for row, cause in zip(rows, causes, strict=False)]
+        self.bad.sort()
+
+
+def parse_block(block: Block, layout: Layout) -> Parsed:
+    kinds = np.where(block.lines < layout.first_line, np.uint8(OTHER), np.uint8(POINT))
+    comments = _comments(block, layout)
+    kinds[comments] = OTHER
+    if block.lines[0] < layout.first_line:
+        kinds[block.lines == layout.units_line] = DROPPED
+        kinds[block.lines == (layout.header and layout.header.line)] = HEADER
+
+    fields = [field for position in layout.positions for field in position.fields]
+    values, unusual = [], np.zeros(len(kinds), bool)
+    for field in fields:
+        column, left = _usual_values(block, field)
+        values.append(column)
+        unusual |= left
+    columns = iter(values)
+    found = [Coordinates(*(next(columns) for _ in position.fields)) for position in layout.positions]
+    commented = [row.line for row in block.take(comments).rows() if _has_coordinates(row)] if len(comments) else []
+    parsed = Parsed(block, kinds, found, [], commented)
+
+    indexes = np.flatnonzero(unusual & (kinds == POINT))
+    for index, row in zip(indexes.tolist(), block.take(indexes).rows() if len(indexes) else (), strict=True):
+        if not any(map(str.isalnum, row.text)):
+            kinds[index] = OTHER
+            continue
+        try:
+            for field, column in zip(fields, values, strict=True):
+                column[index] = field.parse(row)
+        except InputError as error:
+            kinds[index] = HEADER if layout.header and row.text.strip() == layout.header.text.strip() else BAD
+            if kinds[index] == BAD:
+                parsed.bad.append(BadRow(row.line, *_cause(row, error), row.text))
+    _refuse_late_heights(parsed, layout)
+    _refuse_split_decimals(parsed, layout, fields, values)
+    return parsed
+
+
+def _comments(block: Block, layout: Layout) -> NDArray[np.intp]:
+    first = block.cells.to_series(0) if block.text is None else block.text
+    if layout.hash_ids and block.text is None:
+        return np.empty(0, np.intp)
+    # Comparing is several times quicker than matching, and every comment mark but ; sorts before the digits.
+    maybe = ((first < "0") | first.str.starts_with(";")).arg_true()
+    first = first.gather(maybe)
+    found = first.str.contains(COMMENT) & ~first.str.contains(SPREADSHEET_ERROR)
+    if layout.hash_ids:
+        found &= ~first.str.contains(r"^\s*#\w")
+    return maybe.filter(found).to_numpy().astype(np.intp)
+
+
+def _has_coordinates(row: Row) -> bool:
+    return len(COORDINATE_LIKE.findall(row.text)) >= 2
+
+
+def _usual_values(block: Block, field: Field) -> tuple[Floats, NDArray[np.bool_]]:
+    """The values, and which rows are left to `Field.parse`."""
+    if len(field.columns) > 1 or field.packed:
+        return np.full(len(block.lines), np.nan), np.ones(len(block.lines), bool)
+    column = field.columns[0]
+    values = field.numbers.parse_plain(block.cells.to_series(column))
+    left = np.isnan(values)
+    if left.any():
+        indexes = np.flatnonzero(left)
+        cells = block.take(indexes).clean(column)
+        found = field.numbers.parse_plain(cells)
+        if np.isnan(found).any():
+            found = np.where(np.isnan(found), field.numbers.parse_grouped(cells), found)
+        values[indexes] = found
+        left[indexes] = np.isnan(found) & ~(cells.is_in(NO_VALUE).to_numpy() & field.optional)
+    return values, left
+
+
+def _cause(row: Row, error: InputError) -> Message:
+    if row.width < 2 and _has_coordinates(row):
+        return Message("separator", "this row has another separator than the rest of the list")
+    return Message(error.code, str(error))
+
+
+def _refuse_late_heights(parsed: Parsed, layout: Layout) -> None:
+    """In a list found to have no heights, one would be passed through unconverted."""
+    for column in layout.late_heights:
+        column = min(column, layout.width)
+        if parsed.block.cells.to_series(column).null_count() < len(parsed.kinds):
+            number = r"^-?[0-9]+([.,][0-9]+)?([\s,;|]|$)" if column in layout.spare else r"^-?[0-9]+[.,][0-9]+(\s|$)"
+            found = parsed.block.clean(column).str.contains(number).to_numpy() & (parsed.kinds == POINT)
+            text = f"column {column + 1} holds a number, but the rows above have no height; name the columns with --columns"
+            parsed.refuse(np.flatnonzero(found), [Message("late-height", text)] * int(found.sum()))
+
+
+def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], values: list[Floats]) -> None:
+    """Between commas, 150,25 is a height of 150 and a cell too many; and 23,7267 a longitude and a height."""
+    if layout.split_guard is None:
+        return
+    after, usual_width = layout.split_guard
+    whole = np.logical_or.reduce([column == np.rint(column) for column in values]) & (parsed.kinds == POINT)
+    indexes = np.flatnonzero(whole)
+    if not len(indexes):
+        return
+    block = parsed.block.take(indexes)
+    split = np.zeros(len(indexes), bool)
+    for column in (field.columns[-1] for field in fields):
+        split |= (
+            block.clean(column).str.contains(r"^-?[0-9]+$") & block.clean(column + 1).str.contains(r"^[0-9]+(,|$)")
+        ).to_numpy()
+    longer = np.logical_or.reduce([(block.clean(c) != "").to_numpy() for c in range(usual_width, layout.width + 1)])
+    if after >= 0:
+        longer |= block.clean(after).str.contains(r"^-?[0-9.]+(,|$)").to_numpy()
+    text = "a number seems to have a decimal comma, which is also the separator; if not, say so with --decimal ."
+    parsed.refuse(indexes[split & longer], [Message("comma-twice", text)] * int((split & longer).sum()))
+
+
+def bad_rows_error(name: str, rows: list[BadRow], *, complete: bool, advice: bool = True) -> BadRowsError:
+    """`complete` says that `rows` are all the bad rows in the list."""
+    shown = rows[:SHOWN_BAD_ROWS]
+    count = f"{'' if complete else 'at least '}{len(rows):,} row{'' if len(rows) == 1 else 's'}"
+    lines = [f"{name}: {count} cannot be used", *(f"  line {row.line}: {row.cause}" for row in shown)]
+    if len(rows) > len(shown):
+        lines.append(f"  and {len(rows) - len(shown):,} more")
+    if advice:
+        lines.append("Correct the list, or use --skip-bad to go on without them.")
+    return BadRowsError("\n".join(lines), tuple(rows[: 10 * SHOWN_BAD_ROWS]))
+
+
+def commented_notice(lines: list[int]) -> list[Message]:
+    text = "is a comment that holds coordinates; comments are not read as points, and are not converted"
+    return [Message("commented-points", f"line {line} {text}") for line in lines[:1]]
+
+
+def other_columns(block: Block, layout: Layout, separator: str | None) -> dict[int, pl.Series]:
+    """Each column that is no coordinate, as clean text. The key `layout.width` has what the spare columns hold."""
+    wanted = [*layout.attributes, *([] if layout.id is None else [layout.id])]
+    texts = {column: block.clean(column) for column in wanted}
+    spare = [block.clean(c) for c in layout.spare if block.cells.to_series(c).null_count() < len(block.lines)]
+    if spare:
+        parts = pl.DataFrame({str(index): cells.replace("", None) for index, cells in enumerate(spare)})
+        glue = separator or " "
+        rest = parts.select(
+            pl.concat_str(pl.all(), separator=glue, ignore_nulls=True).str.strip_chars(glue)
+        ).to_series()
+        last = layout.width - 1
+        if separator == " " and last in layout.attributes and last != layout.status:
+            texts[last] = (
+                (block.cells.to_series(last).fill_null("") + " " + rest)
+                .str.strip_chars()
+                .zip_with(rest != "", texts[last])
+            )
+        elif (rest != "").any():
+            texts[layout.width] = rest
+    return texts
