@@ -7,17 +7,21 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, shapes
-from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, listed, scratch_folder, stored
+from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, scratch_folder, stored
 from egsa87.formats.layers.moving import LayerMover
 from egsa87.formats.layers.shapes import Kind, to_wkb
 from egsa87.formats.layers.table import check_target
 from egsa87.formats.lists.points import Points
 from egsa87.formats.lists.reader import read_points
+from egsa87.formats.lists.rejects import Rejects
+from egsa87.formats.summary import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.crs import definition
-from egsa87.model.status import FIRST_FAILURE
+from egsa87.model.status import FIRST_FAILURE, Status
+from egsa87.model.transformer import Transformer
 
 
 def convert(job: Job) -> None:
@@ -29,10 +33,13 @@ def convert(job: Job) -> None:
     stated = points.system if points.told_by not in ("numbers", "option") else None
     mover = LayerMover(job, stated and definition(stated))
     vertices = np.column_stack([points.x, points.y, np.full(len(points.x), math.nan) if points.z is None else points.z])
-    rows = _good_rows(job, mover, points, vertices)
+    transformer = mover.settled(vertices)[0].transformer
+    _check_heights(job, points, transformer)
+    rows = _good_rows(job, points, vertices, transformer)
     moved = mover.move(vertices[rows], np.ones(len(rows), int), lambda index: f"line {points.lines[rows[index]]}")
     job.summary.source_told_by = points.told_by
-    table = _attributes(points).take(rows)
+    approximate = len(rows) > 0 and transformer._move_one(*np.nan_to_num(vertices[rows[0]]))[3] is Status.APPROXIMATE
+    table = _attributes(points, approximate).take(rows)
     schema = table.schema.append(pa.field(GEOMETRY, pa.binary()))
 
     def batches() -> Iterator[pa.RecordBatch]:
@@ -47,27 +54,39 @@ def convert(job: Job) -> None:
         target.code.write(job, [stored(layer, scratch)], scratch)
 
 
-def _good_rows(job: Job, mover: LayerMover, points: Points, vertices: Floats) -> NDArray[np.intp]:
-    """All of them; or under --skip-bad those that can be transformed, with the rest accounted for."""
-    good = np.ones(len(vertices), bool)
-    if job.options.skip_bad and len(vertices):
-        transformer = mover.settled(vertices)[0].transformer
-        good = (
-            transformer.transform(points.x, points.y, np.nan_to_num(vertices[:, 2]), errors="nan").status
-            < FIRST_FAILURE
+def _check_heights(job: Job, points: Points, transformer: Transformer) -> None:
+    if points.orthometric and transformer._height_kinds[0] == "ellipsoidal":
+        raise InputError(
+            f"{job.name}: the header calls its heights above sea level, but this conversion would take them as "
+            "ellipsoidal. Choose another --heights, or overrule the header with --columns",
+            code="height-kind",
         )
-    lines = sorted([*(row.line for row in points.bad_rows), *points.lines[~good].tolist()])
-    job.summary.skipped = len(lines)
-    if lines:
-        job.notice("left-out", f"these lines cannot be converted, and are left out: {listed(map(str, lines), 100)}")
+
+
+def _good_rows(job: Job, points: Points, vertices: Floats, transformer: Transformer) -> NDArray[np.intp]:
+    """All of them; or under --skip-bad those that can be transformed, with the rest in the rejects file."""
+    if not job.options.skip_bad:
+        return np.arange(len(vertices))
+    known = np.nan_to_num(vertices)
+    good = transformer.transform(*known.T, errors="nan").status < FIRST_FAILURE
+    failed = (BadRow(int(points.lines[row]), *transformer._cause(*known[row])) for row in np.flatnonzero(~good))
+    rejects = Rejects(job.output)
+    rejects.add(sorted([*points.bad_rows, *failed]))
+    if rejects.count:
+        job.summary.skipped = rejects.count
+        job.summary.details["rejects"] = [row._asdict() for row in rejects.first]
+        where = f"they are listed with their causes in {rejects.path.name}"
+        job.notice("rejects", f"{rejects.count:,} of the rows could not be converted; {where}")
     return np.flatnonzero(good)
 
 
-def _attributes(points: Points) -> pa.RecordBatch:
-    names = [columns.unused_name("id", points.attributes), *points.attributes]
-    return pa.RecordBatch.from_arrays(
-        [pa.array(points.ids, pa.string()), *map(_typed, points.attributes.values())], names
-    )
+def _attributes(points: Points, approximate: bool) -> pa.RecordBatch:
+    """As in a list, approximate points say so."""
+    table = {columns.unused_name("id", points.attributes): pa.array(points.ids, pa.string())}
+    table |= {header: _typed(texts) for header, texts in points.attributes.items()}
+    if approximate:
+        table[columns.unused_name("status", table)] = pa.repeat(str(Status.APPROXIMATE), len(points.ids))
+    return pa.record_batch(table)
 
 
 def _typed(texts: list[str]) -> pa.Array:

@@ -10,7 +10,8 @@ import shutil
 import threading
 import warnings
 from collections.abc import Callable, Container, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,12 +77,14 @@ def read(job: Job, path: Path, driver: str, *, ids: Container[str] = (), **open_
     source = path.with_name("source.gdalg.json")
     options = " ".join(f"--oo {name}={value}" for name, value in open_options.items())
     command = f'gdal vector pipeline ! read --if "{driver}" {options} {path.name}'
+    if driver == "FlatGeobuf":
+        command += " ! edit"  # an idle step avoids this driver's own Arrow code, which garbles null geometries
 
     def names(command: str) -> list[str]:
         source.write_text(json.dumps({"type": "gdal_streamed_alg", "command_line": command}), encoding="ascii")
         return [name for name, _ in pyogrio.list_layers(source)]
 
-    with _reporting(job, path.parent, lambda cause: damaged(job.name, cause)):
+    with _reporting(job, path.parent, partial(damaged, job.name)):
         try:
             found = names(command)
         except GeometryError:  # pyogrio has no name for some types of layer, though it passes their features on
@@ -103,18 +106,23 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
     schema = pa.schema(fields + [pa.field(GEOMETRY, pa.binary())] * bool(shapes))
 
     def batches() -> Iterator[pa.RecordBatch]:
-        with (
-            _reporting(job, source.parent, lambda cause: damaged(job.name, cause)),
-            open_arrow(source, **reading) as (_, reader),
-        ):
-            for batch in reader:
+        reporting = partial(_reporting, job, source.parent, partial(damaged, job.name))
+        with ExitStack() as stack:
+            with reporting():
+                _, reader = stack.enter_context(open_arrow(source, **reading))
+            while True:
+                with reporting():  # not around the yield, where it would hold its lock while others work
+                    batch = next(reader, None)
+                if batch is None:
+                    return
                 yield pa.RecordBatch.from_arrays([batch.column(index) for index in kept + shapes[:1]], schema=schema)
 
     kind, _, z = (meta["geometry_type"] or "").partition(" ")
     kinds = frozenset([Kind[kind]] if kind in Kind.__members__ else [])
     id_column = names[0] if ids else None
     info = pyogrio.read_info(source, layer=name)
-    count, metadata = max(info["features"], 0), info["layer_metadata"] or {}
+    count = max(info["features"], 0)
+    metadata = {key: value for key, value in (info["layer_metadata"] or {}).items() if key != "OLMD_FID64"}
     crs = declared_crs(meta["crs"])
     return Layer(name, schema, batches, crs, count, kinds, bool(z), id_column=id_column, metadata=metadata)
 
@@ -138,7 +146,9 @@ def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
         for index, field in enumerate(batch.schema):
             try:
                 arrays[index].validate(full=True)
-            except pa.ArrowInvalid:
+            except pa.ArrowInvalid as error:
+                if "UTF8" not in str(error):
+                    raise damaged(job.name, error) from None
                 texts = [decoded(raw, field.name) for raw in arrays[index].view(pa.binary()).to_pylist()]
                 arrays[index] = pa.array(texts, field.type)
         return pa.RecordBatch.from_arrays(arrays, schema=batch.schema)

@@ -56,8 +56,8 @@ class _Document:
         elif "geometryType" in self.members or "spatialReference" in self.members:
             raise InputError(f"{job.name} is ESRI JSON; export it as GeoJSON", code="wrong-format")
         self.crs = self._crs()
-        name = self.members.get("name")
-        self.name = name if name and isinstance(name, str) else job.input.stem
+        title = self.members.get("name")
+        self.name = title if title and isinstance(title, str) else job.input.stem
 
     def features(self) -> Iterator[tuple[Json, Shape | None]]:
         for number, feature in enumerate(self._raw_features(), 1):
@@ -181,7 +181,7 @@ def _dump(value: Any) -> str:
 
 
 def _create(path: Path) -> TextIO:
-    return path.open("w", encoding="utf-8", errors="backslashreplace", newline="\n")
+    return path.open("w", encoding="utf-8", newline="\n")
 
 
 def _head(job: Job, members: Json, crs: str) -> Json:

@@ -14,6 +14,7 @@ LONGEST_VALUE = 2**28
 """Characters in one feature."""
 
 _CHUNK = 2**20
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
 _SPACE = re.compile(r"[ \t\r\n]*")
 
 
@@ -26,6 +27,10 @@ def members(job: Job, streamed: str) -> Iterator[tuple[str, Any]]:
             yield from _Scanner(job, text).members(streamed)
     except LookupError:
         raise InputError(f"unknown encoding {job.options.encoding}", code="encoding") from None
+
+
+def _encodable(value: Any) -> bool:
+    return not re.search("[\ud800-\udfff]", json.dumps(value, ensure_ascii=False))
 
 
 class _Scanner:
@@ -77,6 +82,8 @@ class _Scanner:
                 self._fail("a value is nested too deep or has too many digits")
             else:
                 if end < len(self._text) - 16 or not self._read_more():  # a number near the end may go on
+                    if _SURROGATE.search(self._text, self._at, end) and not _encodable(value):
+                        self._fail("half of a surrogate pair is not text")
                     self._at = end
                     return value
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ def convert(job: Job) -> None:
         table = _Table(job, layers)
         advance = counter(job, sum(layer.count for layer in layers))
         batches = (batch for layer in layers for batch in table.batches(layer, advance))
-        write_points(job, job.target, batches, height_kind=_height_kind(job))
+        first = list(islice(batches, 1))  # settles the source system, and with it the kind of height
+        write_points(job, job.target, chain(first, batches), height_kind=table.height_kind)
 
 
 def _point_layers(job: Job, layers: list[Layer]) -> list[Layer]:
@@ -46,17 +48,12 @@ def _point_layers(job: Job, layers: list[Layer]) -> list[Layer]:
     return points
 
 
-def _height_kind(job: Job) -> str:
-    if job.options.heights == "orthometric" and job.target.on_htrs07:
-        return "keep"  # h if the source is ΕΓΣΑ87 and H if it is not, and layers may differ
-    return job.options.heights or "keep"
-
-
 class _Table:
     """The columns that all the layers go into."""
 
     def __init__(self, job: Job, layers: list[Layer]) -> None:
         self._job = job
+        self.height_kind = "keep"
         self._with_z = any(layer.z for layer in layers) or job.target.form == "geocentric"
         self._ids = {layer.name: _id_column(layer) for layer in layers}
         headers = (f.name for layer in layers for f in layer.fields if f.name != self._ids[layer.name])
@@ -72,6 +69,7 @@ class _Table:
             rows, vertices = self._points(layer, mover.parse(batch[GEOMETRY].to_pylist(), feature_numbers(first)))
             if len(rows):
                 settled, vertices = mover.settled(vertices)
+                self.height_kind = settled.transformer._height_kinds[1]
                 moved, status = self._transform(settled.transformer, layer, vertices, rows + first)
                 good = status < FIRST_FAILURE
                 yield self._batch(layer, batch.take(rows[good]), rows[good] + first, moved[good], status[good])

@@ -26,7 +26,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         names = [str(name) for (name,) in db.execute("SELECT table_name FROM gpkg_contents")]
         left_out = database.rasters(db) + [name for name in names if not database.is_table(db, name)]
         with_ids = {name for name in names if name not in left_out and _has_own_ids(db, name)}
-        _disarm(db, left_out)
+        _disarm(job, db, left_out)
     if left_out:
         job.notice("left-out", f"views and tiles are kept only in a whole copy as .gpkg: {listed(left_out)}")
     layers = gdal.read(job, path, "GPKG", ids=with_ids) if len(left_out) < len(names) else []
@@ -42,7 +42,7 @@ def _has_own_ids(db: sqlite3.Connection, table: str) -> bool:
     return key.casefold() != "fid" or db.execute(query).fetchone()[0] == 0
 
 
-def _disarm(db: sqlite3.Connection, left_out: list[str]) -> None:
+def _disarm(job: Job, db: sqlite3.Connection, left_out: list[str]) -> None:
     """Leave GDAL nothing but stored rows. In its hands a view or a virtual table can open files and addresses."""
     tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")]
     for table in tables:
@@ -53,6 +53,10 @@ def _disarm(db: sqlite3.Connection, left_out: list[str]) -> None:
     for catalogue in ("gpkg_contents", "gpkg_geometry_columns"):
         db.executemany(f"DELETE FROM {catalogue} WHERE table_name = ?", [[name] for name in left_out])
     db.execute("UPDATE gpkg_geometry_columns SET srs_id = -1")
+    # With a list of values, GDAL would give a code's description in place of the code.
+    unlink = "UPDATE gpkg_data_columns SET constraint_name = NULL WHERE constraint_name NOT NULL"
+    if database.is_table(db, "gpkg_data_columns") and db.execute(unlink).rowcount:
+        job.notice("left-out", "lists of allowed values are kept only in a whole copy as .gpkg")
     if database.is_table(db, "gpkg_extensions"):
         db.execute("DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'")
 

@@ -67,7 +67,7 @@ class Survey:
     _gml: bool = False
 
     def see(self, element: Element) -> None:
-        self._gml = self._gml or any(value.startswith(NAMESPACE) for value in element.attributes.values())
+        self._gml = self._gml or "gml:id" in element.attributes or element.namespace.startswith(NAMESPACE)
         self.curved = self.curved or is_gml(element, CURVED)
         geometry = is_gml(element, STRAIGHT)
         if geometry and not any(is_gml(above, STRAIGHT) for above in element.lineage() if above is not element):

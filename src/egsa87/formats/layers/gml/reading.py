@@ -4,12 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from egsa87.formats.job import Job
 from egsa87.formats.layers import gdal, markup
+from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.gml import document
-from egsa87.formats.layers.layer import GEOMETRY, Layer, new_folder, stored
+from egsa87.formats.layers.layer import GEOMETRY, Layer, new_folder, stored, with_geometries
 from egsa87.formats.layers.markup import Element
+from egsa87.formats.layers.shapes import Kind, from_wkb, to_wkb, type_of
 
 _POINTERS = ("schemaLocation", "noNamespaceSchemaLocation", "href", "srsName")
 _OTHER_SCHEMAS = ("import", "include", "redefine", "override")
@@ -28,6 +31,8 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     if schema := document.schema_beside(job):
         _copy_schema(job, schema, folder / "in.xsd")
     layers = gdal.read(job, folder / "in.gml", "GML", DOWNLOAD_SCHEMA="NO", SWAP_COORDINATES="NO", REGISTRY="none")
+    if not survey.curved:
+        layers = [layer.mapped(_in_simple_types) if layer.spatial else layer for layer in layers]
     layers = [stored(replace(layer, crs=crs, any_axis_order=True), scratch) for layer in layers]
     found = sum(
         len(batch) - batch[GEOMETRY].null_count for layer in layers if layer.spatial for batch in layer.batches()
@@ -39,6 +44,15 @@ def read(job: Job, scratch: Path) -> list[Layer]:
             "for each feature, and none that is malformed. A copy as .gml keeps them all",
         )
     return layers
+
+
+def _in_simple_types(batch: pa.RecordBatch) -> pa.RecordBatch:
+    """Where a schema allows arcs, GDAL calls every line and polygon a curve."""
+
+    def simple(wkb: bytes) -> bytes:
+        return wkb if type_of(wkb)[0] <= Kind.MultiPolygon else to_wkb(straightened(from_wkb(wkb)))
+
+    return with_geometries(batch, [wkb and simple(wkb) for wkb in batch[GEOMETRY].to_pylist()])
 
 
 def _disarm(job: Job, element: Element) -> None:

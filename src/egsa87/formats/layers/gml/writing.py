@@ -45,7 +45,7 @@ _TYPES = {
     pa.string(): "string",
     pa.bool_(): "boolean",
     pa.int16(): "short",
-    pa.int32(): "int",
+    pa.int32(): "integer",
     pa.int64(): "long",
     pa.float32(): "float",
     pa.float64(): "double",
