@@ -60,7 +60,7 @@ def survey(version="R2018"):
 def symbol(document):
     if "SYMBOL" not in document.blocks:
         block = document.blocks.new("SYMBOL", base_point=(1, 1))
-        block.add_lwpolyline([(1, 1), (9, 1), (9, 4)])
+        block.add_polyline2d([(1, 1), (9, 1), (9, 4)])
         block.add_circle((3, 3), 1)
         block.add_attdef("NAME", (2, 5))
     return "SYMBOL"
@@ -91,8 +91,8 @@ def _hatch(space, plane):
     hatch.paths.add_polyline_path([(*a, 0.2), (*b, 0), (*c, 0)])
     for ccw in (True, False):
         path, middle = hatch.paths.add_edge_path(), centre + Vec2(15 * ccw, 0)
-        ends = [middle + Vec2.from_deg_angle(angle, 6) for angle in (20, 200)]
-        path.add_arc(middle, 6, 20, 200, ccw)
+        ends = [middle + Vec2.from_deg_angle(angle, 6) for angle in (20, 190)]
+        path.add_arc(middle, 6, 20, 190, ccw)
         path.add_line(*ends[:: -1 if ccw else 1])
     hatch.paths.add_edge_path().add_ellipse(centre + Vec2(0, 20), (6, 2), 0.5)
     hatch.paths.add_edge_path().add_spline(

@@ -81,10 +81,15 @@ def test_a_circle_takes_the_scale_of_the_place(grids, tmp_path):
     assert after.dxf.radius == pytest.approx(math.dist(*expected(grids, [at(0, 0), at(10, 0)])), abs=0.0005)
 
 
-def test_a_very_flat_arc_keeps_its_ends(grids, tmp_path):
-    document = ezdxf.new()
-    document.modelspace().add_arc(at(0, -40_000), 40_000, 89.95, 90.05)
-    check(document, grids, tmp_path)
+@pytest.mark.parametrize("plane", [{}, MIRRORED])
+@pytest.mark.parametrize("radius", [10, 900_000])
+def test_an_arc_stays_on_the_line_that_closes_it(radius, plane, tmp_path):
+    document, half = ezdxf.new(), math.degrees(9 / radius)
+    centre = ocs(plane, 0, 0) - Vec3(0, radius)
+    arc = document.modelspace().add_arc(centre, radius, 90 - half, 90 + half, dxfattribs=plane)
+    document.modelspace().add_line(arc.start_point, arc.end_point)
+    arc, line = converted(document, tmp_path)[0].modelspace()
+    assert distance([arc.start_point, arc.end_point], np.array([line.dxf.start, line.dxf.end])) < 1e-7
 
 
 def test_a_hatch_stays_on_its_polyline_and_its_pattern_turns(grids, tmp_path):

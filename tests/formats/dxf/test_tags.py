@@ -51,7 +51,7 @@ def test_old_versions_keep_their_bytes(version, newline, start, end, grids, tmp_
         (OLD.replace("0\nENDSEC\n0\nEOF", "0\nEOF").encode(), "this section has no end"),
         (OLD.replace("0\nTEXT", "0\nVERTEX").encode(), "VERTEX follows no POLYLINE"),
         (OLD.replace("\n21\n4400030", "").encode(), "LINE on layer ΟΡΙΑ: it is damaged: group 21 is missing"),
-        (OLD.replace("4400030", "nan").encode(), "missing, NaN or infinite"),
+        (OLD.replace("4400030", "nan").encode(), "NaN or infinite"),
     ],
 )
 def test_damage_is_named_and_nothing_is_written(data, cause, tmp_path):

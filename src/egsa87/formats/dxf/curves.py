@@ -110,8 +110,6 @@ def describe_arc(part: Part, record: Record, centre: Spot, *, clockwise: bool = 
     """`clockwise` is for the edges of hatches, whose angles then count the other way."""
     at, radius, sense = part.anchor_at(centre), record.number(40), -1 if clockwise else 1
     start, end = record.number(50), record.number(51, 360.0)
-    if not math.isfinite(start + end):
-        raise Immovable("it is damaged: an angle is not a number", "corrupt")
     span = arc_angle_span_deg(start, end)
     angles = [sense * (start + span * quarter / 4) for quarter in range(5)]
     rim = [at + part.ocs.to_wcs(Vec3.from_deg_angle(angle, radius)) for angle in angles]
@@ -119,8 +117,9 @@ def describe_arc(part: Part, record: Record, centre: Spot, *, clockwise: bool = 
     part.lengths += record.all(40)
     part.needs_metres = True
     if span < 360 or part.tilted:
-        part.middle = rim[2]
         part.turn(record.all(50, 51), sense * math.degrees(1))
+    if span < 360 and not part.tilted:  # both ends go through the model, to stay on the lines that meet them
+        part.anchor, part.tie = rim[0], rim[-1]
 
 
 def ellipse(entity: Entity) -> list[Part]:

@@ -1,6 +1,7 @@
 """The structure of a drawing: its sections, records, entities and blocks."""
 
 import codecs
+import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -46,6 +47,9 @@ class Record:
     def raw(self, code: int) -> bytes:
         index = self.find(code)
         return b"" if index == ABSENT else self.tags.raw(index)
+
+    def is_finite(self) -> bool:
+        return math.isfinite(sum(self.tags.old[self.start : self.end]))
 
     def span(self, start: int, end: int) -> "Record":
         return Record(self.tags, self.kind, start, end)
@@ -163,7 +167,8 @@ class Drawing:
         tags = self.tags
         starts = np.flatnonzero(np.frombuffer(tags.codes, np.int16) == 0).tolist()
         kinds: dict[bytes, str] = {}
-        head, records = None, []
+        head: Record | None = None
+        records: list[Record] = []
         for start, end in pairwise([*starts, len(tags.codes)]):
             raw = tags.raw(start)
             record = Record(tags, kinds.get(raw) or kinds.setdefault(raw, raw.decode("latin-1").upper()), start, end)

@@ -55,6 +55,8 @@ class Describer:
         """Raises Immovable."""
         bodies = [_without_xdata(record) for record in entity]
         kind = entity[0].kind
+        if not all(body.is_finite() for body in bodies):
+            raise Immovable("it is damaged: one of its numbers is NaN or infinite", "not-finite")
         if kind == "INSERT":
             parts = self._insert(bodies)
         elif kind in DIMENSIONS:

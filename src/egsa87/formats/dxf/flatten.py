@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import shapely
 from ezdxf.math import OCS, Vec3
 from ezdxf.path import from_hatch_boundary_path, make_path
-from ezdxf.render import MeshBuilder
+from ezdxf.render.mesh import MeshBuilder
 from ezdxf.tools.text import plain_mtext
 
 from egsa87.formats.dxf.entities import DIMENSIONS, unknown_geometry

@@ -21,7 +21,9 @@ LOOSE_FIT = 0.01
 WORST_BLOCK_FIT = 0.10
 """The same, from which a block is refused: the accuracy of the model itself."""
 _FAR_METRES = 1000.0
+_SHORTEST_CHORD = 0.05  # metres; below this, rounding would show in the direction
 _BATCH_POINTS = 50_000
+_NOWHERE = Vec3(np.nan, np.nan)
 _IN_DEGREES = Message(
     "shape-in-degrees",
     "arcs, widths, blocks and dimensions cannot keep their shape between metres and degrees; "
@@ -94,7 +96,7 @@ class ModelSpace:
         vertices = _Vertices(owned)
         anchors = self._anchors(rigid)
         ends = site.attempt(anchors.xyz)
-        factors = site.factors(anchors.xyz, ends)
+        factors = self._factors(rigid, anchors, ends)
 
         # 1. Set aside each shape that has a point outside the model, or is too large to move in one piece.
         good = np.ones(len(shapes), bool)
@@ -126,14 +128,23 @@ class ModelSpace:
         self.after.append(after)
 
     def _anchors(self, rigid: list[tuple[int, Part]]) -> _Points:
-        """A block inserted at 0, 0 with its contents in real coordinates is anchored at them, as is a very flat arc."""
+        """A block inserted at 0, 0 with its contents in real coordinates is anchored at those contents."""
         anchors = rows(part.anchor for _, part in rigid if part.anchor is not None)
-        middles = rows(part.middle or Vec3(np.nan, np.nan) for _, part in rigid)
+        middles = rows(_NOWHERE if part.middle is None else part.middle for _, part in rigid)
         far = np.flatnonzero(np.hypot(*(middles - anchors)[:, :2].T) * self._site.unit > _FAR_METRES)
         for index in far[self._site.covers(middles[far])]:
             anchors[index] = middles[index]
             rigid[index][1].anchor = rigid[index][1].middle
         return _Points(anchors, np.array([owner for owner, _ in rigid], np.intp))
+
+    def _factors(self, rigid: list[tuple[int, Part]], anchors: _Points, ends: Floats) -> NDArray[np.complex128]:
+        factors = self._site.factors(anchors.xyz, ends)
+        ties = rows(_NOWHERE if part.tie is None else part.tie for _, part in rigid)
+        chords = _plan(ties - anchors.xyz)
+        tied = np.flatnonzero(abs(chords) * self._site.unit > _SHORTEST_CHORD)
+        along_chords = _plan(self._site.attempt(ties[tied]) - ends[tied]) / chords[tied]
+        factors[tied] = np.where(np.isnan(along_chords), factors[tied], along_chords)
+        return factors
 
     def _set_aside(
         self, shapes: list[_Shape], good: NDArray[np.bool_], points: _Points, fine: NDArray[np.bool_]

@@ -60,6 +60,8 @@ class Part:
         self.anchor: Vec3 | None = None
         self.middle: Vec3 | None = None
         """Takes the anchor's place if that is far from what is drawn."""
+        self.tie: Vec3 | None = None
+        """A second point that the motion must take where the model does."""
         self.outline: list[Vec3] = []
         """Far points of a rigid shape, where the motion is compared with the model."""
         self.needs_metres = False
@@ -127,7 +129,9 @@ class Part:
         """The part is seen this far from where its numbers put it."""
         self.origin += by
         self.outline = [point + by for point in self.outline]
-        self.anchor, self.middle = (None if point is None else point + by for point in (self.anchor, self.middle))
+        self.anchor, self.middle, self.tie = (
+            None if point is None else point + by for point in (self.anchor, self.middle, self.tie)
+        )
 
     def settle(self) -> None:
         """Complete the description. A tilted plane moves as one piece, or its points would leave it."""

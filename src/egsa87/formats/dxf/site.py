@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 import numpy as np
-from ezdxf import units
 from ezdxf.math import Vec3
 from numpy.typing import NDArray
 
@@ -23,7 +22,14 @@ from egsa87.model.status import FIRST_FAILURE, Message
 
 _SAMPLED_ENTITIES = 2000
 _PROBE_METRES, _PROBE_DEGREES = 5.0, 5e-5
-_EVERYDAY_UNITS = {1: "inches", 2: "feet", 4: "millimetres", 5: "centimetres", 7: "kilometres", 14: "decimetres"}
+_EVERYDAY_UNITS = {  # by $INSUNITS, in metres
+    1: ("inches", 0.0254),
+    2: ("feet", 0.3048),
+    4: ("millimetres", 0.001),
+    5: ("centimetres", 0.01),
+    7: ("kilometres", 1000.0),
+    14: ("decimetres", 0.1),
+}
 
 
 def rows(points: Iterable[Vec3]) -> Floats:
@@ -97,8 +103,7 @@ class Site:
         return None if np.isnan(factor) else Motion(point, Vec3(end[0, 0], end[0, 1], point.z), factor)
 
     def _in_drawing_units(self, points: Floats, x: Floats, y: Floats, z: Floats | None) -> Floats:
-        kept = z is None or self.keeps_heights
-        heights = points[:, 2] * (self.unit / self.new_unit) if kept else np.divide(z, self.new_unit)  # type: ignore[arg-type]
+        heights = points[:, 2] * (self.unit / self.new_unit) if z is None or self.keeps_heights else z / self.new_unit
         return np.column_stack([x / self.new_unit, y / self.new_unit, heights])
 
 
@@ -121,11 +126,9 @@ def _unit_and_typical(job: Job, drawing: Drawing, places: Floats) -> tuple[float
     """Templates say millimetres or inches whatever is drawn in them, so the numbers are asked first."""
     if not len(places):
         return 1.0, None
-    code = drawing.variable("$INSUNITS").flags()
-    name = _EVERYDAY_UNITS.get(code)
+    name, unit = _EVERYDAY_UNITS.get(drawing.variable("$INSUNITS").flags(), ("", 1.0))
     greek = _in_greece(job, places)
     if name and not len(greek):
-        unit = float(f"{units.conversion_factor(units.InsertUnits(code), units.M):.6g}")
         if len(greek := _in_greece(job, places * unit, in_metres=True)):
             job.notice("dxf-units", f"the drawing is in {name}, as its header says")
             return unit, _median(greek) / unit

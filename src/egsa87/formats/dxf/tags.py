@@ -52,7 +52,7 @@ class Tags:
             self._read_text()
         self.old.append(0.0)
         self.new = array("d", self.old)
-        self._added: dict[int, list[tuple[int, int]]] = {}
+        self._added: dict[int, dict[int, int]] = {}
         self._removed: set[int] = set()
 
     def raw(self, index: int) -> bytes:
@@ -77,11 +77,12 @@ class Tags:
 
         Those added after one tag are written together, if any of them is changed.
         """
-        index = len(self.old) - 1
-        for numbers in (self.old, self.new):
-            numbers.insert(index, default)
-        self._added.setdefault(after, []).append((code, index))
-        return index
+        added = self._added.setdefault(after, {})
+        if code not in added:
+            added[code] = len(self.old) - 1
+            for numbers in (self.old, self.new):
+                numbers.insert(added[code], default)
+        return added[code]
 
     def remove(self, start: int, end: int) -> None:
         self._removed.update(range(start, end))
@@ -111,9 +112,9 @@ class Tags:
             yield self.data[self._starts[index] : self._starts[index + 1]]
         else:
             yield self.data[self._starts[index] : start] + self._encoded(self.new[index]) + ending
-        added = self._added.get(index, ())
-        if any(self.new[extra] != self.old[extra] for _, extra in added):
-            for code, extra in added:
+        added = self._added.get(index, {})
+        if any(self.new[extra] != self.old[extra] for extra in added.values()):
+            for code, extra in added.items():
                 label = code.to_bytes(1 + self._wide_codes, "little") if self.binary else b"%3d" % code + ending
                 yield label + self._encoded(self.new[extra]) + ending
 

@@ -1,4 +1,4 @@
-"""Entities that cannot be moved. They refuse the drawing; under `skip_bad` each is listed in a file beside the output."""
+"""Entities that cannot be moved. They refuse the drawing; under `skip_bad` a file beside the output lists them."""
 
 import csv
 import re
