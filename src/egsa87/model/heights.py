@@ -7,8 +7,9 @@ import numpy as np
 
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.datum_change import Trace
+from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid
-from egsa87.model.route import Moved, Route
+from egsa87.model.route import Moved
 from egsa87.model.status import FIRST_FAILURE, Status
 
 HEIGHTS = ("ellipsoidal", "orthometric", "keep")
@@ -23,7 +24,7 @@ class SeaLevel:
     """
 
     geoid: Geoid
-    to_htrs07: Route
+    to_htrs07: Engine
     source_is_orthometric: bool
 
     def apply(self, x: Floats, y: Floats, z: Floats, moved: Moved) -> Moved:

@@ -21,6 +21,7 @@ KASTELLORIZO_SHIFT = Helmert(-5.020, -19.885, -12.244)  # [G], EPSG:12198
 GRID_SHAPE = (408, 422)
 GRID_STEP = 2000.0
 GRID_BOX = Box(41_600.0, 1_845_619.0, 883_600.0, 2_659_619.0)
+GRID_BOX_TM87 = GRID_BOX.moved(-149.0, 1_999_713.0)  # the same area, to within 20 m
 
 KASTELLORIZO_BOX = Box(29.42, 36.05, 29.69, 36.19)  # Megisti, Ro and Strongyli, in HTRS07 degrees
 

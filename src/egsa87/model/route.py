@@ -1,8 +1,7 @@
 """The rigorous path: each point is given a region, and goes along that region's leg from frame to frame."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +16,13 @@ from egsa87.model.systems import System
 
 Statuses: TypeAlias = NDArray[np.uint8]
 Moved: TypeAlias = tuple[Floats, Floats, Floats, Statuses]
-Hop: TypeAlias = Callable[[Position, Trace | None], tuple[Position, Values]]
 
 NAN = float("nan")
 _ISLAND_BOX = parameters.KASTELLORIZO_BOX.grown(2e-8)  # 2 mm, for coordinates rounded on its edge
-# With no change of datum no grid is read, but the same area holds. TM87 runs about this far from TM07, within 10 m.
+# With no change of datum no grid is read, but the same area holds.
 _AREAS = {
     Datum.HTRS07: (systems.TM07, parameters.GRID_BOX.grown(10.0)),
-    Datum.EGSA87: (systems.TM87, parameters.GRID_BOX.moved(-149.0, 2_000_000.0 - 287.0).grown(25.0)),
+    Datum.EGSA87: (systems.TM87, parameters.GRID_BOX_TM87.grown(25.0)),
 }
 
 
@@ -39,6 +37,13 @@ class Route(Protocol):
 
     def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
         """One-dimensional arrays, which are left unchanged."""
+
+
+class Hop(NamedTuple):
+    """One change of datum: from HTRS07, or `backward` to it."""
+
+    change: DatumChange
+    backward: bool
 
 
 @dataclass(frozen=True)
@@ -62,8 +67,8 @@ class Leg:
             good = good & (height >= parameters.LOWEST_HEIGHT) & (height <= parameters.HIGHEST_HEIGHT)
         if good is False:
             return x, y, z, False
-        for hop in self.hops:
-            position, inside = hop(position, trace)
+        for change, backward in self.hops:
+            position, inside = change.inverse(position, trace) if backward else change.forward(position, trace)
             good = good & inside
         return (*position.written_in(self.target), good)
 
@@ -170,18 +175,9 @@ def _hops(
     source: Frame, target: Frame, changes: dict[Datum, DatumChange], mistake: DatumChange | None
 ) -> tuple[tuple[Hop, ...], Status, float]:
     """Every change of datum passes through HTRS07. Undoing a mistake is exact, so it costs no status or accuracy."""
-    hops: list[Hop] = []
-    used = []
-    start = source.datum
-    if mistake:
-        hops.append(mistake.inverse)
-        start = Datum.HTRS07
-    if start is not target.datum:
-        if start is not Datum.HTRS07:
-            used.append(changes[start])
-            hops.append(changes[start].inverse)
-        if target.datum is not Datum.HTRS07:
-            used.append(changes[target.datum])
-            hops.append(changes[target.datum].forward)
-    status = max((change.status for change in used), default=Status.OFFICIAL)
-    return tuple(hops), status, max((change.accuracy for change in used), default=0.0)
+    start = Datum.HTRS07 if mistake else source.datum
+    ends = [(start, True), (target.datum, False)] if start is not target.datum else []
+    hops = [Hop(changes[datum], backward) for datum, backward in ends if datum is not Datum.HTRS07]
+    status = max((hop.change.status for hop in hops), default=Status.OFFICIAL)
+    accuracy = max((hop.change.accuracy for hop in hops), default=0.0)
+    return (Hop(mistake, backward=True), *hops) if mistake else tuple(hops), status, accuracy

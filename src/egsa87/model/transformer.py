@@ -14,7 +14,7 @@ from egsa87.model import causes, store
 from egsa87.model.crs import get_system
 from egsa87.model.datum_change import METHODS, MISTAKES, GridSource, Trace, mainland_change
 from egsa87.model.engine import Engine
-from egsa87.model.geoid import load_geoid
+from egsa87.model.geoid import Geoid, load_geoid
 from egsa87.model.heights import HEIGHTS, SeaLevel
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
@@ -95,13 +95,14 @@ class Transformer:
         threads: int | None = None,
     ) -> None:
         folders = store.search_folders(grid_dir)
+        fitted = None
         if model is not None:
             from egsa87.model.fitted import as_model
 
-            model = as_model(model)
-        first, second = (model.system(name) if model else get_system(name) for name in (source, target))
+            fitted = as_model(model)
+        first, second = (fitted.system(name) if fitted else get_system(name) for name in (source, target))
         settings = _Settings(
-            first, second, method, region, heights, repair, model, threads, GridSource(folders), not first.on_htrs07
+            first, second, method, region, heights, repair, fitted, threads, GridSource(folders), not first.on_htrs07
         )
         _check(settings)
         loaded = None
@@ -116,11 +117,12 @@ class Transformer:
             loaded = load_geoid(path)
         self._build(settings, loaded)
 
-    def _build(self, settings: _Settings, geoid: Any) -> None:
+    def _build(self, settings: _Settings, geoid: Geoid | None) -> None:
         route = _plan(settings)
         sea_level = None
         if geoid is not None:
-            to_htrs07 = _plan(replace(settings, target=SYSTEMS["htrs07"]))
+            model = None if settings.source.on_htrs07 else settings.model
+            to_htrs07 = _plan(replace(settings, target=SYSTEMS["htrs07"], model=model))
             sea_level = SeaLevel(geoid, Engine(to_htrs07, settings.threads), settings.sea_level_source)
         vars(self).update(
             _settings=settings, _route=route, _engine=Engine(route, settings.threads), _sea_level=sea_level
@@ -170,7 +172,7 @@ class Transformer:
         other = object.__new__(Transformer)
         turned = replace(now, source=now.target, target=now.source, sea_level_source=not now.sea_level_source)
         _check(turned)
-        other._build(turned, self._sea_level and self._sea_level.geoid)
+        other._build(turned, self._sea_level.geoid if self._sea_level else None)
         return other
 
     def transform(
@@ -228,7 +230,7 @@ class Transformer:
         other = copy.copy(self)
         vars(other).pop("inverse", None)
         vars(other)["_engine"] = self._engine.pinned(large)
-        if self._sea_level and isinstance(self._sea_level.to_htrs07, Engine):
+        if self._sea_level:
             vars(other)["_sea_level"] = replace(self._sea_level, to_htrs07=self._sea_level.to_htrs07.pinned(large))
         return other
 

@@ -1,0 +1,161 @@
+"""Fits the stages of the fast path to the rigorous one, and checks the whole on other points."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from egsa87.geodesy.box import Box
+from egsa87.geodesy.numeric import Floats
+from egsa87.model import parameters, systems
+from egsa87.model.datum_change import DatumChange
+from egsa87.model.fast import stages
+from egsa87.model.fast.stages import Conformal, Plan, Runner, Scaling, Shift
+from egsa87.model.frames import Datum, Frame, Position
+from egsa87.model.route import Leg, RigorousRoute, Route
+from egsa87.model.store import Corrections
+
+TOLERANCE = 8e-6
+"""A plan that is further than this many metres from the rigorous path, at any check point, is not used."""
+
+HEIGHTS = (-500.0, 10_000.0)
+_EDGE_MARGIN = 50.0  # nearer to the grids' edge, the rigorous path decides what is inside
+_NODE_UNIT = 1e-4
+_NOWHERE = Box(np.inf, np.inf, np.inf, np.inf)
+
+
+def plan_for(route: Route, runner: Runner) -> Plan | None:
+    """The fast form of a route's mainland leg; None if it has none that is accurate enough.
+
+    The check goes through the very `runner` that will do the work, so it also catches stale or faulty compiled code.
+    """
+    legs = route.legs if isinstance(route, RigorousRoute) else ()
+    leg = next((leg for leg in legs if not leg.on_island), None)
+    if leg is None or "geocentric" in (leg.source.form, leg.target.form):
+        return None
+    if any(hop.change.area != parameters.GRID_BOX for hop in leg.hops):
+        return None
+    # Any other leg for Kastellorizo reads it in the 24° zone, where it is off the grids.
+    plan = _fit(leg, legs[0].source.box if legs[0].on_island else _NOWHERE)
+    return plan if plan and _largest_error(plan, runner, leg) <= TOLERANCE else None
+
+
+def _zone(datum: Datum) -> tuple[Frame, Box]:
+    """A datum's 24° zone, and the grids' area in it to within 20 m."""
+    if datum is Datum.HTRS07:
+        return systems.TM07, parameters.GRID_BOX
+    return systems.TM87, parameters.GRID_BOX_TM87
+
+
+def _fit(leg: Leg, island: Box) -> Plan | None:
+    (first, first_box), (last, last_box) = _zone(leg.source.datum), _zone(leg.target.datum)
+    domain = _bounds(*Position(first, *_lattice(first_box, 33, [0.0])).written_in(leg.source)[:2])
+    undo = next((hop.change for hop in leg.hops if hop.backward), None)
+    apply = next((hop.change for hop in leg.hops if not hop.backward), None)
+    corrected = next((hop for hop in leg.hops if hop.change.corrections), None)
+    nodes = _pack(corrected.change.corrections()) if corrected and corrected.change.corrections else None
+    if not np.isfinite(domain).all() or (corrected and nodes is None):
+        return None
+    return Plan(
+        domain=domain,
+        island=island,
+        heights=HEIGHTS,
+        project=None if leg.source.projection is first.projection else _fit_conformal(leg.source, first, domain),
+        undo=undo and _fit_shift(undo, backward=True),
+        area=(parameters.GRID_BOX if leg.hops else first_box).grown(-_EDGE_MARGIN),
+        nodes=nodes,
+        node_unit=-_NODE_UNIT if corrected and corrected.backward else _NODE_UNIT,
+        apply=apply and _fit_shift(apply, backward=False),
+        unproject=None if leg.target.projection is last.projection else _fit_conformal(last, leg.target, last_box),
+        status=int(leg.status),
+    )
+
+
+def _pack(corrections: Corrections) -> NDArray[np.int16] | None:
+    units = np.rint(np.stack([grid.values for grid in corrections], axis=-1) / _NODE_UNIT)
+    return units.astype(np.int16) if np.abs(units).max() < 2**15 else None
+
+
+def _fit_conformal(source: Frame, target: Frame, box: Box) -> Conformal:
+    """From one frame to another of the same datum. At most one of them is geographic."""
+    x, y, height = _lattice(box, 24, [0.0])
+    new_x, new_y, _ = Position(source, x, y, height).written_in(target)
+    scaling = _scaling(box)
+    u, v = (x - scaling.x) * scaling.factor, (y - scaling.y) * scaling.factor
+    latitude = np.zeros(stages.LATITUDE_DEGREE + 1)
+    latitude[-2] = 1.0
+    if source.form == "geographic":
+        isometric = (_isometric(y) - _isometric(np.array(scaling.y))) * scaling.factor
+        latitude, v = _fit_powers(v, isometric, stages.LATITUDE_DEGREE), isometric
+    elif target.form == "geographic":
+        isometric = _isometric(new_y) - _isometric(new_y.mean())
+        latitude, new_y = _fit_powers(isometric, new_y, stages.LATITUDE_DEGREE), isometric
+    coefficients = _fit_powers(v + 1j * u, new_y + 1j * new_x, stages.CONFORMAL_DEGREE)
+    return Conformal(scaling, latitude, coefficients.real.copy(), coefficients.imag.copy())
+
+
+def _isometric(latitude: Floats) -> Floats:
+    """The isometric latitude, in degrees."""
+    e, sin_phi = parameters.GRS80.eccentricity_squared**0.5, np.sin(np.radians(latitude))
+    isometric: Floats = np.degrees(np.arctanh(sin_phi) - e * np.arctanh(e * sin_phi))
+    return isometric
+
+
+def _fit_shift(change: DatumChange, *, backward: bool) -> Shift:
+    """Between the two 24° zones, without the corrections."""
+    (source, box), (target, _) = (_zone(datum) for datum in (Datum.HTRS07, Datum.EGSA87)[:: -1 if backward else 1])
+    start = _lattice(box, 12, np.linspace(*HEIGHTS, 3).tolist())
+    bare = replace(change, corrections=None, area=None)
+    moved, _ = (bare.inverse if backward else bare.forward)(Position(source, *start))
+    scaling = _scaling(box)
+    u, v = (start[0] - scaling.x) * scaling.factor, (start[1] - scaling.y) * scaling.factor
+    w = start[2] - start[2] ** 2 / stages.EARTH_RADIUS
+    surface = [u**i * v**j for i, j in stages.terms(stages.SHIFT_DEGREE)]
+    height = [w * u**i * v**j for i, j in stages.terms(stages.HEIGHT_DEGREE)]
+    solution = _solve(
+        np.column_stack(surface + height), np.column_stack(moved.written_in(target)) - np.column_stack(start)
+    )
+    return Shift(scaling, solution[: len(surface)].copy(), solution[len(surface) :].copy())
+
+
+def _fit_powers(variable: NDArray[np.generic], values: NDArray[np.generic], degree: int) -> Floats:
+    return _solve(np.vander(variable, degree + 1), values[:, None])[:, 0].copy()  # type: ignore[type-var]
+
+
+def _solve(design: NDArray[np.generic], values: NDArray[np.generic]) -> Floats:
+    """Least squares, with the columns brought to one size."""
+    sizes = np.abs(design).max(axis=0)
+    solution: Floats = np.linalg.lstsq(design / sizes, values, rcond=None)[0] / sizes[:, None]  # type: ignore[arg-type]
+    return solution
+
+
+def _lattice(box: Box, count: int, heights: list[float]) -> tuple[Floats, Floats, Floats]:
+    """Chebyshev points, on which least squares comes near the smallest maximum error."""
+    share = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    x, y, z = np.meshgrid(
+        box.west + share * (box.east - box.west), box.south + share * (box.north - box.south), heights
+    )
+    return x.ravel(), y.ravel(), z.ravel()
+
+
+def _bounds(x: Floats, y: Floats) -> Box:
+    return Box(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
+
+
+def _scaling(box: Box) -> Scaling:
+    return Scaling((box.west + box.east) / 2, (box.south + box.north) / 2, 2 / (box.east - box.west))
+
+
+def _largest_error(plan: Plan, runner: Runner, leg: Leg) -> float:
+    """In metres, on points that the fit has not seen, out to the corners and to both ends of the range of heights."""
+    zone, box = _zone(leg.source.datum)
+    points = _lattice(box.grown(-1000.0), 29, [HEIGHTS[0], 2000.0, 7000.0, HEIGHTS[1]])
+    x, y, z = Position(zone, *points).written_in(leg.source)
+    out = np.empty_like(x), np.empty_like(x), np.empty_like(x), np.empty(x.size, np.uint8)
+    runner(plan._replace(island=_NOWHERE), x, y, z, out)
+    *exact, inside = leg.run(x, y, z)
+    if not inside.all() or (out[3] == stages.LEFT_OVER).any():
+        return np.inf
+    metres = 111_200.0 if leg.target.form == "geographic" else 1.0
+    horizontal = np.hypot(out[0] - exact[0], out[1] - exact[1]) * metres
+    return float(max(horizontal.max(), np.abs(out[2] - exact[2]).max()))
