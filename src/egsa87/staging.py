@@ -2,11 +2,36 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from egsa87.errors import InputError
+
+# Files that other programs leave beside a data file and then trust. Once the data is replaced, they are wrong:
+# an old index hides features, and an old .aux.xml overrides a raster's own georeferencing.
+_RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
+_AFTER_NAME = {".gpkg": ("-wal", "-shm", "-journal"), **dict.fromkeys(_RASTERS, (".aux.xml", ".aux", ".ovr", ".msk"))}
+_AFTER_STEM = {
+    ".shp": (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".qpj", ".cpg", ".prj"),
+    ".gml": (".gfs", ".xsd"),
+    **dict.fromkeys((".las", ".laz"), (".lax", ".wdp", ".wdz")),
+    **{end: (".wld", ".aux", ".rrd", ".prj", f"{end}w", f".{end[1]}{end[-1]}w") for end in _RASTERS},
+}
+
+
+def side_files(path: Path) -> list[Path]:
+    """The existing side files of `path`, less those that may belong to a neighbour with the same stem."""
+
+    def existing(start: str, endings: Iterable[str]) -> list[Path]:
+        names = (start + cased for ending in endings for cased in (ending, ending.upper()))
+        return [file for name in names if (file := path.with_name(name)).is_file()]
+
+    suffix = path.suffix.lower()
+    neighbours = {file.suffix.lower() for file in existing(path.stem, _AFTER_STEM)} - {suffix}
+    shared = {ending for other in neighbours for ending in _AFTER_STEM[other]}
+    own = (ending for ending in _AFTER_STEM.get(suffix, ()) if ending not in shared)
+    return existing(path.name, _AFTER_NAME.get(suffix, ())) + existing(path.stem, own)
 
 
 def refuse_existing(path: Path, force: bool) -> None:
@@ -22,6 +47,7 @@ def staged(path: Path, *, force: bool = False) -> Iterator[Path]:
     """Yield a temporary path with the same name as `path`, and move it into place if the block succeeds.
 
     Files written beside the temporary path (a Shapefile's parts, a rejects file) move with it, the main file last.
+    The side files of a replaced file go with it.
     """
     refuse_existing(path, force)
     with staged_folder(path.parent, force=force, last=path.name) as folder:
@@ -37,21 +63,23 @@ def staged_folder(folder: Path, *, force: bool = False, last: str = "") -> Itera
     try:
         yield stage
         names = sorted((file.name for file in stage.iterdir()), key=lambda name: name == last)
-        for name in names:
-            refuse_existing(folder / name, force)
-        _move_all(names, stage, folder)
+        stale = side_files(folder / last) if last in names else []
+        for file in (*(folder / name for name in names), *stale):
+            refuse_existing(file, force)
+        _move_all(names, stage, folder, stale)
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
 
-def _move_all(names: list[str], stage: Path, folder: Path) -> None:
+def _move_all(names: list[str], stage: Path, folder: Path, stale: list[Path]) -> None:
     """Move every file or none: on Windows, any one of them may be held open by Excel or a GIS."""
     replaced = Path(tempfile.mkdtemp(dir=stage))
     moved = []
     try:
+        for old in (*stale, *(folder / name for name in names[:-1])):
+            if old.exists():
+                old.replace(replaced / old.name)
         for name in names:
-            if name != names[-1] and (folder / name).exists():
-                (folder / name).replace(replaced / name)
             (stage / name).replace(folder / name)
             moved.append(name)
     except BaseException:
