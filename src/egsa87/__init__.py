@@ -4,8 +4,9 @@ The names in `__all__` here, in `egsa87.analysis` and in `egsa87.reports` are th
 Every other module is private.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from egsa87.exports import export_lazily as _export_lazily
 
 if TYPE_CHECKING:
     from egsa87.errors import Egsa87Error, GridError, GridsMissingError, InputError, OptionError, PointError
@@ -37,25 +38,15 @@ __all__ = [
     "point_scale",
 ]
 
-# Each name is imported on first use, so that a small job loads only what it needs.
-_HOMES = {
-    "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
-    "formats.convert": ("convert",),
-    "model.install": ("fetch_grids", "install_grids"),
-    "model.scale": ("ground_measures", "meridian_table", "point_scale"),
-    "model.status": ("Status",),
-    "model.store": ("grid_status",),
-    "model.transformer": ("Result", "Transformer"),
-}
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
-            if name in names:
-                value = globals()[name] = getattr(import_module(f"{__name__}.{module}"), name)
-                return value
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+_export_lazily(
+    __name__,
+    {
+        "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
+        "formats.convert": ("convert",),
+        "model.install": ("fetch_grids", "install_grids"),
+        "model.scale": ("ground_measures", "meridian_table", "point_scale"),
+        "model.status": ("Status",),
+        "model.store": ("grid_status",),
+        "model.transformer": ("Result", "Transformer"),
+    },
+)

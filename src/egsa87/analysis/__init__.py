@@ -1,1 +1,45 @@
 """How a transformation model is built and judged: numbers in, numbers out."""
+
+from typing import TYPE_CHECKING
+
+from egsa87.exports import export_lazily as _export_lazily
+
+if TYPE_CHECKING:
+    from egsa87.analysis.common_points import make_pairs, read_pairs
+    from egsa87.analysis.diagnosis import Diagnosis, diagnose
+    from egsa87.analysis.evaluation import Evaluation, evaluate
+    from egsa87.analysis.fitting import Fit, fit
+    from egsa87.analysis.land import on_land
+    from egsa87.formats.lists.points import Pairs
+    from egsa87.model.fitted import FittedModel
+    from egsa87.model.fitted_file import load_model
+
+
+__all__ = [
+    "Diagnosis",
+    "Evaluation",
+    "Fit",
+    "FittedModel",
+    "Pairs",
+    "diagnose",
+    "evaluate",
+    "fit",
+    "load_model",
+    "make_pairs",
+    "on_land",
+    "read_pairs",
+]
+
+_export_lazily(
+    __name__,
+    {
+        "analysis.common_points": ("make_pairs", "read_pairs"),
+        "analysis.diagnosis": ("Diagnosis", "diagnose"),
+        "analysis.evaluation": ("Evaluation", "evaluate"),
+        "analysis.fitting": ("Fit", "fit"),
+        "analysis.land": ("on_land",),
+        "formats.lists.points": ("Pairs",),
+        "model.fitted": ("FittedModel",),
+        "model.fitted_file": ("load_model",),
+    },
+)

@@ -68,7 +68,7 @@ class Job:
     def transformer(self, source: System, *, told_by: str, heights: str, region: str | None = None) -> Transformer:
         """The job's Transformer from `source`. `heights` is the format's default; `told_by` is as in `Summary`."""
         options = self.options
-        default = "keep" if options.repair else heights
+        default = "keep" if options.repair or (self.model and not self.model.crosses_datums) else heights
         if default == "keep" and "geocentric" in (source.form, self.target.form):
             default = "ellipsoidal"
         self.summary.source_told_by = told_by
@@ -85,13 +85,19 @@ class Job:
             threads=options.threads,
         )._pinned(large=self.large)
 
-    def count(self, transformer: Transformer, status: NDArray[np.uint8], *, with_heights: bool) -> None:
-        """Record converted points. The summary's counts, accuracy and standard notices follow from these calls."""
+    def count(
+        self, transformer: Transformer, status: NDArray[np.uint8], *, with_heights: bool, points: bool = True
+    ) -> None:
+        """Record converted points. The summary's counts, accuracy and standard notices follow from these calls.
+
+        `points` is false for positions that the user would not count as points, such as those of a raster.
+        """
         _, seen = self._used.setdefault((id(transformer), with_heights), (transformer, set()))
         for code in range(FIRST_FAILURE):
             if number := int(np.count_nonzero(status == code)):
                 seen.add(Status(code))
-                self._counts[Status(code)] += number
+                if points:
+                    self._counts[Status(code)] += number
 
     def notice(self, code: str, text: str) -> None:
         """Tell the user something, once."""

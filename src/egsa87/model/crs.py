@@ -179,7 +179,7 @@ def definition(system: System, *, island: bool = False) -> str:
         return system.wkt
     if system.name == "wgs84":
         return "EPSG:4326"
-    frame = system.island if island or system.mainland is None else system.mainland
+    frame = system.frame(island=island)
     if frame.datum is Datum.EGSA87 and frame is system.mainland and frame.form != "geocentric":
         return "EPSG:2100" if frame.form == "plane" else "EPSG:4121"
     return _wkt(frame, stretched=frame.datum is Datum.EGSA87 and frame is system.island)

@@ -66,9 +66,12 @@ def _commit(files: dict[str, bytes], folder: Path, force: bool) -> list[Path]:
     manifest = {**store.read_manifest(folder), "format": store.STORE_FORMAT}
     if geoid := next((name for name in files if name.startswith("geoid")), None):
         old = folder / str(manifest.get("geoid", geoid))
-        if old.exists() and old.read_bytes().split() != files[geoid].split() and not force:
+        if force or not old.exists() or old.read_bytes().split() == files[geoid].split():
+            manifest["geoid"] = geoid
+        elif len(files) == 1:
             raise GridError(f"another geoid is installed as {old}; --force replaces it")
-        manifest["geoid"] = geoid
+        else:  # it only came along with the grids, and the user's own choice stands
+            del files[geoid]
     folder.mkdir(parents=True, exist_ok=True)
     # Verified grids may replace what is there: that is either the same values or a damaged copy.
     with staged_folder(folder, force=True, last=store.MANIFEST) as stage:

@@ -1,5 +1,7 @@
 """What a user must be told about a transformation, once a job."""
 
+import math
+
 from egsa87.model.status import Message, Status
 from egsa87.model.transformer import Transformer
 
@@ -15,6 +17,10 @@ NO_HEIGHTS = Message(
 ELLIPSOIDAL = Message(
     "ellipsoidal",
     "h is an ellipsoidal height, not height above sea level; --heights orthometric gives that",
+)
+ELLIPSOIDAL_INPUT = Message(
+    "ellipsoidal-input",
+    "heights in and out are taken as ellipsoidal h; if yours are above sea level, give --heights orthometric or keep",
 )
 
 
@@ -33,7 +39,7 @@ def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights
         if source.on_htrs07 != target.on_htrs07 and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)
     elif transformer.heights == "ellipsoidal" and target.form != "geocentric":
-        found.append(ELLIPSOIDAL)
+        found.append(ELLIPSOIDAL if source.on_htrs07 else ELLIPSOIDAL_INPUT)
     elif transformer._sea_level:
         geoid = transformer._sea_level.geoid
         step = "h = H + N" if transformer._sea_level.source_is_orthometric else "H = h − N"
@@ -46,7 +52,7 @@ def describe_method(transformer: Transformer, statuses: set[Status]) -> tuple[st
     """How the points were transformed, in words, and the horizontal accuracy in metres."""
     settings, accuracy = transformer._settings, transformer.accuracy
     if settings.model:
-        how = "a fitted model"
+        how = f"a fitted model ({settings.model.description})"
     elif transformer._route.accuracy == 0:
         how = "no change of datum"
     elif statuses == {Status.KASTELLORIZO}:
@@ -57,4 +63,6 @@ def describe_method(transformer: Transformer, statuses: set[Status]) -> tuple[st
         how = "the helmert method"
     if settings.repair:
         how = f"undoing {settings.repair}, then {how}"
-    return f"{how}, " + (f"accuracy about {accuracy:.2g} m" if accuracy else "exact"), accuracy
+    if math.isinf(accuracy):
+        return f"{how}, accuracy unknown", accuracy
+    return f"{how}, " + (f"accuracy about {accuracy:.2g} m" if accuracy or settings.model else "exact"), accuracy

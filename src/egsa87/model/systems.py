@@ -45,6 +45,10 @@ class System:
     wkt: str = ""
     """The definition of a CRS that is not one of ours."""
 
+    def frame(self, *, island: bool) -> Frame:
+        """What the system means for points on Kastellorizo, or for the others."""
+        return self.island if island or self.mainland is None else self.mainland
+
     @property
     def form(self) -> Form:
         return self.island.form

@@ -1,0 +1,78 @@
+"""`egsa87 point`."""
+
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from egsa87.cli import flags
+from egsa87.cli.console import new_app, say, say_notices, show, show_json
+from egsa87.cli.need_grids import with_grids
+from egsa87.formats.typed import read_typed
+from egsa87.geodesy.angles import format_dms
+from egsa87.model.crs import get_system
+from egsa87.model.explain import explain as explain_steps
+from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.status import Status
+from egsa87.model.transformer import Result, Transformer
+
+app = new_app()
+
+
+@app.command(context_settings={"ignore_unknown_options": True})  # so that a height may be negative
+def point(
+    values: Annotated[list[str], typer.Argument(metavar="VALUE...", help="φ λ or E N in either order, and a height.")],
+    to: Annotated[str, typer.Option(metavar="SYSTEM", help=flags.SYSTEM_HELP)],
+    source: flags.Source = None,
+    method: flags.Method = "official",
+    region: flags.Region = "auto",
+    heights: flags.Heights = None,
+    geoid: flags.Geoid = None,
+    grid_dir: flags.GridDir = None,
+    angles: flags.Angles = None,
+    allow_approximate: flags.AllowApproximate = False,
+    explain: Annotated[bool, typer.Option("--explain", help="Print each step with its intermediate values.")] = False,
+    dms: Annotated[bool, typer.Option("--dms", help="Print angles as degrees, minutes and seconds.")] = False,
+    as_json: flags.Json = False,
+) -> None:
+    """Transform one point.
+
+    \b
+    Examples:
+      egsa87 point 37.9715 23.7267 150 --to egsa87 --explain
+      egsa87 point 37 58 17.4 23 43 36.12 --to egsa87
+      egsa87 point 475846.42 4202401.14 --to htrs07 --dms
+    """
+    typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
+
+    def attempt(method: str) -> tuple[Transformer, Result]:
+        transformer = Transformer(typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid)
+        return transformer, transformer.transform(typed.x, typed.y, typed.z)
+
+    fallback = partial(attempt, "helmert") if allow_approximate else None
+    transformer, result = with_grids(partial(attempt, method), fallback, hint=True)
+    how, accuracy = describe_method(transformer, {result.status})
+    steps = explain_steps(transformer, typed.x, typed.y, typed.z) if explain else []
+    if as_json:
+        data = {"x": result.x, "y": result.y, "z": result.z, "status": str(result.status), "accuracy": accuracy}
+        data |= {"from": transformer.source, "to": transformer.target, "heights": transformer._height_kinds[1]}
+        listed = [{"step": step.code, "title": step.title, "values": dict(step.values)} for step in steps]
+        show_json(data | ({"steps": listed} if explain else {}))
+    else:
+        for number, step in enumerate(steps, 1):
+            show(f"{number}. {step.title}\n   " + "   ".join(f"{label} {text}" for label, text in step.values))
+        show(_line(transformer, result, dms))
+    say(f"{transformer.source}{'' if source else ' (from the numbers)'} → {transformer.target} by {how}")
+    say_notices(notices_for(transformer, {result.status}, with_heights=typed.z is not None))
+
+
+def _line(transformer: Transformer, result: Result, dms: bool) -> str:
+    target = transformer._systems[1]
+    if target.form == "geographic":
+        parts = [f"{name} {format_dms(v) if dms else f'{v:.9f}'}" for name, v in (("φ", result.y), ("λ", result.x))]
+    else:
+        parts = [f"{name} {value:.3f}" for name, value in zip(target.axes, (result.x, result.y), strict=False)]
+    if result.z is not None:
+        third = {"orthometric": "H", "keep": "z"}.get(transformer._height_kinds[1], target.axes[2])
+        parts.append(f"{third} {result.z:z.3f}")
+    return "  ".join([*parts, str(Status(result.status))])
