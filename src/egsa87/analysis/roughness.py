@@ -19,6 +19,7 @@ from egsa87.analysis.grid_steps import (
 )
 from egsa87.analysis.land import on_land
 from egsa87.analysis.places import describe_place
+from egsa87.analysis.point_lists import as_points
 from egsa87.errors import GridError, InputError, OptionError
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.grid import Grid
@@ -133,7 +134,7 @@ def homogeneity(
     *,
     model: FittedModel | PathLike | None = None,
     threshold_cm: float = PUBLISHED_THRESHOLD_CM,
-    sites: Points | None = None,
+    sites: PathLike | Points | None = None,
     grid_dir: PathLike | None = None,
 ) -> Homogeneity:
     """Differences between the neighbouring nodes of δE and δN, their hot spots, and the roughness at given sites.
@@ -142,13 +143,14 @@ def homogeneity(
         grids: the δE and δN files of any grids in the official text layout, in cm. By default, the official grids.
         model: a fitted model with grids, or its file, in place of `grids`.
         threshold_cm: steps larger than this, of either sign, are counted and mapped.
-        sites: points at which to give the local roughness.
+        sites: a list, or its file, at whose points to give the local roughness.
         grid_dir: a folder to search for the official grids.
     """
     extras.require("analysis", "homogeneity")
     if not (math.isfinite(threshold_cm) and threshold_cm >= 0):
         raise OptionError(f"the threshold is a number of centimetres from 0 up, not {threshold_cm}")
     name, official, corrections, projection = _choose_grids(grids, model, grid_dir)
+    sites = None if sites is None else as_points(sites)
     steps, roughness = neighbour_steps(corrections), node_roughness(corrections)
     land = np.zeros(roughness.values.shape, bool)
     if projection:

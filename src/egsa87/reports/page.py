@@ -70,6 +70,10 @@ class Report:
             }
         )
 
+    def rows(self, rows: Sequence[Sequence[object]], *, caption: str = "", align: str = "<") -> None:
+        """A table whose first row is its header, as the terminal's tables are."""
+        self.table(rows[0], rows[1:], caption=caption, align=align)
+
     def figure(self, name: str, figure: "Figure", caption: str) -> None:
         """`name` is the stem of the figure's file. The caption is also its alternative text."""
         self.figures[name] = figure

@@ -29,7 +29,7 @@ def homogeneity_report(result: Homogeneity) -> Report:
     if result.sites:
         report.heading("Your sites")
         report.text(roughness_tables.site_verdict(result), strong=True)
-        report.table(*roughness_tables.sites(result))
+        report.rows(roughness_tables.sites(result), align="<>><")
         if any(site.x is not None for site in result.sites):
             report.figure("sites", _sites_map(result), "The sites, over each node's largest step to a neighbour.")
     report.heading("Steps between neighbouring nodes")
@@ -37,16 +37,16 @@ def homogeneity_report(result: Homogeneity) -> Report:
         "A step is the change of a correction from one node to the next. Large steps mark places where the old "
         "network's points disagree with each other, so that a result between them is less certain."
     )
-    report.table(*roughness_tables.statistics(result))
+    report.rows(roughness_tables.statistics(result))
     caption = f"Steps over {result.threshold_cm:g} cm of either sign, in 1 cm classes, each midway between its nodes."
     report.figure("roughness", _steps_maps(result), caption + " The numbers are those of the most extensive hot spots.")
     if result.hot_spots:
-        report.table(*roughness_tables.hot_spots(result), caption="Hot spots", align="><")
+        report.rows(roughness_tables.hot_spots(result), caption="Hot spots", align="><")
     report.heading("The corrections")
     report.figure("corrections", _corrections_maps(result), "δE and δN. Away from the fitted points they mean little.")
     if result.methods:
         report.heading("Methods without the grids")
-        report.table(*roughness_tables.methods(result))
+        report.rows(roughness_tables.methods(result))
         caption = "Horizontal distance from the official result. Kastellorizo has its own datum, and no grid."
         report.figure("methods", _methods_maps(result), caption)
     return report

@@ -1,8 +1,6 @@
-"""The words and tables of `homogeneity`, for the terminal and the report alike. Each table is a header and rows."""
+"""The words and tables of `homogeneity`, for the terminal and the report alike. A table's first row is its header."""
 
 from egsa87.analysis.roughness import Homogeneity
-
-Table = tuple[list[str], list[list[str]]]
 
 _ADVICE = {
     "check": "check on a trig point",
@@ -18,7 +16,7 @@ def subject(result: Homogeneity) -> str:
     return f"{name}: {rows} × {columns} nodes, {result.corrections.east.step:g} m apart"
 
 
-def statistics(result: Homogeneity) -> Table:
+def statistics(result: Homogeneity) -> list[list[str]]:
     header = ["Step", "count", "min cm", "max cm", f"over {result.threshold_cm:g} cm"]
     found = [result.statistics(steps) for steps in result.steps]
     rows = [
@@ -29,10 +27,10 @@ def statistics(result: Homogeneity) -> Table:
         header.append("published")
         for row, one in zip(rows, found, strict=True):
             row.append(str(one.get("published_over_threshold", "–")))
-    return header, rows
+    return [header, *rows]
 
 
-def hot_spots(result: Homogeneity, limit: int | None = None) -> Table:
+def hot_spots(result: Homogeneity, limit: int | None = None) -> list[list[str]]:
     titles = {(steps.direction, steps.component): steps.title for steps in result.steps}
     where = ["Place", "φ", "λ", "nodes on land"] if result.projection else ["x", "y"]
     rows = []
@@ -43,16 +41,16 @@ def hot_spots(result: Homogeneity, limit: int | None = None) -> Table:
         rows.append(
             [str(number), *place, str(spot.steps), f"{spot.peak_cm:.2f}", titles[spot.direction, spot.component]]
         )
-    return ["#", *where, "steps", "peak cm", "peak in"], rows
+    return [["#", *where, "steps", "peak cm", "peak in"], *rows]
 
 
-def methods(result: Homogeneity) -> Table:
+def methods(result: Homogeneity) -> list[list[str]]:
     found = result.method_distances()
     rows = [[method, f"{one['median_m']:.2f}", f"{one['max_m']:.2f}"] for method, one in found.items()]
-    return ["Distance from official, on land", "median m", "max m"], rows
+    return [["Distance from official, on land", "median m", "max m"], *rows]
 
 
-def sites(result: Homogeneity, limit: int | None = None) -> Table:
+def sites(result: Homogeneity, limit: int | None = None) -> list[list[str]]:
     """The roughest first."""
     rows = [
         [
@@ -63,7 +61,7 @@ def sites(result: Homogeneity, limit: int | None = None) -> Table:
         ]
         for site in sorted(result.sites, key=lambda site: -(site.roughness_cm or 0))[:limit]
     ]
-    return ["Site", "roughness cm", "land that is smoother", "advice"], rows
+    return [["Site", "roughness cm", "land that is smoother", "advice"], *rows]
 
 
 def site_verdict(result: Homogeneity) -> str:

@@ -47,6 +47,8 @@ class Reception:
     """The elevation mask in degrees, where a header states it."""
     frequencies: int | None = None
     """How many frequency bands were tracked or processed, where the file tells."""
+    observed_seconds: float | None = None
+    """The length of the observations, where a header states it: a static solution may be a single epoch."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,7 @@ class Draft:
     lowest_elevation: dict[int, float] = field(default_factory=dict)
     mask: float | None = None
     frequencies: int | None = None
+    observed_seconds: float | None = None
     bad_rows: list[BadRow] = field(default_factory=list)
     notices: list[Message] = field(default_factory=list)
 
@@ -161,6 +164,7 @@ class Draft:
             self._by_epoch(self.lowest_elevation),
             self.mask,
             self.frequencies,
+            self.observed_seconds,
         )
         return Log(
             *(self.name, self.kind, self.form, self.datum, x, y, z, altitude),

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Literal, TypeAlias
 
@@ -56,6 +57,7 @@ class _Parser:
         self.layout: _Layout | None = None
         self.height_kind = ""
         self.width = 0
+        self.observed: dict[str, datetime] = {}
 
     def take_header(self, number: int, line: str) -> None:
         draft = self.draft
@@ -67,6 +69,9 @@ class _Parser:
             if draft.datum.upper() != "WGS84":
                 cause = f"the positions are on the {draft.datum} datum; process them again with the datum WGS84"
                 raise InputError(f"{draft.name}, line {number}: {cause}", code="other-datum")
+        elif match := re.match(r"%\s*obs (start|end)\s*:\s*(\S+) (\S+)", line):
+            with suppress(InputError):  # the positions do not depend on it
+                self.observed[match[1]] = _moment(match[2], match[3])
         elif match := re.match(r"%\s*elev mask\s*:\s*([0-9]+(?:\.[0-9]+)?)", line):
             draft.mask = float(match[1])
         elif match := re.match(r"%\s*freqs\s*:\s*(\S.*)", line):
@@ -129,6 +134,8 @@ class _Parser:
         return longitude, latitude, *heights
 
     def finished(self) -> Draft:
+        if len(self.observed) == 2:
+            self.draft.observed_seconds = (self.observed["end"] - self.observed["start"]).total_seconds()
         if self.draft.form == "geographic" and not self.height_kind:
             text = "no header says what the heights are; they are taken as ellipsoidal, which is RTKLIB's default"
             self.draft.notices.append(Message("heights-assumed", text))

@@ -1,0 +1,79 @@
+"""GNSS baselines: vectors between named points, as a processing program lists them."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from egsa87.analysis.common_points import few
+from egsa87.errors import InputError
+from egsa87.formats.lists.headers import fold
+from egsa87.formats.options import Options
+from egsa87.model.store import PathLike
+
+
+def _header(words: str) -> re.Pattern[str]:
+    return re.compile(fold(words.replace(" ", "|")))
+
+
+_ENDS = (
+    _header("from.* start.* base.{0,3} ref.* από.* αρχή βάση"),
+    _header("to|to(point|id|station).* end.* rover.* προς.* έως σε τέλος"),
+)
+_COMPONENTS = tuple(_header(f"(d|δ|delta)?{axis}m?") for axis in ("x", "[yψ]", "z"))
+_LONGEST = 3e6  # metres; a longer vector is a position, not a baseline
+
+
+class Baseline(NamedTuple):
+    """The geocentric vector from `start` to `end`, in metres."""
+
+    start: str
+    end: str
+    dx: float
+    dy: float
+    dz: float
+
+
+def read_baselines(path: PathLike, **options: Any) -> list[Baseline]:
+    """A list with the columns from, to, dX, dY, dZ: under such headers among others, or in this order with none.
+
+    The options are those of `egsa87.convert` for lists: `encoding`, `separator`, `decimal` and `sheet`.
+    """
+    from egsa87.formats.lists.reader import read_table
+
+    table = read_table(Path(path), Options(**options))
+    columns = _columns(table.header, str(path))
+    baselines = []
+    for line, row in zip(table.lines, table.rows, strict=True):
+        try:
+            cells = [row[column].strip() if column < len(row) else "" for column in columns]
+            if "" in cells:
+                raise InputError("a baseline needs from, to, dX, dY and dZ", code="missing-value")
+            baselines.append(checked(Baseline(cells[0], cells[1], *map(table.number, cells[2:]))))
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}", code=error.code) from None
+    if not baselines:
+        raise InputError(f"{path} holds no baselines", code="empty")
+    return baselines
+
+
+def checked(baseline: Baseline) -> Baseline:
+    name = f"the baseline {baseline.start} → {baseline.end}"
+    if baseline.start == baseline.end:
+        raise InputError(f"{name} joins a point to itself", code="bad-baseline")
+    if not math.hypot(*baseline[2:]) < _LONGEST:
+        raise InputError(f"{name} is not a vector of under {_LONGEST / 1000:,.0f} km", code="bad-baseline")
+    return baseline
+
+
+def _columns(header: list[str], name: str) -> list[int]:
+    if not any(header):
+        return list(range(5))
+    words = [re.sub(r"[\W_]", "", fold(title.replace("∆", "Δ"))) for title in header]
+    found = [[i for i, word in enumerate(words) if pattern.fullmatch(word)] for pattern in (*_ENDS, *_COMPONENTS)]
+    if not all(found):
+        raise InputError(
+            f"{name}: baselines need the columns from, to, dX, dY and dZ (geocentric, in metres); it has {few(header)}",
+            code="no-column",
+        )
+    return [columns[0] for columns in found]

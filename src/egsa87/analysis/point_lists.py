@@ -1,0 +1,41 @@
+"""Single lists of points on their way into an analysis."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.lists.points import Points
+from egsa87.formats.options import Options
+from egsa87.model.crs import get_system
+from egsa87.model.store import PathLike
+
+
+def read_points(path: PathLike, **options: Any) -> Points:
+    """A point list. The options are those of `egsa87.convert` for lists, with `source` naming its system."""
+    from egsa87.formats.lists.reader import read_points as read
+
+    return read(Path(path), Options(**options))
+
+
+def make_points(
+    x: ArrayLike, y: ArrayLike, system: object = "htrs07", *, ids: Iterable[object] | None = None
+) -> Points:
+    """One point or many from numbers. x is λ or E; `system` is as for a Transformer, or None for a local plane."""
+    xs, ys = (np.atleast_1d(np.asarray(values, float)) for values in (x, y))
+    names = [str(name) for name in (range(1, xs.size + 1) if ids is None else ids)]
+    if not xs.shape == ys.shape == (len(names),) or not np.isfinite([xs, ys]).all():
+        raise InputError("x, y and the ids must be of one length, and the coordinates finite", code="not-finite")
+    known = None if system is None else get_system(system)
+    if known and known.form == "geocentric":
+        raise OptionError(f"two coordinates do not make a point in {known.name}")
+    return Points(known, names, xs, ys, None, np.arange(1, xs.size + 1), told_by="option")
+
+
+def as_points(points: PathLike | Points, **options: Any) -> Points:
+    """The points themselves, or those in a file."""
+    return read_points(points, **options) if isinstance(points, str | os.PathLike) else points

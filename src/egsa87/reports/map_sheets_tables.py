@@ -1,0 +1,66 @@
+"""The words and tables of `sheets`, for the terminal and the report alike. The first row of a table is its header."""
+
+from egsa87.analysis.common_points import few
+from egsa87.analysis.map_sheets import Sheets
+
+_VERDICTS = {
+    "steps": "The residuals step at sheet borders",
+    "possible": "The residuals may step at sheet borders, but the evidence is weak",
+    "no-steps": "No evidence of steps at sheet borders",
+}
+
+
+def subject(result: Sheets) -> str:
+    index = result.index
+    sheets = f"{len(index.names):,} sheet{'' if len(index.names) == 1 else 's'}"
+    points = f"{index.counts.sum():,} points on {sheets}"
+    return f"Residuals of {result.residuals.description}: {points}, from {index.description}"
+
+
+def verdict(result: Sheets) -> str:
+    test = result.test
+    if test.p_value is None:
+        return f"The test for steps was not made: {test.reason}."
+    standing_out = few([one.sheet for one in result.statistics if one.stands_out])
+    return (
+        f"{_VERDICTS[result.verdict]} (p = {test.p_value:.3f}). At the same distance, neighbours across a border "
+        f"differ {test.ratio:.2f} times as much as those within a sheet."
+        + (f" Offset from their neighbours: {standing_out}." if standing_out else "")
+    )
+
+
+def statistics(result: Sheets, limit: int | None = None) -> list[list[str]]:
+    """Under a limit, the sheets that stand out and then those with the largest RMS."""
+    sheets = list(result.statistics)
+    if limit is not None and len(sheets) > limit:
+        sheets = sorted(sheets, key=lambda one: (not one.stands_out, -one.rms))[:limit]
+    return [
+        ["Sheet", "points", "mean ΔE m", "mean ΔN m", "scatter m", "rms m", "max m", ""],
+        *(
+            [
+                *(one.sheet, str(one.count), f"{one.mean_dE:+z.3f}", f"{one.mean_dN:+z.3f}", _metres(one.scatter)),
+                *(_metres(one.rms), _metres(one.max), "stands out" if one.stands_out else ""),
+            ]
+            for one in sheets
+        ),
+    ]
+
+
+def by_distance(result: Sheets) -> list[list[str]]:
+    return [
+        ["Distance km", "pairs within", "median m", "pairs across", "median m"],
+        *(
+            [
+                f"{one.distance / 1000:.3g}",
+                str(one.pairs_within),
+                _metres(one.within),
+                str(one.pairs_across),
+                _metres(one.across),
+            ]
+            for one in result.test.classes
+        ),
+    ]
+
+
+def _metres(value: float | None) -> str:
+    return "–" if value is None else f"{value:.3f}"
