@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import typer
 
 from egsa87.cli import flags
-from egsa87.cli.console import new_app, progress_bar, say, say_notices
+from egsa87.cli.console import new_app, progress_bar, say, say_notices, show
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
 from egsa87.formats.convert import run
@@ -71,7 +71,8 @@ def convert(
         float | None, typer.Option(metavar="METRES", help="A list to DXF: the height of the labels.")
     ] = None,
     resampling: Annotated[
-        Literal["nearest", "bilinear", "cubic"] | None, typer.Option(help="Rasters: how to resample, where needed.")
+        Literal["nearest", "bilinear", "cubic"] | None,
+        typer.Option(help="Rasters: how to resample. If given, a turned raster is resampled north-up, not rotated."),
     ] = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Threads for a large file; by default every core.")] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Many files: how many at once.")] = None,
@@ -130,16 +131,21 @@ def _convert_one(input: str, output: str | None, options: Options, allow_approxi
         fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
         summary = with_grids(partial(attempt, options), fallback, hint=True)
         if piped:
-            _pass_on(destination)
+            _pass_on(destination, summary.details.get("output", {}).get("encoding", "utf-8"))
     say(summary)
     say_notices(summary.notices)
 
 
-def _pass_on(result: Path) -> None:
+def _pass_on(result: Path, encoding: str) -> None:
     """Copy the result to standard output, and what was written beside it (rejected rows) to standard error."""
-    with result.open("rb") as file:
-        shutil.copyfileobj(file, sys.stdout.buffer)
-    sys.stdout.buffer.flush()
+    if sys.stdout.isatty():  # a terminal shows text, whatever encoding the list is saved in
+        with result.open(encoding=encoding, errors="replace") as lines:
+            for line in lines:
+                show(line.rstrip("\n").lstrip("\ufeff"))
+    else:
+        with result.open("rb") as file:
+            shutil.copyfileobj(file, sys.stdout.buffer)
+    sys.stdout.flush()
     for beside in sorted(result.parent.glob(f"{result.name}?*")):
         with beside.open(encoding="utf-8-sig", errors="replace") as lines:
             for line in lines:

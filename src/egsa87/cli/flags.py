@@ -36,7 +36,7 @@ _LISTS = "Lists: "
 Columns = Annotated[
     str | None,
     typer.Option(
-        metavar="SPEC", help=_LISTS + "name the columns in order (id,lat,lon,h) or by header or number (E=3,N=2)."
+        metavar="SPEC", help=_LISTS + "name the columns in order (id,lat,lon,h), or by header or number (E=3,N=2)."
     ),
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help=_LISTS + "the workbook's sheet, by name or number.")]

@@ -129,6 +129,8 @@ def the_position(evidence: Evidence, found: list[Candidate], target: System | No
     if not known:
         return _unknown(evidence, found)
 
+    with_degrees = any(candidate.in_degrees for candidate in known)
+
     def converted(system: System | None) -> bool:
         if not (system and target) or system.form != target.form:
             return False
@@ -140,7 +142,7 @@ def the_position(evidence: Evidence, found: list[Candidate], target: System | No
         lambda c: c.named,
         lambda c: not is_coarse(evidence, c),
         lambda c: not converted(c.system),
-        lambda c: c.third is None or not any(other.in_degrees for other in known),
+        lambda c: c.third is None or not with_degrees,
     ):
         known = list(filter(wanted, known)) or known
     if len(known) > 1:
@@ -152,12 +154,16 @@ def the_position(evidence: Evidence, found: list[Candidate], target: System | No
 
 def _refuse_chance(evidence: Evidence, candidate: Candidate) -> None:
     """Heights and minutes can look like Greek degrees, and would be taken for them when the real ones are spoilt."""
-    if candidate.named or not candidate.in_degrees or len(candidate.first) > 1:
+    if not candidate.in_degrees or len(candidate.first) > 1:
         return
     rows, first, after = evidence.rows, candidate.first[0], candidate.second[0] + 1
     before = [row.cell(first - 1) for row in rows] if first else []
     spoilt = sum(bool(re.match(r"-?[0-9]{1,3}[.,]\w{3,}$|[0-9]{2}[°º]", cell)) for cell in before) * 2 > len(rows)
     whole = not has_fractions(rows, candidate.first) or not has_fractions(rows, candidate.second)
+    if candidate.named:
+        if whole and sum(label.role == "lat" for label in evidence.labels) > 1:
+            raise evidence.ambiguous(f"{evidence.call(candidate)} hold whole degrees, whose minutes may be elsewhere")
+        return
     crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 2, 0), after + 3)) >= 5
     if crowded or (spoilt and _may_be_heights(rows, candidate.second[0]) and not is_numeric(rows, after)):
         raise evidence.ambiguous(

@@ -32,7 +32,7 @@ def check_options(options: Options) -> None:
 
 
 def detect_layout(source: Source, options: Options, system: System | None, target: System | None = None) -> Layout:
-    """A list of points in `system`, if the user named one. Of two positions in a row, that in `target` is passed over."""
+    """`system` is the one that the user named. Of two positions in a row, the one in `target` is passed over."""
     evidence, preamble, hash_ids = _gather(source, options, [system] if system else [])
     found = choice.distinct_positions(evidence)
     _refuse_comma_twice(source, evidence, found, options)
@@ -40,7 +40,10 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
     layout = _layout(source, evidence, preamble, options, [(chosen, system)], found)
     notices = _title_notices(source, layout)
     if others := [
-        other for other in found if other.system and other is not chosen and not choice.is_coarse(evidence, other)
+        other
+        for other in found
+        if other.system and other is not chosen and not evidence.labels[other.first[0]].aside
+        if not choice.is_coarse(evidence, other)
     ]:
         text = f"{evidence.call(chosen)} are read; {evidence.call(others[0])} are left as they are (see --columns)"
         notices.append(Message("several-positions", text))

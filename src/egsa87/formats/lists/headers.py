@@ -52,7 +52,7 @@ _ASIDE = _any_of(
     "γεωειδ* undul* offset σφάλμα ακρίβεια"
 )
 _FOREIGN_UNITS = _any_of("ft feet foot usft ftus cm km grad* gon rad radians")
-_UNIT_CELL = re.compile(r"[\[(].*[\])]|m|μ\.?|deg(rees)?|°|μοίρες|μέτρα|met(re|er)s|dms|dd|-*", re.IGNORECASE)
+_UNIT_WORDS = _any_of("d s λεπτά δεύτερα δευτερόλεπτα minutes seconds º")
 
 
 class Label(NamedTuple):
@@ -105,7 +105,8 @@ def names_a_position(names: list[str]) -> bool:
 
 
 def is_units_row(row: Row) -> bool:
-    return any(map(str.isalpha, row.text)) and all(_UNIT_CELL.fullmatch(cell) for cell in row.cells)
+    words = re.findall(r"[^\W_]+", fold(re.sub(r"\([^0-9)]*\)|\[[^0-9\]]*\]", " m ", row.text)))
+    return len(words) + row.text.count("°") > 1 and all(_UNITS.fullmatch(w) or _UNIT_WORDS.fullmatch(w) for w in words)
 
 
 def header_names(row: Row, separator: str | None, widths: tuple[int, ...]) -> list[str]:

@@ -13,7 +13,9 @@ def transformer_for(job: Job, layout: Layout, system: System) -> Transformer:
     """The job's Transformer. The two kinds of height are tens of metres apart, so a clear contradiction is refused."""
     position = layout.positions[0]
     said = position.height
-    default = "keep" if said == "orthometric" else "ellipsoidal"
+    # Within ΕΓΣΑ87 the third value does not change, and calling it ellipsoidal would claim what nobody said.
+    within_egsa87 = all(side.mainland and not side.on_htrs07 for side in (system, job.target))
+    default = "keep" if said == "orthometric" or (within_egsa87 and said != "ellipsoidal") else "ellipsoidal"
     transformer = job.transformer(system, told_by=position.told_by, heights=default)
     taken_as = transformer._height_kinds[0]
     if position.z is None:

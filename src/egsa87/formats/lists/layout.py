@@ -139,6 +139,7 @@ class Layout:
         ]
         words.append("columns " + (", ".join(roles) if in_order else spec.replace(",", ", ")))
         details = {
+            "name": source.name,
             "kind": source.kind,
             **dict.fromkeys(("encoding", "separator")),
             **source.details,

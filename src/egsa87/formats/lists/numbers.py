@@ -66,8 +66,8 @@ class NumberForm:
         marks = (self.mark, self._other) if self.mixed else (self.mark,)
         if not (self.mixed or self.sure) and self.thousands and self._other in number and _TWO_WAYS.fullmatch(number):
             raise InputError(
-                f"{text!r} is ambiguous: the list has the {MARKS[self.mark]}, so this may be {number.replace(self._other, '')} "
-                f'or a slip. Correct it, or confirm the thousands mark with --decimal "{self.mark}"',
+                f"{text!r} is ambiguous: the list has the {MARKS[self.mark]}, so its mark is a slip or a thousands "
+                f'mark. Correct it, or confirm the thousands mark with --decimal "{self.mark}"',
                 code="ambiguous-number",
             )
         for thousands in (False, self.thousands):

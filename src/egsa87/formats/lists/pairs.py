@@ -59,8 +59,8 @@ def _side(path: Path, name: str, options: Options, system: System | None) -> Poi
     layout = detect_side(source, options, system)
     if layout.id is None:
         raise InputError(
-            f"{name} has no identifiers, so its points cannot be matched with those of the other file. Add them, or "
-            "put both positions in one row",
+            f"{name} has no identifiers, so its points cannot be matched with those of the other file. Add them, "
+            "or put both positions in one row",
             code="no-identifiers",
         )
     return collect(source, layout, options)[0]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
@@ -145,7 +145,7 @@ def has_fractions(rows: Iterable[Row], columns: tuple[int, ...]) -> bool:
 
 def fractional_columns(rows: Sequence[Row]) -> list[int]:
     """The columns in which numbers with decimals are usual."""
-    counts = Counter(c for row in rows for c, cell in enumerate(row.cells) if is_number(cell) and not is_whole(cell))
+    counts = Counter(c for row in rows for c, cell in enumerate(row.cells) if values_of(cell) and not is_whole(cell))
     return sorted(column for column, count in counts.items() if 2 * count >= max(counts.values()))
 
 
@@ -170,7 +170,7 @@ def split_decimals(rows: Iterable[Row]) -> int:
     def is_split(cells: list[str]) -> bool:
         numbers = [
             float(f"{whole}.{fraction}") if re.fullmatch(r"[0-9]{2,7},[0-9]+", f"{whole},{fraction}") else 0.0
-            for whole, fraction in zip(cells, cells[1:], strict=False)
+            for whole, fraction in pairwise(cells)
         ]
         return any(_reading(*three, ()) for three in zip(numbers, numbers[2:], [*numbers[4:], 0.0, 0.0], strict=False))
 

@@ -80,7 +80,7 @@ def _may_be_data(row: Row, columns: list[int], separator: str | None) -> bool:
 def aligned(names: list[str], data: Sequence[Row], found: Sequence[Candidate]) -> list[str]:
     """The names over their columns, where one name stands for D, M and S or the identifier has none."""
     marked = [column for column, name in enumerate(names) if read_label(name).role in X_ROLES + Y_ROLES]
-    if len(marked) < 2 or marked[1] != marked[0] + 1:
+    if len(marked) < 2 or marked[1] != marked[0] + 1 or not names_a_position(names[marked[0] : marked[0] + 2]):
         return names
     first, lacking = marked[0], usual_width(data) - sum(map(bool, names))
     best = max((candidate.hits for candidate in found), default=0)

@@ -130,7 +130,7 @@ def _refuse_outside(parsed: Parsed, system: System | None, found: Coordinates) -
 
 @dataclass(frozen=True)
 class Table:
-    """A table that holds no positions. Every row has as many cells as the widest; `header` is empty if there is none."""
+    """A table that holds no positions. Its rows are equally long; `header` is empty if there is none."""
 
     header: list[str]
     rows: list[list[str]]

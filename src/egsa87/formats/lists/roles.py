@@ -43,10 +43,11 @@ def find_height(
         unused = ", ".join(repr(evidence.names[column]) for column in headed if column != best)
         text = f"the height is taken from {evidence.names[best]!r}; {unused} is left as it is"
         return best, [Message("several-heights", text)] if unused else []
-    if after in taken or after >= len(labels) or not is_numeric(rows, after):
+    apart = position.second[0] != position.first[-1] + 1 and not position.named
+    if apart or after in taken or after >= len(labels) or not is_numeric(rows, after):
         return None, []
     if evidence.outright or labels[after].role or (position.named and evidence.names[after]):
-        text = f"{evidence.names[after] or f'column {after + 1}'!r} is not read as a height; --columns h={after + 1} does that"
+        text = f"{evidence.names[after]!r} is not read as a height; --columns h={after + 1} does that"
         hint = has_fractions(rows, (after,)) and not labels[after].role and not evidence.outright
         return None, [Message("not-a-height", text)] if hint else []
     if not _is_identifier(rows, after, first=position.first[0] == 0):

@@ -139,7 +139,7 @@ def _refuse_late_heights(parsed: Parsed, layout: Layout) -> None:
         if parsed.block.cells.to_series(column).null_count() < len(parsed.kinds):
             number = r"^-?[0-9]+([.,][0-9]+)?([\s,;|]|$)" if column in layout.spare else r"^-?[0-9]+[.,][0-9]+(\s|$)"
             found = parsed.block.clean(column).str.contains(number).to_numpy() & (parsed.kinds == POINT)
-            text = f"column {column + 1} holds a number, but the rows above have no height; name the columns with --columns"
+            text = f"column {column + 1} holds a number, but the rows above have no height; see --columns"
             parsed.refuse(np.flatnonzero(found), [Message("late-height", text)] * int(found.sum()))
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from egsa87.errors import InputError
 from egsa87.formats.lists import positions
-from egsa87.formats.lists.cells import Block, Row
+from egsa87.formats.lists.cells import Block
 from egsa87.formats.lists.headers import fold
 from egsa87.formats.lists.sources import Source, take_sample
 from egsa87.model.status import Message
