@@ -1,0 +1,112 @@
+"""Which of the uploaded files is the input, and whether it unpacks to an acceptable size.
+
+What a file may point to is not judged here. Each format's reader pins its GDAL driver and keeps PROJ strings out, for
+the command as for the server.
+"""
+
+import copy
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from egsa87.formats.table import kind_of
+from egsa87.web.limits import Limits, megabytes
+from egsa87.web.refusals import Refusal, too_large
+from egsa87.web.uploads import new_file
+
+_SIDE_FILE = re.compile(r"\.(shx|dbf|prj|cpg|xsd|gfs|wld|(tf|tif|tiff|jg|jpg|jpeg|pg|png|bp|bmp|j2)w|aux\.xml)$", re.I)
+_ARCHIVES = (".zip", ".kmz", ".xlsx", ".xlsm", ".ods")
+
+
+def admit(files: list[Path], limits: Limits) -> Path:
+    """The file to convert, with its side files beside it. A zip of Shapefiles stays a zip; any other is unpacked."""
+    main = _main_file(files, notes_allowed=False)
+    names = check_unpacked_size(main, limits)
+    if main.suffix.lower() != ".zip" or any(name.lower().endswith(".shp") for name in names):
+        return main
+    inner = _main_file(_unpack(main), notes_allowed=True)
+    if inner.suffix.lower() == ".zip":
+        raise Refusal(422, "nested-zip", f"{main.name} holds another zip, {inner.name}; unpack it first")
+    check_unpacked_size(inner, limits)
+    return inner
+
+
+def check_unpacked_size(path: Path, limits: Limits) -> list[str]:
+    """Refuse a zip, whatever it is called, that unpacks to too much. Returns its members' names.
+
+    The sizes that it declares are not believed: not every library stops at them.
+    """
+    with path.open("rb") as file:
+        if file.read(4) != b"PK\3\4" and not (path.suffix.lower() in _ARCHIVES and zipfile.is_zipfile(file)):
+            return []
+    over = too_large(f"{path.name} unpacks to more than the limit of {megabytes(limits.unpacked)}")
+    with _opened(path) as archive:
+        members = archive.infolist()
+        if len(members) > limits.files:
+            raise too_large(f"{path.name} holds more than the limit of {limits.files:,} files")
+        if sum(member.file_size for member in members) > limits.unpacked:
+            raise over
+        total = 0
+        for member in map(copy.copy, members):
+            member.file_size = 2**62  # or zipfile would stop at the declared size
+            for piece in _pieces(archive, member):
+                total += len(piece)
+                if total > limits.unpacked:
+                    raise over
+        return archive.namelist()
+
+
+def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
+    """In a zip, a note beside the data is usual. Among files chosen by hand it may be a second input."""
+    candidates = [file for file in files if not _SIDE_FILE.search(file.name)]
+    if not candidates:
+        names = ", ".join(file.name for file in files[:5]) or "the upload"
+        raise Refusal(422, "no-main-file", f"{names}: the main file is missing, such as the .shp or the image")
+    data = [file for file in candidates if kind_of(file) != "list"]
+    if len(data) == 1:
+        own = f"{data[0].stem.lower()}."
+        strangers = [file for file in candidates if file not in data and not file.name.lower().startswith(own)]
+        candidates = data if notes_allowed else data + strangers
+    if len(candidates) > 1:
+        names = ", ".join(file.name for file in candidates[:5])
+        raise Refusal(422, "several-inputs", f"{names}: these are separate inputs; send one at a time")
+    return candidates[0]
+
+
+def _unpack(path: Path) -> list[Path]:
+    """Into one new folder, under safe names."""
+    folder = path.parent.with_name(f"{path.parent.name}_unpacked")
+    folder.mkdir()
+    files = []
+    with _opened(path) as archive:
+        for member in archive.infolist():
+            if not member.is_dir() and not re.search(r"__MACOSX/|\.DS_Store$|Thumbs\.db$", member.filename):
+                files.append(new_file(folder, _member_name(member)))
+                with files[-1].open("wb") as file:
+                    file.writelines(_pieces(archive, member))
+    return files
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Greek Windows writes names in code page 737 without saying so."""
+    return member.filename if member.flag_bits & 0x800 else member.filename.encode("cp437").decode("cp737")
+
+
+def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others inflate all at once
+        raise ValueError("it has an unusual compression")
+    with archive.open(member) as content:
+        while piece := content.read(2**20):
+            yield piece
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+        raise Refusal(422, "damaged", f"{path.name} is damaged, or is a zip that cannot be opened: {error}") from None

@@ -1,0 +1,113 @@
+"""/api/v1: the routes that programs may rely on."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from anyio import to_thread
+from fastapi import APIRouter, File, Request, Response
+from fastapi.responses import FileResponse
+from starlette.types import Receive, Scope, Send
+
+from egsa87.model.systems import SYSTEMS
+from egsa87.web.forms import ConvertForm, contents
+from egsa87.web.limits import Limits
+from egsa87.web.refusals import Refusal, too_large
+from egsa87.web.schemas import RefusalResponse, SystemInfo, SystemsResponse, TransformRequest, TransformResponse
+from egsa87.web.tasks import files, points
+from egsa87.web.uploads import Scratch
+from egsa87.web.workers import Workers
+
+_QUICK_BYTES = 2**16  # so few points take less time than handing them to a worker
+_SUMMARY_BYTES = 7000  # many clients and proxies take 8 kB in a header
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    status: {"model": RefusalResponse, "description": meaning}
+    for status, meaning in {
+        409: "The grids, a geoid or an optional part of the package is not installed",
+        413: "Over a limit",
+        422: "The input or an option is refused",
+        "4XX": "Another refusal",
+    }.items()
+}
+# The body is parsed by the task, away from the event loop, so FastAPI has to be told its shape.
+_TRANSFORM_BODY = {
+    "required": True,
+    "content": {
+        "application/json": {
+            "schema": TransformRequest.model_json_schema(),
+            "example": {"from": "htrs07", "to": "egsa87", "points": [[23.7267, 37.9715, 150]]},
+        }
+    },
+}
+_CONVERTED = {
+    "description": "The result; a zip if it is several files.",
+    "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    "headers": {
+        "Egsa87-Summary": {
+            "description": "JSON: from, to, counts by status, skipped, accuracy, notices and more_notices.",
+            "schema": {"type": "string"},
+        }
+    },
+}
+
+
+def routes(limits: Limits, workers: Workers) -> APIRouter:
+    router = APIRouter(prefix="/api/v1")
+
+    @router.get("/systems")
+    async def systems() -> SystemsResponse:
+        """The systems that have names. An EPSG or ESRI code of any CRS on WGS84 or ETRS89 is accepted too."""
+        return SystemsResponse(
+            systems=[SystemInfo(name=s.name, title=s.title, form=s.form, axes=list(s.axes)) for s in SYSTEMS.values()]
+        )
+
+    @router.post(
+        "/transform",
+        response_model=TransformResponse,
+        responses=_REFUSALS,
+        openapi_extra={"requestBody": _TRANSFORM_BODY},
+    )
+    async def transform(request: Request) -> Response:
+        """Transform points. One that fails comes back as nulls with its status, and does not stop the others."""
+        if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
+            raise Refusal(415, "content-type", "send JSON, with the header Content-Type: application/json")
+        body = await request.body()
+        if body.count(b"[") - 1 > limits.points:  # each point opens one bracket, and counting is quicker than parsing
+            raise too_large(f"the request is over the limit of {limits.points:,} points")
+        if len(body) <= _QUICK_BYTES:
+            answer = await to_thread.run_sync(points.transform, body)
+        else:
+            answer = await workers.run(points.transform, body, size=len(body), request=request)
+        return Response(answer, media_type="application/json")
+
+    @router.post("/convert", response_class=Response, responses={200: _CONVERTED, **_REFUSALS})
+    async def convert(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
+        """Convert a file of any kind that `egsa87 convert` takes."""
+        scratch = Scratch()
+        try:
+            inputs = await to_thread.run_sync(scratch.save, contents(form.file))
+            arguments = inputs, scratch.folder("out"), form.output, form.options(), limits
+            result, summary = await workers.run(files.convert, *arguments, size=scratch.size, request=request)
+            return _Download(result, summary, scratch)
+        except BaseException:
+            scratch.delete()
+            raise
+
+    return router
+
+
+class _Download(FileResponse):
+    """Deletes the request's folder once it is sent, or has failed to be."""
+
+    def __init__(self, path: Path, summary: dict[str, Any], scratch: Scratch) -> None:
+        summary["more_notices"] = 0
+        while len(header := json.dumps(summary)) > _SUMMARY_BYTES and summary["notices"]:
+            summary["notices"].remove(max(summary["notices"], key=lambda notice: len(notice["detail"])))
+            summary["more_notices"] += 1
+        headers = {"Egsa87-Summary": header.replace("\x7f", "\\u007f")}
+        super().__init__(path, headers=headers, media_type="application/octet-stream", filename=path.name)
+        self._scratch = scratch
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        with self._scratch:
+            await super().__call__(scope, receive, send)

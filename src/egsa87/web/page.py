@@ -1,0 +1,79 @@
+"""/page: the routes that serve the page alone. They change with it, and so are not in the schema."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from anyio import to_thread
+from fastapi import APIRouter, File, Request, Response, UploadFile
+
+from egsa87.web.forms import ControlForm, ConvertForm, ReadingForm, contents
+from egsa87.web.limits import Limits
+from egsa87.web.refusals import Refusal
+from egsa87.web.tasks import atlas, control, installation, reading, rows, steps
+from egsa87.web.uploads import Scratch
+from egsa87.web.workers import Workers
+
+
+def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
+    router = APIRouter(prefix="/page", include_in_schema=False)
+
+    async def with_files(
+        request: Request, task: Callable[..., bytes], uploads: list[UploadFile], *more: Any
+    ) -> Response:
+        with Scratch() as scratch:
+            files = await to_thread.run_sync(scratch.save, contents(uploads))
+            return _json(await workers.run(task, files, *more, limits, size=scratch.size, request=request))
+
+    def check_may_install() -> None:
+        if not may_install:
+            raise Refusal(403, "install-off", "this server listens beyond its own machine, so it installs nothing")
+
+    @router.get("/state")
+    def state() -> dict[str, Any]:
+        return {**installation.state(), "may_install": may_install, "upload_limit": limits.upload}
+
+    @router.post("/grids/fetch")
+    async def fetch_grids() -> Response:
+        check_may_install()
+        # On a thread, since the download only waits, and must not hold a worker for minutes.
+        return _json(await to_thread.run_sync(installation.fetch))
+
+    @router.post("/grids/install")
+    async def install_grids(request: Request, file: list[UploadFile]) -> Response:
+        check_may_install()
+        return await with_files(request, installation.install, file)
+
+    @router.post("/read")
+    async def read(request: Request, form: Annotated[ReadingForm, File()]) -> Response:
+        return await with_files(request, reading.understand, form.file, form.options())
+
+    @router.post("/rows")
+    async def transform_rows(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
+        return await with_files(request, rows.table, form.file, form.options())
+
+    @router.post("/steps")
+    async def explain(request: Request) -> Response:
+        return _json(await to_thread.run_sync(steps.explain_point, await request.body()))
+
+    @router.post("/control")
+    async def check_control_points(request: Request, form: Annotated[ControlForm, File()]) -> Response:
+        with Scratch() as scratch:
+            first = await to_thread.run_sync(scratch.save, contents(form.file))
+            second = await to_thread.run_sync(scratch.save, contents(form.second), "second")
+            arguments = first, second, form.report, form.options(), limits
+            return _json(await workers.run(control.report, *arguments, size=scratch.size, request=request))
+
+    @router.get("/map")
+    def land() -> Response:
+        return _json(atlas.land())
+
+    @router.get("/map/{name}")
+    async def layer(name: Literal["corrections", "roughness"]) -> Response:
+        return _json(await workers.run(atlas.layer, name))
+
+    return router
+
+
+def _json(content: bytes) -> Response:
+    """Tasks print their own JSON, so that a large answer does not hold up the event loop."""
+    return Response(content, media_type="application/json")

@@ -1,0 +1,116 @@
+"""What a request may say, and what an answer holds. No field names a file, a folder or an address."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, FailFast, Field, FiniteFloat, ValidationError
+
+from egsa87.model.systems import SYSTEMS, named_system
+from egsa87.web.refusals import Refusal
+
+
+def _name_or_code(name: str) -> str:
+    """PROJ would also take WKT and PROJ strings, and those can name files and addresses."""
+    if system := named_system(name):
+        return system.name
+    if code := re.fullmatch(r"(?:(EPSG|ESRI):)?([0-9]{4,6})", name.strip().upper()):
+        return f"{code[1] or 'EPSG'}:{code[2]}"
+    raise ValueError(f"unknown system {name!r}. Choose from {', '.join(SYSTEMS)}, or give an EPSG or ESRI code")
+
+
+SystemName = Annotated[
+    str,
+    Field(max_length=60, description="A name from /api/v1/systems, or an EPSG or ESRI code."),
+    AfterValidator(_name_or_code),
+]
+Method = Literal["official", "helmert", "shift"]
+Region = Literal["auto", "mainland", "kastellorizo"]
+Heights = Literal["ellipsoidal", "orthometric", "keep"]
+Repair = Literal["shift", "helmert", "no-shift", "shift-reversed"]
+
+
+def _complete(point: list[float | None]) -> list[float | None]:
+    if None in point[:2]:
+        raise ValueError("x and y must be numbers; only z may be null")
+    return point
+
+
+Point = Annotated[
+    list[FiniteFloat | None],
+    Field(min_length=2, max_length=3, description="x, y or x, y, z. x is always λ or E, and z may be null."),
+    AfterValidator(_complete),
+]
+
+
+class Route(BaseModel):
+    """The arguments of a Transformer."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    source: SystemName = Field(alias="from")
+    to: SystemName
+    method: Method = "official"
+    region: Region = "auto"
+    heights: Heights = "ellipsoidal"
+    repair: Repair | None = None
+
+
+class TransformRequest(Route):
+    points: Annotated[list[Point], FailFast()]
+
+
+class ExplainRequest(Route):
+    point: Point
+
+
+class Notice(BaseModel):
+    code: str = Field(description="A short, stable name for the kind of message.")
+    detail: str
+
+
+class PointFailure(Notice):
+    index: int
+
+
+class TransformedPoint(BaseModel):
+    x: float | None
+    y: float | None
+    z: float | None
+    status: Literal["official", "kastellorizo", "approximate", "outside", "invalid"]
+
+
+class TransformResponse(BaseModel):
+    points: list[TransformedPoint] = Field(description="In the order given. A point that failed has nulls.")
+    accuracy: float = Field(description="Horizontal, in metres.")
+    notices: list[Notice]
+    failures: list[PointFailure] = Field(description="Why points failed, for the first hundred of them.")
+
+
+class SystemInfo(BaseModel):
+    name: str
+    title: str
+    form: Literal["geographic", "plane", "geocentric"]
+    axes: list[str] = Field(description="What x, y and z are.")
+
+
+class SystemsResponse(BaseModel):
+    systems: list[SystemInfo]
+
+
+class RefusedRow(Notice):
+    line: int
+    text: str
+
+
+class RefusalResponse(Notice):
+    rows: list[RefusedRow] = Field(default=[], description="The first bad rows of a list.")
+
+
+def invalid(errors: "ValidationError | list[Any]") -> Refusal:
+    """The first fault, with its place and without the offending value, which may be huge or not even JSON."""
+    first = (errors.errors(include_input=False) if isinstance(errors, ValidationError) else errors)[0]
+    place = ".".join(str(part)[:60] for part in first["loc"] if part != "body") or "the request"
+    cause = first["msg"].removeprefix("Value error, ")
+    code = getattr(first.get("ctx", {}).get("error"), "code", "")
+    code = code or ("unknown-system" if cause.startswith("unknown system") else "bad-request")
+    return Refusal(400 if first["type"] == "json_invalid" else 422, code, f"{place}: {cause}")

@@ -1,0 +1,163 @@
+// How the input was understood, and the user's corrections. Nothing is produced until that is confirmed.
+
+import { byId, fill, make, offer } from "./dom.js";
+import { showPoints } from "./map.js";
+import { notices, problem } from "./messages.js";
+import { installation, Latest, post } from "./server.js";
+import { inEachLanguage, known, labelled, systemTitle, word } from "./words.js";
+
+/** The values of each choice. "" leaves it to the server. */
+export const CHOICES = {
+  heights: ["", "ellipsoidal", "orthometric", "keep"],
+  angles: ["", "degrees", "dd.mmss"],
+  separator: ["", "comma", "semicolon", "tab", "space", "bar"],
+  decimal: ["", ".", ","],
+  encoding: ["", "utf-8", "cp1253", "iso8859-7", "cp737"],
+  method: ["official", "helmert", "shift"],
+  region: ["auto", "mainland", "kastellorizo"],
+  repair: ["", "shift", "helmert", "no-shift", "shift-reversed"],
+  dms: ["", "true"],
+};
+const OTHER_SYSTEMS = ["EPSG:32634", "EPSG:32635", "EPSG:25835", "EPSG:3857", "EPSG:3035"];
+const ROLES = ["-", "id", "lat", "lon", "E", "N", "h", "Hort", "X", "Y", "Z"];
+const SEPARATORS = { ",": "comma", ", ": "comma", ";": "semicolon", "|": "bar" };
+const OUTPUTS = {
+  list: ["xlsx", "", "dxf", "shp", "gpkg", "geojson", "kml", "gpx"],
+  layer: ["", "gpkg", "shp", "geojson", "gml", "fgb", "kml", "gpx", "xlsx"],
+  drawing: ["", "geojson", "kml"],
+  "point cloud": ["", "las", "laz"],
+  raster: ["", "tif"],
+};
+const ONLY_DEGREES = ["kml", "kmz", "gpx"];
+// The fields that say how this one input is read. The rest say what to make of it.
+const READING_FIELDS = ["from", "angles", "separator", "decimal", "encoding", "sheet", "columns", "layer", "region"];
+const TYPING_PAUSE = 400; // ms
+
+const card = byId("reading");
+const form = byId("choices");
+const field = form.elements;
+const requests = new Latest(card);
+let files = [];
+let reading = null; // null until the server has answered for `files`
+let targetChosen = false;
+let timer = 0;
+let hooks;
+
+const fieldsOf = (names) => Object.fromEntries(names.map((name) => [name, field[name].value.trim()]));
+
+/** [ending, label] pairs of what an input can become in the system `to`. "" is the form that it came in. */
+export function outputs({ kind, ending }, to) {
+  const inDegrees = to === "wgs84" || to === "htrs07";
+  return labelled("output", OUTPUTS[kind].filter((output) => inDegrees || !ONLY_DEGREES.includes(output || ending)));
+}
+
+function facts() {
+  const { kind, count, system, told_by: toldBy, form: list } = reading;
+  const found = [count == null ? word(`kind.${kind}`) : word("fact.rows", { count })];
+  if (system) found.push(word(`fact.told.${known(`fact.told.${toldBy}`) ? toldBy : "numbers"}`, { system: systemTitle(system) }));
+  if (!list?.roles) return found;
+  found.push(word("fact.order", { order: list.axis_order.replace("lat", "φ").replace("lon", "λ").replace(",", ", ") }));
+  if (!list.roles.Z) found.push(word(`fact.heights.${list.heights ?? "none"}`));
+  if (list.angles === "dd.mmss") found.push(word("angles.dd.mmss"));
+  if (list.sheet) found.push(word("fact.sheet", { sheet: list.sheet }));
+  if (list.kind === "text") {
+    const separator = word(`separator.${SEPARATORS[list.separator] ?? list.separator}`).toLowerCase();
+    found.push(word("fact.form", { separator, decimal: word(`decimal.${list.decimal}`).toLowerCase() }));
+    if (list.encoding !== "utf-8") found.push(word("fact.encoding", { encoding: list.encoding }));
+  }
+  return found;
+}
+
+/** Naming the columns by place says that the others are nothing; with no other column, that could pass for headers. */
+function rolesChanged() {
+  const roles = [...byId("preview").querySelectorAll("select")].map((select) => select.value);
+  reading.preview.roles = roles;
+  const places = (role) => roles.flatMap((other, i) => (other === role ? [i + 1] : [])).join("+");
+  field.columns.value = (roles.includes("-") ? roles : [...new Set(roles)].map((role) => `${role}=${places(role)}`)).join(",");
+}
+
+function preview({ header, rows, roles }) {
+  const choice = (role, i) => {
+    const select = make("select", { id: `role-${i}`, "aria-label": word("reading.column", { number: i + 1 }), onchange: rolesChanged });
+    return make("th", {}, offer(select, labelled("role", [...new Set([...ROLES, role])]), role));
+  };
+  const row = (cells, look) => make("tr", { class: look }, cells.map((cell) => make("td", {}, cell)));
+  return make("table", {},
+    make("thead", {}, make("tr", {}, roles.map(choice))),
+    make("tbody", {}, header && row(header, "header"), rows.map((cells) => row(cells))),
+  );
+}
+
+function render() {
+  const systems = [...installation.systems, ...OTHER_SYSTEMS].map((name) => [name, systemTitle(name)]);
+  offer(field.from, [["", word("from.auto")], ...systems]);
+  offer(field.to, systems, field.to.value || "egsa87");
+  for (const [name, values] of Object.entries(CHOICES)) offer(field[name], labelled(name, values));
+  card.hidden = files.length === 0;
+  form.hidden = !reading?.kind;
+  fill(byId("reading-facts"), reading?.kind && facts().map((fact) => make("li", {}, fact)));
+  fill(byId("reading-messages"), reading?.problem && problem(reading.problem), notices(reading?.notices ?? []));
+  if (form.hidden) return;
+
+  const focused = document.activeElement.id;
+  fill(byId("preview"), reading.preview && preview(reading.preview)).hidden = !reading.preview;
+  if (focused.startsWith("role-")) byId(focused)?.focus();
+  const applies = { [reading.kind]: true, file: !reading.table };
+  for (const label of form.querySelectorAll("[data-for]")) label.hidden = !applies[label.dataset.for];
+  const formats = outputs(reading, field.to.value);
+  offer(field.output, reading.kind === "list" ? [formats[1], formats[0], ...formats.slice(2)] : formats);
+  byId("go").ariaDisabled = String(Boolean(reading.problem));
+}
+
+/** Half way through naming the columns, the list cannot be read; `keepRoles` leaves them as the user has them. */
+function ask(keepRoles = false) {
+  byId("go").ariaDisabled = "true";
+  const fields = { file: files, ...fieldsOf(READING_FIELDS) };
+  requests.run((signal) => post("/page/read", fields, signal), ({ answer, problem: refusal }) => {
+    if (keepRoles && answer?.problem) answer.preview = reading.preview;
+    // A refusal of the upload as a whole leaves nothing to correct but the choices already on show.
+    reading = answer ?? { ...reading, problem: refusal };
+    if (answer?.system && !targetChosen) field.to.value = answer.on_htrs07 ? "egsa87" : "htrs07";
+    render();
+    showPoints(answer?.map ?? null);
+  });
+}
+
+/** New input. Corrections belong to one input, so they outlive typing and nothing else. */
+export function read(newFiles, typed) {
+  files = newFiles;
+  clearTimeout(timer);
+  requests.cancel();
+  hooks.onChange();
+  byId("go").ariaDisabled = "true";
+  if (!typed || !files.length) {
+    for (const name of [...READING_FIELDS, "repair", "output"]) field[name].value = CHOICES[name]?.[0] ?? "";
+    reading = null;
+    render();
+    showPoints(null);
+  }
+  if (files.length) timer = setTimeout(ask, typed ? TYPING_PAUSE : 0);
+}
+
+/** `onChange()` when results are no longer true; `onConfirm(fields, reading)` when the user asks for them. */
+export function startReading(callbacks) {
+  hooks = callbacks;
+  form.addEventListener("change", ({ target }) => {
+    hooks.onChange();
+    if (target === field.repair && target.value) field.to.value = "egsa87";
+    if (target === field.to || target === field.repair) targetChosen = true;
+    if (!target.name || READING_FIELDS.includes(target.name)) ask(!target.name);
+    else if (target === field.to) render();
+    if (target.name) showPoints(reading?.map ?? null);
+  });
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (byId("go").ariaDisabled === "true") return;
+    const fields = fieldsOf([...READING_FIELDS, "to", "heights", "method", "repair"]);
+    // Of two positions in a row, the target would otherwise pick the other than the one on show.
+    if (reading.notices.some(({ code }) => code === "several-positions")) fields.from ||= reading.system;
+    if (reading.kind === "list" && ["htrs07", "egsa87-geo", "wgs84"].includes(fields.to)) fields.dms = field.dms.value;
+    hooks.onConfirm({ ...fields, file: files, output: reading.table ? "" : field.output.value }, reading);
+  });
+  inEachLanguage(render);
+}

@@ -1,0 +1,41 @@
+"""Control points in, a report out."""
+
+from pathlib import Path
+
+from egsa87 import extras
+from egsa87.formats.options import Options
+from egsa87.formats.table import kind_of
+from egsa87.web.admission import admit
+from egsa87.web.limits import Limits, megabytes
+from egsa87.web.refusals import Refusal, message_dict, too_large
+from egsa87.web.tasks.answers import as_json
+
+
+def report(first: list[Path], second: list[Path], kind: str, options: Options, limits: Limits) -> bytes:
+    """`kind` is "evaluate" or "diagnose". The page words the findings itself, and shows the report below them."""
+    extras.require("analysis", "checking control points")
+    from egsa87.analysis.diagnosis import diagnose
+    from egsa87.analysis.evaluation import evaluate
+    from egsa87.formats.lists.pairs import read_pairs
+    from egsa87.reports.diagnosis import diagnosis_report
+    from egsa87.reports.evaluation import evaluation_report
+
+    paths = [_list(files, limits) for files in (first, second) if files]
+    pairs = read_pairs(paths[0], paths[1] if second else None, options, names=[path.name for path in paths])
+    if kind == "evaluate":
+        evaluation = evaluate(pairs, options.method, region=options.region, skip_bad=options.skip_bad)
+        findings, notices, html = evaluation.to_dict(), evaluation.notices, evaluation_report(evaluation).html()
+    else:
+        diagnosis = diagnose(pairs, skip_bad=options.skip_bad)
+        findings, notices, html = diagnosis.to_dict(), diagnosis.notices, diagnosis_report(diagnosis).html()
+    del findings["points"]
+    return as_json({**findings, "kind": kind, "notices": [message_dict(notice) for notice in notices], "html": html})
+
+
+def _list(files: list[Path], limits: Limits) -> Path:
+    path = admit(files, limits)
+    if kind_of(path) != "list":
+        raise Refusal(422, "not-a-list", f"{path.name}: control points come as a list, in text or a workbook")
+    if path.stat().st_size > limits.table:
+        raise too_large(f"{path.name} is over the limit of {megabytes(limits.table)} for control points")
+    return path

@@ -1,0 +1,48 @@
+"""A file in, a file out."""
+
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from egsa87.formats.convert import run
+from egsa87.formats.options import Options
+from egsa87.formats.summary import Summary
+from egsa87.web.admission import admit
+from egsa87.web.limits import Limits
+from egsa87.web.refusals import message_dict
+from egsa87.web.uploads import safe_name
+
+# What is read and not written.
+_WRITTEN_AS = {".xls": ".xlsx", ".xlsm": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
+
+
+def convert(
+    files: list[Path], folder: Path, ending: str | None, options: Options, limits: Limits
+) -> tuple[Path, dict[str, Any]]:
+    """The result, written in `folder`, and the summary. A result of several files is zipped."""
+    main = admit(files, limits)
+    suffix = f".{ending or options.format}" if ending or options.format else own_suffix(main)
+    output = folder / safe_name(f"{main.stem}-{(options.to or 'repaired').replace(':', '')}{suffix}")
+    summary = run(main, output, options, name=main.name)
+    written = sorted(folder.iterdir())
+    if len(written) > 1:
+        output = folder / f"{output.name}.zip"
+        with zipfile.ZipFile(output, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for file in written:
+                archive.write(file, file.name)
+    return output, summary_dict(summary)
+
+
+def own_suffix(path: Path) -> str:
+    return _WRITTEN_AS.get(path.suffix.lower(), path.suffix)
+
+
+def summary_dict(summary: Summary) -> dict[str, Any]:
+    return {
+        "from": summary.source[:200],  # a file's own CRS may have any name
+        "to": summary.target,
+        "counts": summary.counts,
+        "skipped": summary.skipped,
+        "accuracy": summary.accuracy,
+        "notices": [message_dict(notice) for notice in summary.notices],
+    }

@@ -1,0 +1,60 @@
+"""What is installed, and installing the grids or a geoid."""
+
+from pathlib import Path
+from typing import Any
+
+import egsa87
+from egsa87.errors import GridError, GridsMissingError
+from egsa87.model import store
+from egsa87.model.download import offline
+from egsa87.model.install import fetch_grids, install_grids
+from egsa87.model.systems import SYSTEMS
+from egsa87.web.admission import check_unpacked_size
+from egsa87.web.limits import Limits
+from egsa87.web.refusals import Refusal
+from egsa87.web.tasks.answers import as_json
+
+
+def state() -> dict[str, Any]:
+    """`grids` is "ready", "missing" or "altered"."""
+    folders = store.search_folders()
+    try:
+        store.load_corrections(folders)
+        grids = "ready"
+    except GridError as error:
+        grids = "missing" if isinstance(error, GridsMissingError) else "altered"
+    try:
+        geoid = store.find_geoid(None, folders)
+    except GridError:
+        geoid = None
+    return {
+        "version": egsa87.__version__,
+        "systems": list(SYSTEMS),
+        "grids": grids,
+        "geoid": geoid is not None and geoid.is_file(),
+        "offline": offline(),
+    }
+
+
+def fetch() -> bytes:
+    try:
+        fetch_grids()
+    except (GridError, OSError) as error:
+        raise _refusal(error, 409) from None
+    return as_json(state())
+
+
+def install(files: list[Path], limits: Limits) -> bytes:
+    for file in files:
+        check_unpacked_size(file, limits)
+    try:
+        install_grids(*files)
+    except (GridError, OSError) as error:
+        raise _refusal(error, 422) from None
+    return as_json(state())
+
+
+def _refusal(error: GridError | OSError, status: int) -> Refusal:
+    if isinstance(error, OSError):
+        return Refusal(409, "not-stored", f"the files could not be stored: {error.strerror}")
+    return Refusal(status, error.code or "not-grids", str(error))
