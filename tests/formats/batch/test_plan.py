@@ -73,6 +73,11 @@ def test_the_geoid_is_not_data(planned):
     assert list(planned("in/a.tif in/geoid.tif", "in", geoid="in/geoid.tif")) == ["in/a.tif"]
 
 
+def test_the_output_is_a_folder(planned):
+    with pytest.raises(OptionError, match="not merged"):
+        planned("a.csv b.csv", "a.csv", "b.csv", folder="all.csv")
+
+
 def test_nothing_to_convert(planned):
     with pytest.raises(InputError, match="nothing to convert"):
         planned("in/notes.docx", "in")

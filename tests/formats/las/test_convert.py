@@ -156,7 +156,8 @@ def test_kastellorizo_gets_its_own_zone(tmp_path):
     summary = egsa87.convert(saved(cloud(ISLAND, **DEGREES), tmp_path / "in.las"), tmp_path / "out.las", to="egsa87")
     after = laspy.read(summary.output)
     assert error(after, (732518.583, 4003068.479)) < MM
-    assert "+lon_0=27" in after.header.parse_crs().to_proj4() or "+zone=35" in after.header.parse_crs().to_proj4()
+    home = pyproj.Transformer.from_crs(after.header.parse_crs(), 4326, always_xy=True).transform(after.x[0], after.y[0])
+    assert reference.metres_apart(*home, *ISLAND[:2]) < 0.01
 
 
 def test_a_cloud_in_two_regions_is_refused(grids, tmp_path):
@@ -254,14 +255,17 @@ def test_an_axis_returns_what_it_was_given(low, extent, place, step, unit):
     assert axis.step <= max(step * 1.001, extent / 4e8)
 
 
-def test_wrong_bounds_do_no_harm(grids, tmp_path):
-    source = saved(cloud(), tmp_path / "in.las")
+@pytest.mark.parametrize("suffix", ["las", "laz"])
+def test_wrong_bounds_do_no_harm(grids, tmp_path, suffix):
+    source = saved(cloud(), tmp_path / f"in.{suffix}")
     content = bytearray(source.read_bytes())
     content[179:227] = struct.pack("<6d", 0, 0, np.nan, 1e300, -1, 1)
     source.write_bytes(content)
-    after = laspy.read(egsa87.convert(source, tmp_path / "out.las", to="egsa87").output)
+    summary = egsa87.convert(source, tmp_path / "out.las", to="egsa87")
+    after = laspy.read(summary.output)
     assert error(after, official(grids, laspy.read(source))) < MM
     assert after.header.mins[0] == after.x.min()
+    assert ("bounds-wrong" in codes(summary)) == (suffix == "laz")
 
 
 @pytest.mark.parametrize("suffix", ["las", "laz"])

@@ -214,6 +214,15 @@ def test_interpolation_never_makes_nodata(grids, tmp_path):
     assert np.count_nonzero(read(output)) == pytest.approx(WIDTH * HEIGHT, rel=0.002)
 
 
+@pytest.mark.parametrize("dtype", ["int8", "uint16", "int32", "float64", "complex64"])
+def test_every_type_is_resampled_in_its_own_range(grids, tmp_path, dtype):
+    top = np.iinfo(dtype).max if "int" in dtype else 1e30
+    source = write(tmp_path / "in.tif", values=np.where(spots() > 100, top, 0).astype(dtype)[None])
+    after = read(egsa87.convert(source, tmp_path / "out.tif", to="egsa87", resampling="cubic").output)
+    assert after.dtype == dtype
+    assert after.real.sum(dtype=float) == pytest.approx(np.count_nonzero(spots() > 100) * float(top), rel=0.1)
+
+
 def test_a_fourth_band_does_not_become_alpha(grids, tmp_path):
     source = write(tmp_path / "in.tif", values=np.concatenate([RGB, RGB[:1]]), photometric="rgb")
     with rasterio.open(egsa87.convert(source, tmp_path / "out.tif", **RESAMPLED).output) as after:

@@ -144,6 +144,15 @@ def test_damaged_pixels_are_refused_although_they_would_only_be_copied(grids, tm
     assert_refused(source, "cut or damaged")
 
 
+def test_a_tag_of_the_wrong_type_is_refused(grids, tmp_path):
+    """GDAL reads such a file, and crashes when it updates it."""
+    with tifffile.TiffFile(source := write(tmp_path / "in.tif")) as tiff:
+        place = tiff.pages.first.tags["StripOffsets"].offset + 2
+    content = source.read_bytes()
+    source.write_bytes(content[:place] + b"\x09" + content[place + 1 :])
+    assert_refused(source, "cut or damaged")
+
+
 @pytest.mark.parametrize("name", ["in.tif", "in.tif.msk", "in.tif.ovr", "in.tif.aux.xml"])
 def test_a_description_of_another_file_is_not_followed(grids, tmp_path, name):
     other = write(tmp_path / "other.tif")

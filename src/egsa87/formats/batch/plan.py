@@ -24,7 +24,7 @@ _SIDE_ENDING = re.compile(
     re.IGNORECASE,
 )
 _KNOWN = {suffix for suffixes in SUFFIXES.values() for suffix in suffixes} | {".json"}
-_READ_ONLY = {".xls": ".xlsx", ".xlsm": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
+_READ_ONLY = {".xls": ".xlsx", ".xlsm": ".xlsx", ".xlsb": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
 _WILDCARD = re.compile(r"[*?[]")
 
 
@@ -51,8 +51,8 @@ class Plan:
 
 def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
     """Sub-folders are mirrored. Patterns are expanded here, since the Windows shell does not."""
-    if folder.exists() and not folder.is_dir():
-        raise OptionError(f"{folder} is a file; many files need an output folder")
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _KNOWN):
+        raise OptionError(f"{folder} names a file; many files are not merged, and need an output folder")
     if "-" in inputs:
         raise OptionError("standard input cannot be one of many files")
     plan = Plan(folder.resolve())

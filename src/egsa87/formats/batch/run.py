@@ -127,12 +127,8 @@ class _Batch:
         files = {file.name: fingerprint(file) for file in made}
         target.parent.mkdir(parents=True, exist_ok=True)
         # Recorded first: an entry counts only while its files are there, and files with no entry are nobody's.
-        self._record.add(
-            Entry(
-                *(item.output.as_posix(), str(item.input), self._contents[item]),
-                *(self._settings, self.large, files, summary.skipped),
-            )
-        )
+        output, content = item.output.as_posix(), self._contents[item]
+        self._record.add(Entry(output, str(item.input), content, self._settings, self.large, files, summary.skipped))
         with staging.staged(target, force=True) as stage:
             for file in made:
                 file.replace(stage.with_name(file.name))

@@ -53,7 +53,7 @@ class Axis:
         return replace(self, unit=unit)
 
     def decode(self, stored: NDArray[np.int32]) -> Floats:
-        values: Floats = stored * self.scale
+        values: Floats = np.multiply(stored, self.scale)
         values += self.offset
         return values
 

@@ -16,6 +16,7 @@ from egsa87.formats.las.layout import Header, Layout, read_layout
 from egsa87.formats.las.points import Block
 from egsa87.formats.mover import Mover
 from egsa87.formats.raster.wkt import kept_vertical
+from egsa87.geodesy.numeric import Floats
 from egsa87.model.systems import System
 
 _WAVEFORM_FORMATS = (4, 5, 9, 10)
@@ -45,7 +46,7 @@ def convert(job: Job) -> None:
         axes = cloud.axes_around(sample)
         ranges = cloud.write(() if first is None else chain([first], blocks), axes, count=True)
         if not _hold(axes, ranges):
-            axes = [axis.widened(*ends) for axis, ends in zip(axes, ranges, strict=True)]
+            axes = [axis.widened(*ends) for axis, ends in zip(axes, ranges, strict=False)]
             cloud.write(read(), axes, count=False)
         cloud.report_precision(axes)
     _report_contents(job, layout)
@@ -59,7 +60,7 @@ def _typical_point(block: Block, axes: Sequence[Axis]) -> tuple[float, ...]:
 
 
 def _hold(axes: Sequence[Axis], ranges: Sequence[tuple[float, float]]) -> bool:
-    return all(axis.holds(*ends) for axis, ends in zip(axes, ranges, strict=True))
+    return all(axis.holds(*ends) for axis, ends in zip(axes, ranges, strict=False))
 
 
 def _units(system: System) -> tuple[float, float, float]:
@@ -70,20 +71,18 @@ class _Cloud:
     def __init__(self, job: Job, mover: Mover, frame: Frame, old_axes: Sequence[Axis]) -> None:
         self._job, self._mover, self._frame = job, mover, frame
         self._old_axes = [axis.in_unit(unit) for axis, unit in zip(old_axes, _units(mover.source), strict=True)]
-        self._changed = "XY" if mover.transformer.heights == "keep" else "XYZ"
         x, y, z = (axis.step for axis in self._old_axes)
         mixed = "geocentric" in (mover.source.form, job.target.form)
         self._old_steps = (min(x, y, z),) * 3 if mixed else (min(x, y), min(x, y), z)
 
     def axes_around(self, sample: tuple[float, ...] | None) -> list[Axis]:
-        """A Z that is kept keeps its axis, and so its very bytes."""
+        """The new axes of X and Y, and of Z unless it is kept: then it keeps its axis, and so its very bytes."""
         centre = [0.0] * 3
         if sample:
             x, y, z = np.array(sample)[:, None]
-            moved = self._mover.move(x, y, z, count=False)
-            centre = [float(values[0]) for values in moved if values is not None]
+            centre = np.ravel(self._mover.move(x, y, z, count=False)).tolist()  # type: ignore[arg-type]
         axes = list(map(Axis.around, centre, self._old_steps, _units(self._job.target)))
-        return axes[: len(self._changed)] + self._old_axes[len(self._changed) :]
+        return axes[:2] if self._mover.transformer.heights == "keep" else axes
 
     def write(self, blocks: Iterable[Block], axes: Sequence[Axis], *, count: bool) -> list[tuple[float, float]]:
         """Returns the range of the new x, y and z. If the axes do not hold that, the output is useless."""
@@ -98,22 +97,37 @@ class _Cloud:
                     (min(low, float(values.min())), max(high, float(values.max())))
                     for (low, high), values in zip(ranges, moved, strict=True)
                 ]
-                if _hold(axes[: len(self._changed)], ranges[: len(self._changed)]):
-                    for field, axis, values in zip(self._changed, axes, moved, strict=False):
+                if _hold(axes, ranges):
+                    for field, axis, values in zip("XYZ", axes, moved, strict=False):
                         axis.encode(values, block[field])
                     write(block)
                 done += block.size
                 self._job.progress(done, layout.count)
-            ranges = ranges if done else [(axis.offset, axis.offset) for axis in axes]
-            set_axes(header, axes, ranges)
+            ranges = ranges if done else [(0.0, 0.0)] * 3
+            set_axes(header, [*axes, *self._old_axes[len(axes) :]], ranges)
         return ranges
 
-    def _move(self, block, done, count):
+    def _move(self, block: Block, done: int, count: bool) -> list[Floats]:
         x, y, z = (axis.decode(block[field]) for field, axis in zip("XYZ", self._old_axes, strict=True))
-        return self._mover.move(x, y, z, locate=lambda index: f"point {done + index + 1:,}", count=count)
+        moved = self._mover.move(x, y, z, locate=lambda index: f"point {done + index + 1:,}", count=count)
+        if self._frame.layout.compressed:
+            self._check_bounds((x, y, z))
+        return [values for values in moved if values is not None]
+
+    def _check_bounds(self, columns: Sequence[Floats]) -> None:
+        """LAZ has no checksum, so stray points may be the only sign that it was damaged."""
+        bounds = self._frame.layout.header.get("bounds")
+        for values, axis, high, low in zip(columns, self._old_axes, bounds[::2], bounds[1::2], strict=True):
+            if not low - axis.scale <= values.min() <= values.max() <= high + axis.scale:
+                self._job.notice(
+                    "bounds-wrong",
+                    f"{self._job.name}: it has points outside the bounds in its header. Either those were wrong, "
+                    "which does no harm, or the compressed points are damaged: look for stray points",
+                )
 
     def report_precision(self, axes: Sequence[Axis]) -> None:
-        coarser = [(axis.step, old) for axis, old in zip(axes, self._old_steps, strict=True) if axis.step > old * 1.001]
+        steps = zip((axis.step for axis in axes), self._old_steps, strict=False)
+        coarser = [(new, old) for new, old in steps if new > old * 1.001]
         if coarser:
             new, old = (1000 * step for step in max(coarser))
             self._job.notice(

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import cycle
 from typing import BinaryIO, TypeAlias
@@ -21,6 +22,7 @@ LAZ_BLOCK_BYTES = 32 * 2**20
 MAX_CHUNK_BYTES = 2**30
 _UNCHUNKED = 1  # the first LASzip compressor, which has no chunk table
 _LAYERED = 3  # that of point formats 6 and up
+_LAYERS = {6: 9, 7: 10, 8: 11, 9: 10, 10: 12}  # by point format; each extra byte is one more
 _CODER_SLACK = 8  # bytes at the end of a chunk that the arithmetic decoder may not need
 
 
@@ -96,20 +98,31 @@ def _check_chunks(file: BinaryIO, layout: Layout, name: str, settings: bytes) ->
     largest = max((count for count, _ in chunks), default=0)
     if sum(size for _, size in chunks) > table_start - start or largest * layout.point_size > MAX_CHUNK_BYTES:
         raise damaged(name, "the table of its compressed points is impossible")
-    if vlr.uses_variable_size_chunks() or not chunks:
-        if (found := sum(count for count, _ in chunks)) != layout.count:
+    if settings[0] == _LAYERED or vlr.uses_variable_size_chunks() or not chunks:
+        layered = settings[0] == _LAYERED
+        found = _count_layered(file, layout, name, chunks) if layered else sum(count for count, _ in chunks)
+        if found != layout.count:
             raise _miscounted(name, layout.count, f"{found:,}")
         return
     # Chunks of a fixed size do not say how full the last one is.
     in_last = layout.count - largest * (len(chunks) - 1)
     file.seek(start + 8 + sum(size for _, size in chunks[:-1]))
     last = file.read(chunks[-1][1])
-    if settings[0] == _LAYERED:
-        right = struct.unpack_from("<I", last, layout.point_size)[0] == in_last
-    else:
-        right = 0 < in_last <= largest and not _decodes(last[:-_CODER_SLACK], settings, in_last, layout.point_size)
-    if not right:
+    if not 0 < in_last <= largest or _decodes(last[:-_CODER_SLACK], settings, in_last, layout.point_size):
         raise _miscounted(name, layout.count, "another number")
+
+
+def _count_layered(file: BinaryIO, layout: Layout, name: str, chunks: list[tuple[int, int]]) -> int:
+    """Such a chunk has its first point, its count, and the size of each layer, which must add up to its own."""
+    head = struct.Struct(f"<{layout.point_size}x{1 + _LAYERS.get(layout.point_format, 0) + layout.extra_bytes}I")
+    start, total = layout.header.get("points_start") + 8, 0
+    for _, size in chunks:
+        file.seek(start)
+        count, *layers = head.unpack(file.read(head.size))
+        if head.size + sum(layers) > size:
+            raise damaged(name, "the sizes in its compressed points do not add up")
+        start, total = start + size, total + count
+    return total
 
 
 def _decodes(chunk: bytes, settings: bytes, count: int, point_size: int) -> bool:
@@ -145,7 +158,8 @@ def laszip_settings(layout: Layout) -> bytes:
 def point_writer(file: BinaryIO, settings: bytes | None) -> Iterator[Callable[[Block], object]]:
     """A function that appends a block to `file`, compressed if there are LASzip `settings`."""
     if settings is None:
-        yield lambda block: file.write(block.view(np.uint8).data)
+        with _writing_behind(file) as write:
+            yield write
         return
     try:
         compressor = lazrs.ParLasZipCompressor(file, lazrs.LazVlr(settings))
@@ -155,3 +169,20 @@ def point_writer(file: BinaryIO, settings: bytes | None) -> Iterator[Callable[[B
     except lazrs.LazrsError as error:
         raise OSError(f"the compressed points cannot be written ({error})") from None
     file.seek(0, 2)
+
+
+@contextmanager
+def _writing_behind(file: BinaryIO) -> Iterator[Callable[[Block], None]]:
+    """Writes one block while the next is transformed, which is why `read_blocks` has two buffers."""
+    pending: Future[int] | None = None
+
+    def write(block: Block) -> None:
+        nonlocal pending
+        if pending:
+            pending.result()
+        pending = thread.submit(file.write, block.view(np.uint8).data)
+
+    with ThreadPoolExecutor(1) as thread:
+        yield write
+        if pending:
+            pending.result()

@@ -63,8 +63,8 @@ class Pixels:
             valid = valid & np.isfinite(values)
         if self.new_heights:
             rows, columns = (np.arange(*ends) + 0.5 for ends in window.toranges())
-            values = np.where(valid, values + self.mapping.at(self.mapping.rise, columns, rows[:, None]), values)
-        return values.astype(dataset.dtypes[0], copy=False), valid, shown
+            np.add(values, self.mapping.at(self.mapping.rise, columns, rows[:, None]), out=values, where=valid)
+        return values, valid, shown
 
     def _nodata(self, dtype: np.dtype[Any]) -> Any:
         """In the pixels' own type: -3.4e38 as a double is not the float that the file holds."""
@@ -74,7 +74,7 @@ class Pixels:
 
     def _resampled(self, window: Window, method: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         dataset = self.source.dataset
-        dtype = np.dtype(dataset.dtypes[0])
+        dtype = np.dtype(dataset.dtypes[0].replace("complex_int16", "complex64"))
         column, row = self._positions(window)
         shown = (column >= 0) & (column < dataset.width) & (row >= 0) & (row < dataset.height)
         result = np.full((dataset.count, *shown.shape), self._nodata(dtype))
@@ -108,13 +108,17 @@ class Pixels:
 
     def _positions(self, window: Window) -> tuple[Floats, Floats]:
         """The input's column and row under the centre of each pixel."""
-        (down, rows), (across, columns) = (_knots(*ends) for ends in window.toranges())
-        column, row = self.mapping.pixel_of(*apply(self.transform, columns, rows[:, None]))
-        return down @ column @ across.T, down @ row @ across.T
+        rows, columns = (np.arange(start + 0.5, stop + _SPACING + 0.5, _SPACING) for start, stop in window.toranges())
+        column, row = (
+            _spread(_spread(knots.T, window.width).T, window.height)
+            for knots in self.mapping.pixel_of(*apply(self.transform, columns, rows[:, None]))
+        )
+        return column, row
 
 
-def _knots(start: int, stop: int) -> tuple[Floats, Floats]:
-    """The matrix that interpolates from knots to pixels, and the knots, at pixel centres."""
-    knots = np.arange(start, stop + _SPACING, _SPACING)
-    weights = np.maximum(0, 1 - np.abs(np.arange(start, stop)[:, None] - knots) / _SPACING)
-    return weights, knots + 0.5
+def _spread(knots: Floats, count: int) -> Floats:
+    """The first `count` rows of the linear interpolation between rows that are `_SPACING` apart."""
+    between = np.diff(knots, axis=0)[:, None] * (np.arange(_SPACING) / _SPACING)[:, None]
+    between += knots[:-1, None]
+    result: Floats = between.reshape(-1, knots.shape[1])[:count]
+    return result

@@ -22,7 +22,7 @@ _STRIP_ROWS = 16
 _MOST_STRIP_BYTES = 64 * 2**20  # of strips that wait in GDAL's cache for the rest of their windows
 _JPEG_QUALITY = 95
 _BIGTIFF_MARKS = (b"II+\0", b"MM\0+")
-_OPTIONS = {
+_OPTIONS: dict[Kind, dict[str, object]] = {
     JPEG: {"quality": _JPEG_QUALITY},
     JPEG_2000: {"quality": 100, "reversible": "YES", "gmljp2": "NO"},
 }
