@@ -263,6 +263,11 @@ def test_options_that_have_no_meaning(options, tmp_path):
         converted(survey(), tmp_path, **options)
 
 
+def test_an_empty_drawing_comes_back_as_it_was(tmp_path):
+    converted(ezdxf.new(), tmp_path, source="egsa87")
+    assert (tmp_path / "out.dxf").read_bytes() == (tmp_path / "in.dxf").read_bytes()
+
+
 def test_a_block_that_holds_itself(tmp_path):
     document = survey()
     document.blocks.new("LOOP").add_blockref("LOOP", (0, 0))

@@ -66,6 +66,13 @@ def test_columns_of_text_keep_one_place(grids, tmp_path):
     assert "4400004.0" not in (tmp_path / "out.dxf").read_text(encoding="utf-8")
 
 
+def test_a_normal_need_not_be_of_unit_length(grids, tmp_path):
+    document = ezdxf.new()
+    document.modelspace().add_circle(ocs(MIRRORED, 5, 5), 8, {"extrusion": (0, 0, -1e300)})
+    (circle,) = converted(document, tmp_path)[0].modelspace()
+    assert distance([(-circle.dxf.center.x, circle.dxf.center.y)], expected(grids, [at(5, 5)])) < 0.001
+
+
 def test_widths_and_bulges_are_kept_exactly(grids, tmp_path):
     document = ezdxf.new()
     before = drawings.IN_A_PLANE["lwpolyline"](document.modelspace(), {})

@@ -53,11 +53,18 @@ def test_labels_stay_text(label, written, tmp_path):
 
 
 def test_a_point_outside_greece(tmp_path):
-    text = LIST + "far,41.9,19.0,5,\n"
+    text = LIST + "far,34.2,29.0,5,\n"
     with pytest.raises(InputError, match="line 4"):
         drawn(tmp_path, text)
     document, summary = drawn(tmp_path, text, skip_bad=True)
     assert (labels(document, "NAMES"), summary.skipped) == (["Σ1", "007"], 1)
+    assert "4,outside" in (tmp_path / "out.dxf.rejects.csv").read_text(encoding="utf-8")
+
+
+def test_heights_above_sea_level(geoid, tmp_path):
+    document, _ = drawn(tmp_path, LIST, heights="orthometric", skip_bad=True)
+    undulation = reference.surface(geoid)(*reference.TM07(23.7267, 37.9715))
+    assert [float(label) for label in labels(document, "HEIGHTS")] == pytest.approx([150.25 - undulation], abs=0.001)
 
 
 @pytest.mark.parametrize("options", [{"text_height": 0.0}, {"text_height": float("nan")}, {"to": "htrs07-xyz"}])

@@ -113,10 +113,18 @@ def test_what_cannot_be_shown_is_named(viewed):
     assert (len(shapes), summary.skipped) == (1, 2)
 
 
+def test_a_curve_with_absurd_numbers_is_named_at_once(viewed):
+    document = survey()
+    document.modelspace().add_hatch().paths.add_edge_path().add_arc((1e300, 0), 5)
+    with pytest.raises(BadRowsError, match=r"HATCH.*damaged"):
+        viewed(document)
+
+
 def test_one_layer(viewed):
     document = survey()
     document.modelspace().add_point(at(1, 1), {"layer": "Σημεία"})
-    assert [shape.geom_type for shape in viewed(document, layer="σημεία")[0]] == ["Point"]
+    (shape,), (properties,), _ = viewed(document, layer="σημεία")
+    assert (shape.geom_type, properties["layer"]) == ("Point", "Σημεία")
     with pytest.raises(InputError, match="it has 0, Σημεία"):
         viewed(document, layer="ROADS")
 

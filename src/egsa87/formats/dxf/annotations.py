@@ -13,11 +13,11 @@ def text(entity: Entity) -> list[Part]:
     """TEXT, SHAPE, ATTDEF and ATTRIB. The last two may hold an MTEXT."""
     record, embedded = entity[0].cut(101)
     part = Part(record)
-    first, second = part.spot(10, True), part.used([part.spot(11, True)] if record.find(11) != ABSENT else [])
+    first, second = part.spot(10, True), part.used(part.spots([11], True))
     aligned = record.flags(72) or record.flags(73 if record.kind == "TEXT" else 74)
     if aligned and second:
         part.anchor_at(second[0])
-        part.carried += part.used([first])
+        part.carried += part.used([first]) + second[1:]  # an attribute may repeat its alignment point
     else:
         part.anchor_at(first)
         part.carried += second

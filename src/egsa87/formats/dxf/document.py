@@ -13,7 +13,16 @@ from egsa87.formats.dxf.drawing import Drawing, Entity, Record
 from egsa87.formats.dxf.entities import DEEPEST_BLOCKS, DIMENSIONS
 
 MOST_DRAWN_ENTITIES = 5_000_000
-EZDXF_FAULTS = (DXFError, ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
+EZDXF_FAULTS = (
+    DXFError,
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 """What ezdxf raises on numbers or tags that make no sense."""
 _INTEGERS = types.BYTES | types.INT16 | types.INT32 | types.INT64
 _COMMENT = 999

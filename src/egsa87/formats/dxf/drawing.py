@@ -18,6 +18,7 @@ from egsa87.errors import OptionError
 from egsa87.formats.dxf.tags import ABSENT, Tags
 
 _FOLLOWERS = {"VERTEX": "POLYLINE", "ATTRIB": "INSERT"}
+_PAPER_SPACE = re.compile(rb"[*$]PAPER_SPACE", re.IGNORECASE)
 
 
 class Record:
@@ -216,17 +217,14 @@ class Drawing:
             yield entity
 
     def _sort_into_spaces(self, entities: list[Entity]) -> None:
-        layouts = {
-            record.raw(5): record.raw(2).upper()[1:12]
-            for record in self.tables
-            if record.kind == "BLOCK_RECORD" and re.match(rb"(?i)[*$](paper|model)_space", record.raw(2))
-        }
-        layouts.pop(b"", None)
+        blocks = (record for record in self.tables if record.kind == "BLOCK_RECORD" and record.raw(5))
+        sheets = {record.raw(5) for record in blocks if _PAPER_SPACE.match(record.raw(2))}
         for entity in entities:
-            on_paper = entity[0].number(67) == 1 or layouts.get(entity[0].raw(330)) == b"PAPER_SPACE"
+            record = entity[0]
+            on_paper = record.number(67) == 1 or record.raw(330) in sheets or record.kind == "VIEWPORT"
             (self.paper if on_paper else self.model).append(entity)
         for name, block in self.blocks.items():
-            if re.match(rb"[*$]PAPER_SPACE", name):
+            if _PAPER_SPACE.match(name):
                 self.paper += block.entities
             elif re.fullmatch(rb"[*$]MODEL_SPACE", name):
                 self.model += block.entities

@@ -18,6 +18,7 @@ from egsa87.formats.dxf.site import rows
 
 SAGITTA_METRES = 0.005
 _FINEST = 1e-6  # of a curve's size, which bounds the vertices of a huge one
+_LARGEST = 1e13
 
 
 class Figure(NamedTuple):
@@ -64,13 +65,13 @@ def _outline(entity: Any, sagitta: float) -> Any:
             mesh = MeshBuilder.from_mesh(entity) if entity.dxftype() == "MESH" else MeshBuilder.from_polyface(entity)
             return shapely.MultiLineString([rows([*face, face[0]]) for face in mesh.faces_as_vertices() if face])
         case "CIRCLE" | "ARC":
-            return _line(entity.flattening(max(sagitta, abs(dxf.radius) * _FINEST)))
+            return _line(entity.flattening(_tolerance(sagitta, [dxf.center, dxf.center + Vec3(dxf.radius, 0)])))
         case "ELLIPSE":
-            return _line(entity.flattening(max(sagitta, dxf.major_axis.magnitude * _FINEST)))
+            axes = [dxf.center + axis for axis in (dxf.major_axis, entity.minor_axis)]
+            return _line(entity.flattening(_tolerance(sagitta, axes)))
         case "SPLINE" | "HELIX":
             curve = entity.construction_tool()
-            reach = max(point.distance(curve.control_points[0]) for point in curve.control_points)
-            return _line(curve.flattening(max(sagitta, reach * _FINEST)))
+            return _line(curve.flattening(_tolerance(sagitta, curve.control_points)))
         case "LEADER":
             return _line(Vec3.generate(entity.vertices))
         case "SOLID" | "TRACE" | "3DFACE":
@@ -130,8 +131,7 @@ def _hatch(entity: Any, sagitta: float) -> Any:
             rings.append(_bulged(corners, True, ocs, elevation, sagitta))
         else:
             for loop in from_hatch_boundary_path(path, ocs, elevation, offset).sub_paths():
-                reach = max((point.distance(loop.start) for point in loop.control_vertices()), default=0.0)
-                rings.append(list(loop.flattening(max(sagitta, reach * _FINEST))))
+                rings.append(list(loop.flattening(_tolerance(sagitta, loop.control_vertices()))))
     outlines = shapely.MultiLineString([rows([*ring, ring[0]]) for ring in rings if ring])
     area = shapely.build_area(outlines)
     return outlines if area.is_empty else area
@@ -151,6 +151,14 @@ def _bulged(corners: Sequence[Any], closed: bool, ocs: OCS, elevation: float, sa
             plan += [centre + (start - centre) * cmath.rect(1, sweep * step / steps) for step in range(1, steps)]
         plan.append(end)
     return [ocs.to_wcs(Vec3(point.real, point.imag, elevation)) for point in plan]
+
+
+def _tolerance(sagitta: float, controls: Sequence[Vec3]) -> float:
+    """For a curve that these points span. ezdxf would subdivide for ever to meet one that rounding cannot."""
+    if not all(point.magnitude < _LARGEST for point in controls):
+        raise Immovable("it is damaged: its numbers are too large for a drawing", "corrupt")
+    sizes = (max(point.distance(controls[0]) * _FINEST, point.magnitude / _LARGEST) for point in controls)
+    return max([sagitta, *sizes])
 
 
 def _point(place: Vec3) -> Any:

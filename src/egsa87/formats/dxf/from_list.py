@@ -7,15 +7,18 @@ import numpy as np
 from ezdxf import units, zoom
 from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import new
+from numpy.typing import NDArray
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.dxf.unmoved import some
 from egsa87.formats.job import Job
 from egsa87.formats.lists.points import Points
 from egsa87.formats.lists.reader import read_points
+from egsa87.formats.lists.rejects import Rejects
 from egsa87.formats.mover import Mover
+from egsa87.formats.summary import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
+from egsa87.model.transformer import Transformer
 
 MOST_POINTS = 500_000
 TEXT_HEIGHT = 0.5
@@ -48,32 +51,50 @@ def convert(job: Job) -> None:
 def _moved(job: Job, points: Points) -> tuple[list[int], Floats]:
     """The rows that are drawn, and their places. Z is NaN where a row has no height."""
     z = np.full(len(points.x), np.nan) if points.z is None else points.z
-    middle = np.argsort(points.x)[len(points.x) // 2 :][:1]
-    sample = tuple(np.nan_to_num([points.x[middle], points.y[middle], z[middle]]).ravel().tolist())
-    mover = Mover(job, None if points.told_by == "numbers" else points.system, sample or None)
+    middle = np.argsort(points.x)[len(points.x) // 2]
+    sample = tuple(np.nan_to_num([points.x[middle], points.y[middle], z[middle]]).tolist())
+    mover = Mover(job, None if points.told_by == "numbers" else points.system, sample)
     job.summary.source_told_by = points.told_by
-    heights = z if mover.transformer.heights == "orthometric" else np.nan_to_num(z)
-    good = np.ones(len(z), bool)
-    if job.options.skip_bad:
-        good = mover.transformer.transform(points.x, points.y, heights, errors="nan").status < FIRST_FAILURE
-    _account_for(job, points, points.lines[~good].tolist())
-    rows = np.flatnonzero(good)
-    if not len(rows):
-        raise InputError(f"{job.name} has no point that can be converted", code="empty")
-    given = None if points.z is None else heights[rows]
-    x, y, new_z = mover.move(points.x[rows], points.y[rows], given, locate=lambda i: f"line {points.lines[rows[i]]}")
-    if given is not None and mover.transformer.heights == "keep" and mover.source.on_htrs07 and not points.orthometric:
-        job.notice("z-kept", "Z is the list's own height, unchanged; --heights orthometric turns h into sea level")
-    return rows.tolist(), np.column_stack(
-        [x, y, z[rows] if new_z is None else np.where(np.isnan(z[rows]), np.nan, new_z)]
+    heights = None if points.z is None else z if job.options.heights == "orthometric" else np.nan_to_num(z)
+    rows = _good_rows(job, points, mover.transformer, heights)
+    x, y, new_z = mover.move(
+        points.x[rows],
+        points.y[rows],
+        None if heights is None else heights[rows],
+        locate=lambda index: f"line {points.lines[rows[index]]}",
     )
+    if new_z is None:
+        return rows.tolist(), np.column_stack([x, y, z[rows]])
+    _explain_heights(job, points, mover)
+    return rows.tolist(), np.column_stack([x, y, np.where(np.isnan(z[rows]), np.nan, new_z)])
 
 
-def _account_for(job: Job, points: Points, outside: list[int]) -> None:
-    lines = sorted([*(row.line for row in points.bad_rows), *outside])
-    job.summary.skipped = len(lines)
-    if lines:
-        job.notice("left-out", f"these lines cannot be converted, and are left out: {some([*map(str, lines)], ', ')}")
+def _good_rows(job: Job, points: Points, transformer: Transformer, z: Floats | None) -> NDArray[np.intp]:
+    """All of them; or under `skip_bad` those that can be transformed, with the rest listed beside the output."""
+    if not job.options.skip_bad:
+        return np.arange(len(points.x))
+    good = transformer.transform(points.x, points.y, z, errors="nan").status < FIRST_FAILURE
+    if not good.any():
+        return np.arange(len(points.x))  # so that the first one refuses the list, with its cause
+    bad = list(points.bad_rows)
+    for row in np.flatnonzero(~good):
+        cause = transformer._cause(float(points.x[row]), float(points.y[row]), 0.0 if z is None else float(z[row]))
+        bad.append(BadRow(int(points.lines[row]), *cause, points.ids[row]))
+    rejects = Rejects(job.output)
+    rejects.add(sorted(bad))
+    job.summary.skipped = rejects.count
+    if bad:
+        job.notice("left-out", f"rows that cannot be converted are left out; {rejects.path.name} lists them")
+    return np.flatnonzero(good)
+
+
+def _explain_heights(job: Job, points: Points, mover: Mover) -> None:
+    """A height on a plan is taken for one above sea level, and an ellipsoidal one is tens of metres from that."""
+    taken_as = mover.transformer._height_kinds[0]
+    if taken_as == "keep" and mover.source.on_htrs07 and not points.orthometric:
+        job.notice("z-kept", "Z is the list's own height, unchanged; --heights orthometric turns h into sea level")
+    elif taken_as == "ellipsoidal" and points.orthometric:
+        job.notice("height-kind", "the header suggests heights above sea level, but they are taken as ellipsoidal")
 
 
 def _new_document(places: Floats, height: float, in_degrees: bool) -> Document:

@@ -72,7 +72,9 @@ class Part:
         self.ocs, self.tilted = _UP, False
         if self._normal:
             normal = self.value(self._normal)
-            self.tilted = _LEVEL * abs(normal.z) < math.hypot(normal.x, normal.y) < math.inf
+            size = max(map(abs, normal.xyz))
+            normal = Vec3([each / size for each in normal.xyz]) if 0 < size < math.inf else Z_AXIS
+            self.tilted = math.hypot(normal.x, normal.y) > _LEVEL
             self.ocs = OCS(normal) if self.tilted else _DOWN if normal.z < 0 else _UP
 
     def spot(self, code: int, in_ocs: bool, within: Record | None = None) -> Spot:

@@ -133,7 +133,9 @@ def _unit_and_typical(job: Job, drawing: Drawing, places: Floats) -> tuple[float
             job.notice("dxf-units", f"the drawing is in {name}, as its header says")
             return unit, _median(greek) / unit
     elif name:
-        job.notice("dxf-units-ignored", f"the drawing's header says {name}, but its coordinates show that it is not")
+        job.notice(
+            "dxf-units-ignored", f"the drawing's header says {name}, which its coordinates do not fit; it is ignored"
+        )
     return 1.0, _median(greek if len(greek) else places)
 
 

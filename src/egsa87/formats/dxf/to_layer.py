@@ -141,5 +141,7 @@ def _layers(drawing: Drawing, features: list[_Feature], geometries: Any, crs: st
         table = [features[index].attributes for index in indices]
         headers = dict.fromkeys(header for row in table for header in row)
         columns = {header: [row.get(header) for row in table] for header in headers}
+        if len(members) == 1:  # with several, the writer adds this column where it merges them
+            columns["layer"] = [name] * len(indices)
         layers.append(Features(name, crs, geometries[indices], columns))
     return layers
