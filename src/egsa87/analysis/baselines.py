@@ -35,14 +35,14 @@ class Baseline(NamedTuple):
 
 
 def read_baselines(path: PathLike, **options: Any) -> list[Baseline]:
-    """A list with the columns from, to, dX, dY, dZ: under such headers among others, or in this order with none.
+    """A list with the columns from, to, dX, dY, dZ: under such headers among others, or alone and in this order.
 
     The options are those of `egsa87.convert` for lists: `encoding`, `separator`, `decimal` and `sheet`.
     """
     from egsa87.formats.lists.reader import read_table
 
     table = read_table(Path(path), Options(**options))
-    columns = _columns(table.header, str(path))
+    columns = _columns(table.header, max(map(len, table.rows), default=0), str(path))
     baselines = []
     for line, row in zip(table.lines, table.rows, strict=True):
         try:
@@ -66,8 +66,12 @@ def checked(baseline: Baseline) -> Baseline:
     return baseline
 
 
-def _columns(header: list[str], name: str) -> list[int]:
+def _columns(header: list[str], width: int, name: str) -> list[int]:
     if not any(header):
+        if width > 5:  # a serial number in front would turn a point's number into dX
+            raise InputError(
+                f"{name}: with over five columns, a header must name from, to, dX, dY, dZ", code="no-column"
+            )
         return list(range(5))
     words = [re.sub(r"[\W_]", "", fold(title.replace("∆", "Δ"))) for title in header]
     found = [[i for i, word in enumerate(words) if pattern.fullmatch(word)] for pattern in (*_ENDS, *_COMPONENTS)]

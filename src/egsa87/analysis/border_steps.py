@@ -27,6 +27,7 @@ _NEIGHBOURS = 6
 _SURFACE_POINTS = 40
 _LONGEST_PAIR = 0.8  # of a sheet's width; beyond it there are hardly any pairs within a sheet to compare with
 _CUT = 3  # times the median difference
+_REACH = 3  # in sheet widths; with less, too many slid maps are the true one again
 _CLASSES = 5
 
 
@@ -108,7 +109,7 @@ def _smooth_surface(places: Floats, vectors: Floats) -> Floats:
 
 
 def _slid_maps(places: Floats, sheet: Indices, width: float) -> Iterator[Indices]:
-    """Each point's sheet on the true map, then on maps slid by up to a sheet's width.
+    """Each point's sheet on the true map, then on slid maps. What slides off one edge comes in at the other.
 
     The borders may be known only from the points, so a place counts as being on the sheet of the nearest point.
     """
@@ -116,8 +117,9 @@ def _slid_maps(places: Floats, sheet: Indices, width: float) -> Iterator[Indices
 
     tree = KDTree(places)
     yield sheet
-    for shift in np.random.default_rng(87).uniform(-width, width, (SHIFTS, 2)):
-        yield sheet[tree.query(places + shift)[1]]
+    corner, size = places.min(axis=0), np.ptp(places, axis=0) + 1
+    for shifts in np.array_split(np.random.default_rng(87).uniform(-_REACH, _REACH, (SHIFTS, 1, 2)), 20):
+        yield from sheet[tree.query(corner + (places - corner + shifts * width) % size)[1]]
 
 
 class _Pairs:

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from egsa87.analysis.common_points import Sample, read_pairs
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Points
 from egsa87.formats.options import Options
@@ -16,10 +18,21 @@ from egsa87.model.store import PathLike
 
 
 def read_points(path: PathLike, **options: Any) -> Points:
-    """A point list. The options are those of `egsa87.convert` for lists, with `source` naming its system."""
+    """A point list; of a list of common points, the HTRS07 side.
+
+    The options are those of `egsa87.convert` for lists, with `source` naming the system.
+    """
     from egsa87.formats.lists.reader import read_points as read
 
-    return read(Path(path), Options(**options))
+    try:
+        return read(Path(path), Options(**options))
+    except InputError as error:
+        if error.code == "ambiguous-columns":
+            with suppress(InputError):
+                sample = Sample(read_pairs(path, **options))
+                if sample.crosses_datums:
+                    return sample.pairs.source
+        raise
 
 
 def make_points(

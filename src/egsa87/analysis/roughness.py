@@ -259,7 +259,7 @@ def _sites(
         row = min(int((north - roughness.south) / roughness.step), cells.shape[0] - 1)
         column = min(int((east - roughness.west) / roughness.step), cells.shape[1] - 1)
         value = float(cells[row, column])
-        percentile = round(100 * int(np.searchsorted(of_land, value)) / of_land.size, 1) if of_land.size else None
+        percentile = 1000 * int(np.searchsorted(of_land, value)) // of_land.size / 10 if of_land.size else None
         advice = "check" if value > threshold_cm else "smooth"
         sites.append(Site(name, advice, value, percentile, round(east, 1), round(north, 1)))
     return tuple(sites)

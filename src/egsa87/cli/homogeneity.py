@@ -70,7 +70,7 @@ def homogeneity(
     outputs = reporting.Outputs(report, figures, figure_format, force)
     from egsa87.analysis import roughness
 
-    sites = read_list(points, arguments) if points else typed_point(site, source, angles) if site else None
+    sites = read_list(points, arguments) if points else typed_point(site, arguments) if site else None
     files = (grids[0], grids[1]) if grids else None
     result = with_grids(
         lambda: roughness.homogeneity(files, model=model, threshold_cm=threshold, sites=sites, grid_dir=grid_dir)

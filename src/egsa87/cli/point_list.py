@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from egsa87.cli.console import say
-from egsa87.errors import InputError
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Points
 
-_READING = ("source", "columns", "sheet", "angles", "encoding", "separator", "decimal", "skip_bad")
+_READING = ("source", "model", "columns", "sheet", "angles", "encoding", "separator", "decimal", "skip_bad")
 _MOST_BAD_ROWS = 20
 
 
@@ -28,25 +27,13 @@ def read_list(path: Path, arguments: Mapping[str, Any]) -> "Points":
     return points
 
 
-def typed_point(words: tuple[str, str], source: str | None, angles: str | None) -> "Points":
-    """Two coordinates in either order. Numbers in no Greek system are refused."""
+def typed_point(words: tuple[str, str], arguments: Mapping[str, Any]) -> "Points":
+    """Two coordinates as `egsa87 point` takes them; with a plane model, in that model's source plane."""
     from egsa87.analysis.point_lists import make_points
-    from egsa87.geodesy.angles import parse_angle, parse_packed
-    from egsa87.model.crs import get_system
-    from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
+    from egsa87.formats.lists.reader import named_systems
+    from egsa87.formats.options import Options
+    from egsa87.formats.typed import read_typed
 
-    def number(word: str) -> float:
-        if angles == "dd.mmss":
-            return parse_packed(word)
-        try:
-            return float(word.replace(",", "."))
-        except ValueError:
-            return parse_angle(word)[0]
-
-    first, second = map(number, words)
-    reading = recognise_numbers(first, second)
-    system = get_system(source) if source else reading.system if reading else None
-    if system is None:
-        raise InputError(f"{' '.join(words)}: {why_unrecognised(first, second)}", code="unrecognised")
-    x, y = (second, first) if axis_order(system, first, second) else (first, second)
-    return make_points(x, y, system, ids=[" ".join(words)])
+    system, _ = named_systems(Options(source=arguments["source"], model=arguments["model"]))
+    typed = read_typed(list(words), system, packed=arguments["angles"] == "dd.mmss")
+    return make_points(typed.x, typed.y, typed.system, ids=[" ".join(words)])

@@ -71,6 +71,7 @@ def site_verdict(result: Homogeneity) -> str:
     if not rated:
         return "No site is on the grid, so it says nothing about them."
     rest = f" Not on the grid: {len(result.sites) - len(rated):,}." if len(rated) < len(result.sites) else ""
+    where = "the site" if len(rated) == 1 else f"{rough or 'any'} of {len(rated)} sites"
     if rough:
-        return f"The grid has {steps} at {rough:,} of {len(rated):,} sites: check on a trig point there.{rest}"
-    return f"The grid has no {steps} at {'the site' if len(rated) == 1 else f'any of {len(rated):,} sites'}.{rest}"
+        return f"The grid has {steps} at {where}: check on a trig point there.{rest}"
+    return f"The grid has no {steps} at {where}.{rest}"

@@ -158,7 +158,7 @@ class Draft:
         quality = [fix.quality for fix in fixes]
         reception = Reception(
             np.array([epoch.seconds for epoch in self.epochs]),
-            np.array([epoch.quality != NO_FIX for epoch in self.epochs]),
+            np.array([epoch.quality != NO_FIX for epoch in self.epochs], bool),
             np.array([epoch.satellites for epoch in self.epochs]),
             self._by_epoch(self.pdop),
             self._by_epoch(self.lowest_elevation),
