@@ -94,7 +94,9 @@ def test_the_area_follows_the_points_and_not_their_bounding_box():
     expected = [Status.APPROXIMATE] * 2 + [Status.OUTSIDE] * 2 + [Status.INVALID]
     assert transformer.transform(x, y, errors="nan").status.tolist() == expected
     assert transformer.inverse.transform(x + 5000, y + 5000, errors="nan").status.tolist() == expected
-    with pytest.raises(PointError, match="outside the area of the fitted model"):
+    with pytest.raises(PointError, match="give --inverse"):
+        transformer.transform(5500, 5500)
+    with pytest.raises(PointError, match="outside the area of the fitted model, which surrounds its 10 points"):
         transformer.transform(900, 100)
     assert Transformer("source", "target", model=fit(pairs, margin=700).model).transform(900, 100).x == pytest.approx(
         5900

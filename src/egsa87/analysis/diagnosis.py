@@ -297,7 +297,10 @@ def _remedy(finding: Finding) -> tuple[str, tuple[str, ...]]:
     candidate = finding.fitting[0].candidate
     if not candidate.flags:
         return f"Correct the settings of the program that made them. {_REDO}.", ()
-    return "Mend the ΕΓΣΑ87 data, and whatever else was made the same way, with:", candidate.flags
+    return (
+        "Run this on the ΕΓΣΑ87 list, and on any drawing, layer or image that was made the same way:",
+        candidate.flags,
+    )
 
 
 def convert_command(file: store.PathLike | None, flags: tuple[str, ...], *, windows: bool = os.name == "nt") -> str:

@@ -124,19 +124,21 @@ def evaluate(
     extras.require("analysis", "evaluating a model")
     sample = Sample.of(pairs)
     fitted = None if model is None else as_model(model)
+    order = -1 if inverse else 1  # in which the source and the target side are taken
     given_as_plane = None
     if fitted and not fitted.crosses_datums:
         require_planes(sample, "this model joins two planes")
         start: object = "target" if inverse else "source"
         plane = "source" if inverse else "target"
     else:
-        start, given = sample.systems("evaluating", "; for other pairs give --model")[:: -1 if inverse else 1]
+        purpose = ("this model",) if fitted else ("evaluating a method", "; for other pairs give --model")
+        start, given = sample.systems(*purpose)[::order]
         plane = "tm07" if inverse else "egsa87"
         given_as_plane = Transformer(given, plane, "helmert", region)  # within a datum, the method plays no part
     tested = Transformer(start, plane, method, region, grid_dir=grid_dir, model=fitted)
-    sample = sample.screened(*(tested, given_as_plane)[:: -1 if inverse else 1], skip_bad=skip_bad)
+    sample = sample.screened(*(tested, given_as_plane)[::order], skip_bad=skip_bad)
 
-    first, second = (sample.pairs.source, sample.pairs.target)[:: -1 if inverse else 1]
+    first, second = (sample.pairs.source, sample.pairs.target)[::order]
     computed = sample.moved(tested, first)
     known = sample.moved(given_as_plane, second) if given_as_plane else second
     d_east, d_north = known.x - computed.x, known.y - computed.y

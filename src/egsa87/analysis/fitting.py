@@ -240,8 +240,8 @@ def _doubts(problem: Problem, solution: Solution, accuracy: float | None) -> lis
     loosest = max(solution.standard_errors[name] or 0 for name in solution.parameters if name.startswith("t"))
     if solution.held:
         text = (
-            f"without heights the points cannot determine the {' and '.join(solution.held)}, so the official "
-            "equation's is kept. Horizontal results are sound, but the parameters are not separately known"
+            f"without heights the points cannot determine the {' and '.join(solution.held)}, which the official "
+            "equation supplies. That hardly affects horizontal results, but the parameters are not separately known"
         )
         found.append(Message("undetermined", text))
     elif problem.kind == "helmert" and (loosest > _LOOSE_TRANSLATION or problem.extent < 10_000):

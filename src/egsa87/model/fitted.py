@@ -112,6 +112,12 @@ class FittedModel:
             column = np.ones(1)
             if on_kastellorizo(source, x * column, y * column, 0 * column)[0]:
                 return Message("outside-model", f"{point} is on Kastellorizo, outside the fitted model's area")
+        if not self.crosses_datums:
+            backward = self._ways(source, None)[0]
+            if _FittedRoute(self, source, source, not backward).move_one(x, y, 0.0)[3] is Status.APPROXIMATE:
+                advice = "leave out" if backward else "give"
+                text = f"{point} is outside the area of the fitted model, but inside it at the model's other end"
+                return Message("outside-model", f"{text}; for that direction, {advice} --inverse")
         west, south, east, north = self.area.box
         plane = self.surface.region.source.label if self.surface.region else "its source plane"
         return Message(
