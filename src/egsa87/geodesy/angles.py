@@ -38,7 +38,7 @@ def parse_angle(text: str) -> Angle:
     """Read decimal degrees, degrees and decimal minutes, or DMS, with any of the usual symbols or none."""
     match = _ANGLE.fullmatch(" ".join(text.split()))
     if not match or (match["before"] and match["after"]):
-        raise InputError(f"{text.strip()!r} is not an angle", code="not-a-number")
+        raise InputError(f"{text.strip()[:60]!r} is not a number or an angle", code="not-a-number")
     parts = [part.replace(",", ".") for part in match.group("d", "m", "s") if part]
     if any("." in part for part in parts[:-1]):
         raise InputError(f"{text.strip()!r}: only the last part of an angle may have decimals", code="not-a-number")

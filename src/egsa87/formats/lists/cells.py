@@ -91,6 +91,7 @@ def _cell_pattern(separator: str) -> str:
 
 
 def split_raw(text: str, separator: str) -> list[str]:
+    text = text.rstrip(" \t") if separator == SPACES else text
     return [cell[: -len(separator)] for cell in re.findall(_cell_pattern(separator), text + separator)]
 
 

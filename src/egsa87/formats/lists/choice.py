@@ -142,6 +142,7 @@ def the_position(evidence: Evidence, found: list[Candidate], target: System | No
         lambda c: c.named,
         lambda c: not is_coarse(evidence, c),
         lambda c: not converted(c.system),
+        lambda c: not evidence.labels[c.first[0]].qualifier or len({other.system for other in found}) > 1,
         lambda c: c.third is None or not with_degrees,
     ):
         known = list(filter(wanted, known)) or known
@@ -164,7 +165,7 @@ def _refuse_chance(evidence: Evidence, candidate: Candidate) -> None:
         if whole and sum(label.role == "lat" for label in evidence.labels) > 1:
             raise evidence.ambiguous(f"{evidence.call(candidate)} hold whole degrees, whose minutes may be elsewhere")
         return
-    crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 2, 0), after + 3)) >= 5
+    crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 4, 0), after + 5)) >= 5
     if crowded or (spoilt and _may_be_heights(rows, candidate.second[0]) and not is_numeric(rows, after)):
         raise evidence.ambiguous(
             f"{evidence.call(candidate)} look like Greek degrees, but so do the numbers beside them, which may be "

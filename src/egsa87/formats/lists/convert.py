@@ -76,7 +76,7 @@ class _Pass:
         rejects.add(list(source.bad_rows))
         counts = Counter[tuple[int, bool]]()
         commented: list[int] = []
-        writing: Future[None] | None = None
+        writing: Future[object] | None = None
         # Polars and NumPy let go of the interpreter, so one block is written while the next is read.
         with self._writer() as write, ThreadPoolExecutor(1) as pool, closing(source.blocks(layout.width)) as blocks:
             for block in blocks:

@@ -110,11 +110,15 @@ class Echo:
         for column in self._columns:
             name, source = column.name, column.source
             old = typed[source] if as_typed and source is not None else ""
-            if source is not None and column.role not in AXES and (as_typed or source in layout.spare):
+            if (
+                source is not None
+                and column.role not in AXES
+                and (as_typed or (column.role == "other" and not layout.names[source]))
+            ):
                 names.append(old)
                 continue
             if all_quoted or separator in name or name.startswith('"'):
                 name = '"' + name.replace('"', '""') + '"'
             names.append(old[: len(old) - len(old.lstrip())] + name)
         comment = None if as_typed else re.match(r"\s*(#+|//|%|!)\s*", header.text)
-        return (comment[0] if comment else "") + separator.join(names)
+        return (comment[0] if comment else "") + separator.join(names).rstrip(" ")

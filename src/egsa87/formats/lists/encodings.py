@@ -66,8 +66,8 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
     wide = Encoding("utf-16-be" if even > odd else "utf-16-le")
     if given:
         try:
-            "".encode(given)
-        except LookupError:
+            "a".encode(given).decode(given)
+        except (LookupError, ValueError):
             raise OptionError(f"unknown encoding {given!r}; try utf-8, cp1253 or cp737", code="encoding") from None
         codec = codecs.lookup(given).name.removesuffix("-sig")
         if marked and marked.name.startswith(codec):
@@ -77,7 +77,7 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
         return marked
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
         return wide
-    if b"\0" in start.rstrip(b"\0"):
+    if len(re.findall(rb"[\0-\x08\x0e-\x19]", start.rstrip(b"\0"))) > 2:
         raise InputError(f"{name} is not a text file, nor any other known kind of point list", code="not-text")
     return Encoding(_best_fit(_evidence(path)))
 

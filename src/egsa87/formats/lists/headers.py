@@ -31,7 +31,7 @@ _ROLES = {  # the first that fits wins, so that "Latitude (N)" is a latitude
     "x": _any_of("x xcoord* coordx"),
     "y": _any_of("y ψ ycoord* coordy"),
     "z": _any_of(
-        "z zcoord* h height* ht hgt alt altitude elev* ele el level ύψος υψ υψόμ* ypsos ypsom* hae hell* hort* msl amsl"
+        "z zcoord* h height* ht hgt alt altitude elev* ele ύψος υψ υψόμ* ypsos ypsom* hae hell* hort* msl amsl"
     ),
     "status": _any_of("status"),
 }
@@ -77,7 +77,7 @@ def read_label(header: str) -> Label:
     for role, pattern in _ROLES.items():
         if not any(map(pattern.fullmatch, words)):
             continue
-        known = (*_ROLES.values(), _UNITS, _FILLERS, _ELLIPSOIDAL, _ORTHOMETRIC, _FOREIGN_UNITS)
+        known = (*_ROLES.values(), _UNITS, _FILLERS, _ELLIPSOIDAL, _ORTHOMETRIC, _ELEVATION, _FOREIGN_UNITS)
         others = [word for word in words if not any(kind.fullmatch(word) for kind in known)]
         unit = next((word.lower() for word in words if _FOREIGN_UNITS.fullmatch(word)), "")
         aside = any(map(_ASIDE.fullmatch, others)) and others != ["D"]
@@ -87,7 +87,7 @@ def read_label(header: str) -> Label:
         return Label(
             "id", rank=max(rank or 0 for rank in ranks) if ranks[-1] == 4 else min(rank or 0 for rank in ranks)
         )
-    return Label()
+    return Label(height=_height_kind(header, words) if len(words) < 3 else "")
 
 
 def _height_kind(header: str, words: list[str]) -> str:

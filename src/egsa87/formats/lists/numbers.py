@@ -12,9 +12,7 @@ from egsa87.geodesy.numeric import Floats
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
 _GROUP_MARKS = {".": ",' ’\u00a0\u202f", ",": ".' ’\u00a0\u202f"}
-_PLAIN = {
-    mark: re.compile(rf"[-+]?(?:[0-9]+(?:[{mark}][0-9]+|\.)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?") for mark in MARKS
-}
+_PLAIN = {mark: re.compile(rf"[-+]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?") for mark in MARKS}
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+(?:[{mark}][0-9]+)?")
     for mark, groups in _GROUP_MARKS.items()

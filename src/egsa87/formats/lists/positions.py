@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise, product
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import Row
+from egsa87.formats.lists.cells import MOST_COLUMNS, Row
 from egsa87.formats.lists.numbers import MARKS, is_number, is_whole, read_number, without_unit
 from egsa87.geodesy.angles import parse_angle
 from egsa87.model.recognise import Reading, axis_order, recognise_numbers
@@ -52,13 +52,13 @@ class Candidate:
 @lru_cache(maxsize=2**14)
 def values_of(text: str) -> tuple[tuple[float, str | None, float], ...]:
     """What a cell may mean: the value, the axis that a hemisphere letter gives it, and its weight as evidence."""
-    if len(text) > 48 or not any(map(str.isdigit, text)):
+    if len(text) > 48 or text.endswith(",") or not any(map(str.isdigit, text)):
         return ()
     numbers = (read_number(without_unit(text), mark, thousands=grouped) for grouped in (False, True) for mark in MARKS)
     if found := tuple((value, None, 1.0) for value in dict.fromkeys(numbers) if value is not None):
         return found
     try:
-        return ((*parse_angle(text), 1.0),) if not text.endswith(",") else ()
+        return ((*parse_angle(text), 1.0),)
     except InputError as error:
         degrees = re.search(r"[0-9]+", text)
         return ((float(degrees[0]), None, _MINUTES_OUT_OF_RANGE),) if degrees and error.code == "angle-range" else ()
@@ -117,7 +117,7 @@ def neighbours(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate
     """Every run of neighbouring columns that holds Greek coordinates in some row."""
     numeric, angular = set(), set()
     for row in rows:
-        for column, cell in enumerate(row.cells):
+        for column, cell in enumerate(row.cells[:MOST_COLUMNS]):
             if values_of(cell):
                 numeric.add(column)
             if cell and _STARTS_AN_ANGLE.fullmatch(cell):

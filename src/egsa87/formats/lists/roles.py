@@ -26,7 +26,8 @@ def find_height(
     headed = [
         column
         for column, label in enumerate(labels)
-        if label.role == "z" and not label.aside and column not in taken
+        if label.role == "z" or (label.height and column == after and is_numeric(rows, column))
+        if not label.aside and column not in taken
         if column == after or label.qualifier in ("", own) or label.height in ("ellipsoidal", "orthometric")
     ]
     theirs = {max(other.columns) + 1 for other in others}
@@ -48,7 +49,7 @@ def find_height(
         return None, []
     if evidence.outright or labels[after].role or (position.named and evidence.names[after]):
         text = f"{evidence.names[after]!r} is not read as a height; --columns h={after + 1} does that"
-        hint = has_fractions(rows, (after,)) and not labels[after].role and not evidence.outright
+        hint = has_fractions(rows, (after,)) and not (labels[after].role or evidence.outright or others)
         return None, [Message("not-a-height", text)] if hint else []
     if not _is_identifier(rows, after, first=position.first[0] == 0):
         return after, []

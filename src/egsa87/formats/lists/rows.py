@@ -99,6 +99,7 @@ def _comments(block: Block, layout: Layout) -> NDArray[np.intp]:
     maybe = ((first < "0") | first.str.starts_with(";")).arg_true()
     first = first.gather(maybe)
     found = first.str.contains(COMMENT) & ~first.str.contains(SPREADSHEET_ERROR)
+    found &= block.cells.to_series(0).gather(maybe).str.strip_chars() != ""
     if layout.hash_ids:
         found &= ~first.str.contains(r"^\s*#\w")
     return maybe.filter(found).to_numpy().astype(np.intp)

@@ -60,7 +60,7 @@ def open_sink(job: Job, sheet: Sheet) -> AbstractContextManager[Write]:
 def defused(text: pl.Series) -> pl.Series:
     """An apostrophe before whatever a spreadsheet would run as a formula."""
     dangerous = (text.str.contains(FORMULA) & ~text.str.contains(_NUMBER)).fill_null(False)
-    return ("'" + text).zip_with(dangerous, text) if dangerous.any() else text
+    return ("'" + text).zip_with(dangerous, text).alias(text.name) if dangerous.any() else text
 
 
 @contextmanager

@@ -57,7 +57,7 @@ class Source:
 
 
 def is_comment(row: Row) -> bool:
-    return bool(re.match(COMMENT, row.cell(0))) and not re.match(SPREADSHEET_ERROR, row.cell(0))
+    return bool(row.cell(0) and re.match(COMMENT, row.text)) and not re.match(SPREADSHEET_ERROR, row.text)
 
 
 def open_source(path: Path, options: Options, name: str, systems: Sequence[System] = ()) -> Source:

@@ -2,8 +2,11 @@
 
 import datetime
 import json
+import re
 import zipfile
+import zlib
 from collections.abc import Generator, Iterator, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -80,14 +83,12 @@ def open_workbook(path: Path, name: str, wanted: str | None, systems: Sequence[S
 
     try:
         if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-                    raise InputError(f"{name} is over 1 GB unpacked; save it as CSV", code="too-large")
+            _refuse_huge(path, name)
         with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
             sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
             chosen = [_named_sheet(name, sheets, wanted)] if wanted else sheets
             sources = [_open_sheet(name, book.get_sheet_by_name(sheet)) for sheet in chosen]
-    except (calamine.CalamineError, zipfile.BadZipFile) as error:
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise _unreadable(name, "a workbook", error) from None
     filled = [source for source in sources if source.sample]
     if not filled:
@@ -103,6 +104,23 @@ def open_workbook(path: Path, name: str, wanted: str | None, systems: Sequence[S
     if len(sheets) > 1 and sum(bool(source.sample) for source in sources) > 1:
         filled[0].notices = (Message("one-sheet", f"only the sheet {filled[0].details['sheet']!r} is read"),)
     return filled[0]
+
+
+def _refuse_huge(path: Path, name: str) -> None:
+    """Before the sheets are loaded: one stray cell in a far corner makes billions of empty ones."""
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
+            raise InputError(f"{name} is over 1 GB unpacked; save it as CSV", code="too-large")
+        for member in archive.namelist():
+            if member.startswith("xl/worksheets/") and member.endswith(".xml"):
+                with archive.open(member) as file:
+                    corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', file.read(4096))
+                columns = reduce(lambda total, letter: 26 * total + letter - 64, corner[1], 0) if corner else 0
+                if corner and columns * int(corner[2]) > _MOST_CELLS:
+                    cause = (
+                        f"a sheet reaches cell {(corner[1] + corner[2]).decode()}, which makes over 30 million cells"
+                    )
+                    raise InputError(f"{name}: {cause}; delete the stray cells, or save it as CSV", code="too-large")
 
 
 def _named_sheet(name: str, sheets: list[str], wanted: str) -> str:

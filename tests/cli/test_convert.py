@@ -1,0 +1,66 @@
+import json
+
+import pytest
+
+from tests import reference
+
+LIST = "id,lat,lon,h\nA,37.9715,23.7267,150\n"
+
+
+def test_standard_input_to_standard_output(cli, grids):
+    result = cli("convert", "-", "--to", "egsa87", input=LIST)
+    assert result.stdout == "id,E,N,h_ellipsoidal\nA,{:.3f},{:.3f},{:.3f}\n".format(
+        *reference.forward(grids, 23.7267, 37.9715, 150)
+    )
+    summary, note = result.stderr.splitlines()
+    for phrase in ("standard input: 1 point", "UTF-8, commas", "htrs07 (from the numbers) → egsa87", "0.1 m"):
+        assert phrase in summary
+    assert "not height above sea level" in note
+
+
+def test_standard_output_has_the_inputs_encoding(cli):
+    result = cli("convert", "-", "--to", "htrs07", "--decimals", 4, input="Σ1;37,9715;23,7267\r\n".encode("cp1253"))
+    assert result.stdout_bytes == "Σ1;37,9715;23,7267\r\n".encode("cp1253")
+
+
+def test_rejected_rows_go_to_standard_error_when_piped(cli, grids):
+    result = cli("convert", "-", "--to", "egsa87", "--json", "--skip-bad", input=LIST + "B,37.9715,,150\n")
+    assert [row["id"] for row in json.loads(result.stdout)] == ["A"]
+    assert "3,missing,no longitude" in result.stderr
+    assert "1 left out" in result.stderr
+
+
+def test_a_refused_list_prints_no_data(cli, grids):
+    result = cli("convert", "-", "--to", "egsa87", input=LIST + "B,37.9715,,150\n")
+    assert (result.exit_code, result.stdout) == (1, "")
+
+
+def test_without_grids(cli):
+    refused = cli("convert", "-", "--to", "egsa87", input=LIST)
+    assert (refused.exit_code, refused.stdout) == (1, "")
+    assert "--allow-approximate" in refused.stderr
+    result = cli("convert", "-", "--to", "egsa87", "--allow-approximate", input=LIST)
+    right = "A,{:.3f},{:.3f},{:.3f},approximate".format(*reference.forward(None, 23.7267, 37.9715, 150))
+    assert result.stdout.splitlines() == ["id,E,N,h_ellipsoidal,status", right]
+    assert "warning" in result.stderr
+
+
+def test_without_a_geoid(cli, grids):
+    result = cli("convert", "-", "--to", "egsa87", "--heights", "orthometric", input=LIST)
+    assert (result.exit_code, "--geoid" in result.stderr) == (1, True)
+
+
+def test_an_existing_file_needs_force(cli, grids, tmp_path):
+    path = tmp_path / "σημεία.csv"
+    path.write_text(LIST, encoding="utf-8")
+    assert cli("convert", path, "--to", "egsa87", "-o", path).exit_code == 1
+    assert path.read_text(encoding="utf-8") == LIST
+    assert cli("convert", path, "--to", "egsa87", "-o", path, "--force").exit_code == 0
+    assert path.read_text(encoding="utf-8").startswith("id,E,N")
+
+
+@pytest.mark.parametrize(
+    "words", [(), ("--to", "mars"), ("--to", "egsa87", "--dms"), ("--to", "egsa87", "--columns", "lat")]
+)
+def test_wrong_usage(cli, grids, words):
+    assert cli("convert", "-", *words, input=LIST).exit_code == 2
