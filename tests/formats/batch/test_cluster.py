@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -11,8 +12,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import laspy
+import numpy as np
 import pytest
 
+from egsa87.analysis.common_points import make_pairs
+from egsa87.analysis.fitting import fit
 from egsa87.formats.batch import cluster
 from egsa87.formats.batch.task import Task
 from egsa87.formats.options import Options
@@ -94,3 +98,15 @@ def test_the_kit_is_all_that_a_worker_needs(trust_synthetic, tmp_path):
     assert is_tile(cluster._perform_remotely(task, kit).output, trust_synthetic.grid_dir)
     assert cluster._perform_remotely(task, replace(kit, version="0")).code == "version"
     assert cluster._perform_remotely(replace(task, workspace=home), kit).code == "not-shared"
+
+
+def test_a_fitted_model_travels_with_its_grids(grids, tmp_path):
+    lon, lat = (axis.ravel() for axis in np.meshgrid(np.linspace(23.6, 23.9, 8), np.linspace(37.85, 38.1, 8)))
+    pairs = make_pairs((lon, lat, np.full(64, 100.0)), reference.forward(None, lon, lat, np.full(64, 100.0)))
+    (tmp_path / "home").mkdir()
+    fit(pairs, grid=2000).model.save(tmp_path / "home/model.json")
+    options = Options(to="egsa87", model=tmp_path / "home/model.json")
+    kit = pickle.loads(pickle.dumps(cluster.Kit.pack(options)))
+    shutil.rmtree(tmp_path / "home")
+    task = Task("a.las", tile(tmp_path / "a.las"), "a.las", tmp_path, options, False)
+    assert is_tile(cluster._perform_remotely(task, kit).output, None)

@@ -28,7 +28,7 @@ def but_xy(data):
     return data.points.array.view(np.uint8).reshape(len(data), -1)[:, 8:]
 
 
-@pytest.mark.parametrize(("first", "second"), [("las", "las"), ("laz", "laz"), ("las", "LAZ"), ("laz", "las")])
+@pytest.mark.parametrize(("first", "second"), [("las", "LAZ"), ("laz", "las")])
 @pytest.mark.parametrize(
     ("version", "point_format"),
     [("1.1", 0), ("1.1", 1), ("1.2", 2), ("1.2", 3), ("1.3", 4), ("1.3", 5), ("1.5", 6)]

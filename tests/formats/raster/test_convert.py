@@ -300,3 +300,20 @@ def test_old_gdal_reads_a_crs_that_has_no_code(program, grids, tmp_path, suffix,
     )
     assert reference.metres_apart(*back, transform.c, transform.f) < 0.01
     assert egsa87.convert(output, tmp_path / "back.tif", to="wgs84").source == named
+
+
+def test_a_scanned_map_follows_a_fitted_model(cli, tmp_path):
+    planted = Affine.translation(411_000, 4_202_000) @ Affine.rotation(3) @ Affine.scale(1.0004)
+    corners = [(x, y) for x in (900, 1100, 1300) for y in (1800, 2100)]
+    rows = (f"P{n},{x},{y},{','.join(map(str, planted @ (x, y)))}\n" for n, (x, y) in enumerate(corners))
+    (tmp_path / "pairs.csv").write_text("id,source_x,source_y,target_x,target_y\n" + "".join(rows))
+    assert cli("fit", tmp_path / "pairs.csv", "-o", tmp_path / "model.json").exit_code == 0
+    local = Affine(0.5, 0, 1000, 0, -0.5, 2000)
+    source = write(tmp_path / "in.tif", local, None)
+    there = egsa87.convert(source, tmp_path / "there.tif", model=tmp_path / "model.json").output
+    assert worst_miss(there, (planted @ local) @ tuple(MARKS.T)) < 0.03
+    back = egsa87.convert(there, tmp_path / "back.png", model=tmp_path / "model.json", inverse=True).output
+    assert worst_miss(back, local @ tuple(MARKS.T)) < 0.03
+    with rasterio.open(there) as placed, rasterio.open(back) as unplaced:
+        assert placed.crs.to_epsg() == 2100
+        assert not unplaced.crs.is_projected

@@ -17,6 +17,7 @@ from egsa87.errors import GridsMissingError, InputError
 from egsa87.formats.batch.task import Answer, Answers, Failure, Task, failure, perform, worker_died
 from egsa87.formats.options import Options
 from egsa87.model import store
+from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.status import Message
 
 CONNECT_SECONDS = 15
@@ -26,12 +27,12 @@ NO_WORKER_SECONDS = 120
 
 @dataclass(frozen=True)
 class Kit:
-    """The files that the options name, compressed, by the path that each has on the user's machine."""
+    """What the options lead to on the user's machine. The files are compressed."""
 
     version: str
     grids: dict[str, bytes]
-    files: dict[str, tuple[str, bytes]]
-    """By the name of the option."""
+    geoid: bytes | None
+    model: FittedModel | None
 
     @classmethod
     def pack(cls, options: Options) -> "Kit":
@@ -41,17 +42,16 @@ class Kit:
             found = ({kind: store._find(folder, kind) for kind in store.FILE_NAMES} for folder in folders)
             paths = next(paths for paths in found if all(paths.values()))
             grids = {store.FILE_NAMES[kind]: zlib.compress(path.read_bytes()) for kind, path in paths.items() if path}
-        named = {"geoid": options.geoid, "model": options.model}
-        files = {option: (str(path), zlib.compress(Path(path).read_bytes())) for option, path in named.items() if path}
-        return cls(egsa87.__version__, grids, files)
+        geoid = zlib.compress(Path(options.geoid).read_bytes()) if options.geoid else None
+        return cls(egsa87.__version__, grids, geoid, as_model(options.model) if options.model else None)
 
     def unpack(self, folder: Path) -> dict[str, Any]:
         """Returns the options that lead to the files."""
         for name, content in self.grids.items():
             (folder / name).write_bytes(zlib.decompress(content))
-        for option, (_, content) in self.files.items():
-            (folder / option).write_bytes(zlib.decompress(content))
-        return {"grid_dir": folder} | {option: folder / option for option in self.files}
+        if self.geoid:
+            (folder / "geoid").write_bytes(zlib.decompress(self.geoid))
+        return {"grid_dir": folder, "geoid": self.geoid and folder / "geoid", "model": self.model}
 
 
 def on_cluster(tasks: Sequence[Task], address: str) -> Answers:
@@ -125,9 +125,7 @@ def _perform_remotely(task: Task, kit: Kit) -> Answer:
         answer = perform(replace(task, options=replace(task.options, **copies, threads=task.options.threads or 1)))
 
     def as_at_home(text: str) -> str:
-        for option, (path, _) in kit.files.items():
-            text = text.replace(str(copies[option]), path)
-        return text.replace(f"{folder} or ", "")
+        return text.replace(str(Path(folder, "geoid")), str(task.options.geoid)).replace(f"{folder} or ", "")
 
     if isinstance(answer, Failure):
         return answer._replace(text=as_at_home(answer.text))

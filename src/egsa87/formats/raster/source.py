@@ -44,7 +44,8 @@ _GDAL_SETTINGS = {
     "GTIFF_REPORT_COMPD_CS": "YES",
 }
 _DAMAGE = re.compile(
-    r"corrupt jpeg|premature end|invalid (page|value|\w+) offset|invalid data type|corrupted tag|failed to read|io error",
+    r"corrupt jpeg|premature end|invalid (page|value|\w+) offset|invalid data type"
+    r"|corrupted tag|failed to read|io error",
     re.IGNORECASE,
 )
 
