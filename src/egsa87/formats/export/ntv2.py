@@ -1,6 +1,5 @@
 """An NTv2 file from ΕΓΣΑ87 to HTRS07, for older PROJ, GeoTools, ArcGIS and CAD."""
 
-import math
 import shutil
 import tempfile
 from collections.abc import Sequence
@@ -19,7 +18,7 @@ from egsa87.formats.export.steps import quoted
 from egsa87.formats.export.ways import FITTED, RIGHTS_NOTICE
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
-from egsa87.model import parameters, store
+from egsa87.model import store
 from egsa87.model.download import Progress
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.status import Message
@@ -28,6 +27,7 @@ from egsa87.staging import refuse_existing, staged
 
 MAX_NODES = 50_000_000  # 800 MB; all of Greece at 5″ has 40 million
 SMALLEST_STEP, LARGEST_STEP = 0.01, 1800.0  # a larger one would let the mainland's subgrid reach Kastellorizo's
+LOWEST_HEIGHT, HIGHEST_HEIGHT = -5500.0, 20_000.0  # such that the ΕΓΣΑ87 height is within the model's limits too
 _POINTS = 200_000
 
 _BEYOND = Message(
@@ -132,12 +132,11 @@ def export_ntv2(
             "the model covers none of that bbox, whose order is west, south, east, north, as in 23.5,37.8,24.0,38.2",
             code="export-bbox",
         )
-    accuracy = ours.accuracy if math.isfinite(ours.accuracy) else gsb.UNKNOWN_ACCURACY
 
     # PROJ reads the file in a scratch folder, because it cannot open every path that a user may choose.
     with staged(path, force=force) as stage, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         draft = Path(scratch, "draft.gsb")
-        extended = _write(draft, parts, height, accuracy, progress)
+        extended = _write(draft, parts, height, progress)
         subgrids = tuple(_measure(draft, part) for part in parts)
         shutil.copyfile(draft, stage)
 
@@ -154,10 +153,8 @@ def export_ntv2(
 def _check(path: Path, height: float, step: float | None) -> None:
     if path.suffix.lower() != ".gsb":
         raise OptionError(f"the name of an NTv2 file must end in .gsb, by which programs know it: {path}")
-    if not parameters.LOWEST_HEIGHT < height < parameters.HIGHEST_HEIGHT:
-        raise OptionError(
-            f"height must be between {parameters.LOWEST_HEIGHT:g} and {parameters.HIGHEST_HEIGHT:g} m, not {height:g}"
-        )
+    if not LOWEST_HEIGHT <= height <= HIGHEST_HEIGHT:
+        raise OptionError(f"height must be from {LOWEST_HEIGHT:g} to {HIGHEST_HEIGHT:g} m, not {height:g}")
     if step is not None and not SMALLEST_STEP <= step <= LARGEST_STEP:
         raise OptionError(f"step is in seconds of arc, from {SMALLEST_STEP:g} to {LARGEST_STEP:g}, not {step:g}")
 
@@ -191,7 +188,8 @@ def _plan(patch: Patch, wanted: Box | None, step: float, height: float, ours: Tr
             "give a larger --step or a smaller --bbox",
             code="export-too-large",
         )
-    return _Part(patch, lattice, random, _true_pairs(ours, *patch.kinks[:, box.contains(*patch.kinks)], height))
+    longitude, latitude = patch.kinks[:, box.contains(*patch.kinks)]
+    return _Part(patch, lattice, random, _true_pairs(ours, longitude, latitude, height))
 
 
 def _true_pairs(ours: Transformer, longitude: Floats, latitude: Floats, height: float) -> Floats:
@@ -202,13 +200,14 @@ def _true_pairs(ours: Transformer, longitude: Floats, latitude: Floats, height: 
     return pairs
 
 
-def _write(path: Path, parts: list[_Part], height: float, accuracy: float, progress: Progress | None) -> bool:
+def _write(path: Path, parts: list[_Part], height: float, progress: Progress | None) -> bool:
     """Returns whether any node lies beyond the model's area. Such nodes are marked as of unknown accuracy."""
     done, total, extended = 0, sum(part.lattice.rows * part.lattice.columns for part in parts), False
     with path.open("wb") as file:
         file.write(gsb.file_header(len(parts)))
         for part in parts:
             file.write(gsb.subgrid_header(part.patch.name, part.lattice))
+            accuracy = gsb.UNKNOWN_ACCURACY if part.patch.accuracy is None else part.patch.accuracy
             for longitude, latitude in part.lattice.nodes():
                 east, north, holds = part.patch.shifts(longitude, latitude, height)
                 accuracies = np.where(holds, np.full(east.shape, accuracy), gsb.UNKNOWN_ACCURACY)

@@ -22,6 +22,7 @@ Inverse: TypeAlias = Callable[[Position], tuple[Position, Values]]
 
 USUAL_STEP = 30.0
 """Seconds, for the official 2 km lattice."""
+_NO_KINKS = np.empty((2, 0))
 _EVERYWHERE = Box(-np.inf, -np.inf, np.inf, np.inf)
 
 
@@ -38,6 +39,7 @@ class Patch:
     box: Box
     inverse: Inverse
     kinks: Floats
+    accuracy: float | None
     usual_step: float = USUAL_STEP
 
     def shifts(self, longitude: Floats, latitude: Floats, height: float) -> tuple[Floats, Floats, Values]:
@@ -59,10 +61,10 @@ def official_patches(grids: Corrections) -> list[Patch]:
         moved, _ = change.inverse(position)
         return moved, parameters.GRID_BOX.contains(*moved.written_in(systems.TM07)[:2])
 
-    box = in_degrees(parameters.GRID_BOX, systems.TM07)
+    box, island = in_degrees(parameters.GRID_BOX, systems.TM07), ISLAND_CHANGE
     return [
-        Patch("MAINLAND", "mainland", box, inverse, _kinks(grids, systems.TM07)),
-        Patch("KASTELLO", "kastellorizo", parameters.KASTELLORIZO_BOX, ISLAND_CHANGE.inverse, np.empty((2, 0))),
+        Patch("MAINLAND", "mainland", box, inverse, _kinks(grids, systems.TM07), change.accuracy),
+        Patch("KASTELLO", "kastellorizo", parameters.KASTELLORIZO_BOX, island.inverse, _NO_KINKS, island.accuracy),
     ]
 
 
@@ -83,7 +85,7 @@ def fitted_patch(model: FittedModel) -> Patch:
     step = USUAL_STEP * min(grids.east.step / parameters.GRID_STEP, 1) if grids else USUAL_STEP
     box = in_degrees(model.area.box, region.source)
     name = "kastellorizo" if region is ISLAND else "mainland"
-    return Patch("FITTED", name, box, inverse, _kinks(grids, region.source), step)
+    return Patch("FITTED", name, box, inverse, _kinks(grids, region.source), model.accuracy, step)
 
 
 def _continued(corrections: Corrections) -> Corrections:
@@ -98,5 +100,5 @@ def _continued(corrections: Corrections) -> Corrections:
 
 def _kinks(corrections: Corrections | None, plane: Frame) -> Floats:
     if corrections is None:
-        return np.empty((2, 0))
+        return _NO_KINKS
     return np.reshape(plane.to_geographic(*nodes_of(corrections.east), 0.0)[:2], (2, -1))

@@ -31,8 +31,8 @@ class Errors:
 
 def scatter(box: Box, count: int) -> tuple[Floats, Floats]:
     """The same random points every time."""
-    random = np.random.default_rng(87)
-    return random.uniform(box.west, box.east, count), random.uniform(box.south, box.north, count)
+    across, up = np.random.default_rng(87).random((2, count))
+    return box.west + across * (box.east - box.west), box.south + up * (box.north - box.south)
 
 
 def nodes_of(grid: Grid) -> tuple[Floats, Floats]:

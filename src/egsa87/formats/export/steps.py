@@ -111,10 +111,10 @@ def _text(step: Step, folder: Path | None) -> str:
 def quoted(path: Path) -> str:
     """A path as the value of +grids."""
     text = path.as_posix()
-    # PROJ splits at a comma even within quotes. A surrogate stands for a byte of a name that is not UTF-8.
-    if found := re.search(r'[,;"\x00-\x1f\ud800-\udfff]|  ', text):
+    # Quotes do not protect these from PROJ's parser. A surrogate stands for a byte of a name that is not UTF-8.
+    if found := re.search(r'[,;#"\x00-\x1f\ud800-\udfff]|  | =|= ', text):
         raise InputError(
-            f"PROJ cannot use a path with {found.group()!r} in it: {path.parent}. Choose another folder",
+            f"PROJ cannot use a path with {found.group()!r} in it: {path.parent}. Choose another, or use --portable",
             code="export-path",
         )
-    return f'"{text}"' if re.search(r"[\s+=#]", text) else text
+    return f'"{text}"' if re.search(r"[\s+=]", text) else text
