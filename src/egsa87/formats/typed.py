@@ -48,7 +48,9 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
 def _values(words: list[str]) -> list[str]:
     """Two or three texts: the two coordinates and the height."""
     if len(words) == 1:  # pasted whole, as "37.97, 23.72" or "37.97,23.72"
-        words = re.split(r"[;\s]+|,(?=\s|[^,]*\.)" if "." in words[0] else r"[;\s]+", words[0])
+        words = re.split(r"[;,\s]+" if "." in words[0] else r"[;\s]+", words[0])
+    if unknown := [word for word in words if word.startswith("--")]:
+        raise OptionError(f"no such option: {unknown[0]}")
     parts: list[str] = []
     for word in filter(None, (word.strip().rstrip(",;") for word in words)):
         letter_after = _HEMISPHERE.fullmatch(word) and not _HEMISPHERE.fullmatch(words[0])

@@ -19,7 +19,9 @@ def invalid_cause(source: System, x: float, y: float, z: float) -> Message:
     )
 
 
-def outside_cause(source: System, x: float, y: float, z: float, *, swap_helps: bool, island_only: bool) -> Message:
+def outside_cause(
+    source: System, x: float, y: float, z: float, *, swap_helps: bool, island_only: bool, repairing: bool
+) -> Message:
     x_name, y_name, _ = source.axes
     point = f"{x_name} {x:.12g}, {y_name} {y:.12g}"
     if swap_helps:
@@ -30,6 +32,8 @@ def outside_cause(source: System, x: float, y: float, z: float, *, swap_helps: b
             f"{point} is Kastellorizo in the 24° zone, which exists on two datums 315 m apart, and the numbers do not "
             "tell which. Name the source system: kastellorizo-24-island-datum or kastellorizo-24-mainland-datum",
         )
+    if repairing and source.form == "plane" and source.island.box.contains(x, y):
+        return Message("repair-island", f"{point} is already in Kastellorizo's own zone, so it was not made that way")
     if island_only:
         return Message("not-kastellorizo", f"{point} is not on Kastellorizo in {source.name}")
     if source.mainland and source.mainland.box.contains(x, y):

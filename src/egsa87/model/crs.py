@@ -27,13 +27,14 @@ _ISLAND_NAME = "GGRS87 Kastellorizo"
 _STRETCHED_NAME = "GGRS87 mainland datum extended to Kastellorizo"
 
 _DATUM_NAMES = {  # tried in order, on the datum's name without punctuation
+    # First, because PROJ goes on with "based on WGS 84 ellipsoid using towgs84=…", which names no datum.
+    "unnamed": r"^d?(unknown|notspecified|unnamed|userdefined|grs(19)?80)",
     "stretched": r"extendedtokastel",
     "HTRS07": r"htrs|hellenicterrestrial",
     "island": r"kastel|megisti",
     "EGSA87": r"(ggrs|hgrs|egsa|εγσα|(greek|hellenic)geodetic(referencesystem)?)(19)?87",
     "WGS84": r"wgs(19)?84|worldgeodeticsystem1984",
     "ETRS89": r"etr[sf]|europeanterrestrial",
-    "unnamed": r"unknown|notspecified|unnamed|userdefined|^d?grs(19)?80",
 }
 _OWN_SYSTEMS: dict[tuple[str, object], str] = {
     ("HTRS07", "geographic"): "htrs07",
@@ -101,7 +102,8 @@ def _datum_of(crs: "pyproj.CRS", to_wgs84: list[float]) -> str:
         return "other"
     name = re.sub(r"[\W_]", "", crs.datum.name.casefold())
     datum = next((datum for datum, pattern in _DATUM_NAMES.items() if re.search(pattern, name)), "other")
-    if datum not in ("unnamed", "other") or not to_wgs84:
+    shifted = datum in ("WGS84", "ETRS89") and math.hypot(*to_wgs84[:3]) > 6  # the shift says more than the name
+    if not (to_wgs84 and (shifted or datum in ("unnamed", "other"))):
         return datum
     shifts = {"EGSA87": parameters.PLAIN_SHIFT, "island": parameters.KASTELLORIZO_SHIFT, "ETRS89": Helmert()}
     near = (known for known, h in shifts.items() if math.dist(to_wgs84[:3], (-h.tx, -h.ty, -h.tz)) < 6)
@@ -167,7 +169,7 @@ def _foreign_system(crs: "pyproj.CRS", datum: str) -> System:
         Frame(crs.name, Datum.HTRS07, "plane", Box(*transformer.transform_bounds(*box)), _ProjProjection(transformer))
         for box in (DEGREES_BOX, parameters.KASTELLORIZO_BOX.grown(0.01))
     )
-    return System(name, crs.name, mainland, island, read_as, wkt)
+    return System(name, crs.name, mainland, island, read_as, wkt, looks_like_egsa87=shape == parameters.TM87)
 
 
 def definition(system: System, *, island: bool = False) -> str:

@@ -10,6 +10,11 @@ KASTELLORIZO = Message(
     "points on Kastellorizo have the island's own datum and zone; such coordinates are not EPSG:2100",
 )
 APPROXIMATE = Message("approximate", "the result is approximate, not the official one, and can be over 2 m off")
+LOOKS_LIKE_EGSA87 = Message(
+    "looks-like-egsa87",
+    "the input's CRS has the projection of ΕΓΣΑ87 but not its datum, and is taken at its word; "
+    "if the data is really ΕΓΣΑ87, the result is 320 m off: give --from egsa87",
+)
 NO_HEIGHTS = Message(
     "no-heights",
     "with no heights, 0 m is used: a point moves by about 5 mm for each 100 m of its real height (15 cm on Olympus)",
@@ -31,6 +36,8 @@ def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights
         Message("read-as-htrs07", f"{datum} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise")
         for datum in sorted({source.read_as_htrs07, target.read_as_htrs07} - {""})[-1:]
     ]
+    if source.looks_like_egsa87:
+        found.append(LOOKS_LIKE_EGSA87)
     if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
         found.append(KASTELLORIZO)
     if Status.APPROXIMATE in statuses and transformer._settings.model is None:

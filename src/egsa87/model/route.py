@@ -54,6 +54,7 @@ class Leg:
     target: Frame
     hops: tuple[Hop, ...]
     status: Status
+    """`OUTSIDE` for a leg that claims its points only to refuse them."""
     accuracy: float
     on_island: bool
     """Whether the leg is for points in Kastellorizo's box, and no others."""
@@ -97,7 +98,7 @@ class RigorousRoute:
     @property
     def accuracy(self) -> float:
         """That of the mainland leg if there is one."""
-        return next((leg for leg in self.legs if not leg.on_island), self.legs[0]).accuracy
+        return next((leg for leg in self.legs if not leg.on_island), self.legs[-1]).accuracy
 
     def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
         if not self._valid(x, y, z):
@@ -105,6 +106,8 @@ class RigorousRoute:
         for leg in self.legs:
             if leg.source.box.contains(x, y):
                 new_x, new_y, new_z, good = leg.run(x, y, z, trace)
+                if good and leg.status is Status.OUTSIDE:
+                    break
                 if good:
                     return new_x, new_y, new_z, leg.status
         return NAN, NAN, NAN, Status.OUTSIDE
@@ -121,7 +124,7 @@ class RigorousRoute:
                 *moved, good = leg.run(x[chosen], y[chosen], z[chosen])
             chosen = chosen[good]
             for column, values in zip(out, moved, strict=True):
-                column[chosen] = values[good]
+                column[chosen] = np.nan if leg.status is Status.OUTSIDE else values[good]
             status[chosen] = leg.status
             waiting[chosen] = False
         return out[0], out[1], out[2], status
@@ -144,6 +147,9 @@ def plan_legs(
     if region != "mainland":
         if mistake is None:
             legs.append(_island_leg(source.island, target.island))
+        elif source.form == "plane":
+            # No such mistake leads to the island's own zone, and these points must not be repaired as open sea.
+            legs.append(Leg(source.island, source.island, (), Status.OUTSIDE, 0.0, on_island=True))
         if source.mainland and (mistake or source.name == "tm07"):
             # The island as the mainland's zone writes it: unambiguous on HTRS07, or when the method is known.
             legs.append(_island_leg(_around_island(source.mainland), target.island, mistake))

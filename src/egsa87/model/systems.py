@@ -44,6 +44,8 @@ class System:
     """ "WGS84" or "ETRS89" if the system is on that datum, which is taken for HTRS07."""
     wkt: str = ""
     """The definition of a CRS that is not one of ours."""
+    looks_like_egsa87: bool = False
+    """Whether it has the projection of TM87 on another datum, which is often a mislabelling."""
 
     def frame(self, *, island: bool) -> Frame:
         """What the system means for points on Kastellorizo, or for the others."""

@@ -267,6 +267,7 @@ class Transformer:
             y,
             z,
             swap_helps=probe.move_one(y, x, z)[3] < FIRST_FAILURE,
+            repairing=settings.repair is not None,
             island_only=self.region == "kastellorizo" or not (settings.source.mainland and settings.target.mainland),
         )
 

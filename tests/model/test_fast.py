@@ -1,0 +1,143 @@
+"""The fast path must be the rigorous one, to 0.01 mm and to every status."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import egsa87
+from egsa87 import GridsMissingError, Status, Transformer
+from egsa87.model import engine
+from egsa87.model.fast import compiled, vectorised
+from egsa87.model.fast.plan import plan_for
+from tests import reference
+from tests.reference import EAST, NORTH, SOUTH, WEST
+
+ROUTES = [
+    ("htrs07", "egsa87", {}),
+    ("egsa87", "htrs07", {}),
+    ("tm07", "egsa87", {}),
+    ("egsa87", "tm07", {}),
+    ("egsa87-geo", "wgs84", {"method": "helmert"}),
+    ("htrs07", "tm07", {}),
+    ("egsa87", "egsa87-geo", {}),
+    ("EPSG:32634", "egsa87", {"heights": "keep"}),
+    ("egsa87", "egsa87", {"repair": "shift-reversed"}),
+    ("egsa87", "htrs07", {"region": "mainland"}),
+]
+
+
+@pytest.fixture(params=[compiled.run, vectorised.run], ids=["numba", "numpy"])
+def runner(request, monkeypatch):
+    monkeypatch.setattr(engine, "_runner", lambda compiled: request.param)
+    return request.param
+
+
+def awkward_points(source, count=6000):
+    """Points all over the grid, about its edges, on Kastellorizo and nowhere, at all heights."""
+    rng = np.random.default_rng(4)
+    e, n = rng.uniform(WEST - 2e4, EAST + 2e4, count), rng.uniform(SOUTH - 2e4, NORTH + 2e4, count)
+    e[:400], n[400:800] = (rng.choice(ends, 400) + rng.normal(0, 40, 400) for ends in ([WEST, EAST], [SOUTH, NORTH]))
+    frame = Transformer(source, source)._systems[0].mainland
+    x, y, _ = frame.from_geographic(*reference.TM07(e, n, inverse=True), e)
+    island = Transformer("htrs07", source).transform(rng.uniform(29.42, 29.69, 99), rng.uniform(36.05, 36.19, 99))
+    x[800:899], y[800:899] = island.x, island.y
+    z = rng.choice([-500, 10_000, -501, 20_000, 0, 0, 0, 0], count) + 0.0
+    z[z == 0] = rng.uniform(-500, 10_000, (z == 0).sum())
+    for offset, axis in enumerate((x, y, z)):
+        axis[900 + offset : 918 : 3] = np.nan, np.inf, -np.inf, 1e300, -1e15, -9999
+    x[920:940], y[920:940] = y[920:940].copy(), x[920:940].copy()
+    return x, y, z
+
+
+@pytest.mark.parametrize(("source", "target", "options"), ROUTES)
+def test_it_agrees_with_the_rigorous_path(any_grids, runner, source, target, options):
+    transformer, points = Transformer(source, target, **options), awkward_points(source)
+    assert plan_for(transformer._route, runner) is not None
+    fast, exact = (transformer._pinned(large=large).transform(*points, errors="nan") for large in (True, False))
+    assert np.array_equal(fast.status, exact.status)
+    assert {Status.OUTSIDE, Status.INVALID} < set(exact.status)
+    good = exact.status < Status.OUTSIDE
+    assert np.isnan([fast.x[~good], fast.y[~good], fast.z[~good]]).all()
+    metres = 111_200 if transformer._systems[1].form == "geographic" else 1
+    assert 0 < np.hypot(fast.x - exact.x, fast.y - exact.y)[good].max() * metres < 1e-5
+    assert np.abs(fast.z - exact.z)[good].max() < 1e-5
+
+
+def test_a_large_array_matches_the_reference_on_any_number_of_threads(grids):
+    points = reference.random_points(1001)
+    expected = np.tile(reference.forward(grids, *points), 600)
+    large = [np.tile(axis, 600) for axis in points]
+    one, many = (Transformer("htrs07", "egsa87", threads=threads).transform(*large) for threads in (1, 3))
+    assert np.abs([one.x, one.y, one.z] - expected).max() < 1e-5
+    assert np.array_equal([one.x, one.y, one.z], [many.x, many.y, many.z])
+    assert (one.x.reshape(600, -1) == one.x[:1001]).all() and (one.y.reshape(600, -1) == one.y[:1001]).all()
+
+
+@pytest.mark.parametrize("large", [True, False])
+def test_in_one_job_a_point_has_one_result_wherever_it_stands(grids, runner, large):
+    job, (x, y, z) = Transformer("egsa87", "htrs07")._pinned(large=large), awkward_points("egsa87")
+    whole = job.transform(x, y, z, errors="nan")
+    for part in (slice(0, 1), slice(1003, 1004), slice(5, 300), slice(None, None, -7)):
+        piece = job.transform(x[part], y[part], z[part], errors="nan")
+        assert np.array_equal(
+            [piece.x, piece.y, piece.z], [whole.x[part], whole.y[part], whole.z[part]], equal_nan=True
+        )
+
+
+def test_calls_from_several_threads_at_once(grids):
+    transformer = Transformer("htrs07", "egsa87")._pinned(large=True)
+    jobs = [reference.random_points(5000, seed) for seed in range(8)]
+    with ThreadPoolExecutor(8) as pool:
+        results = list(pool.map(lambda points: transformer.transform(*points), jobs))
+    for points, result in zip(jobs, results, strict=True):
+        assert np.abs(result.y - reference.forward(grids, *points)[1]).max() < 1e-5
+
+
+def test_a_plan_that_fails_its_check_is_not_used(grids):
+    def faulty(plan, x, y, z, out):
+        return vectorised.run(plan._replace(node_unit=plan.node_unit * 1.001), x, y, z, out)
+
+    assert plan_for(Transformer("htrs07", "egsa87")._route, faulty) is None
+    assert plan_for(Transformer("EPSG:3035", "egsa87")._route, vectorised.run) is None  # not conformal
+
+
+def test_a_large_job_needs_the_grids_only_off_kastellorizo():
+    job = Transformer("htrs07", "egsa87")._pinned(large=True)
+    assert job.transform([29.5], [36.155], [20]).x == pytest.approx([724884.393], abs=0.001)
+    with pytest.raises(GridsMissingError):
+        job.transform([23.7], [38.0])
+
+
+SCRIPT = """
+import numpy as np, egsa87
+t = egsa87.Transformer("htrs07", "egsa87", "helmert")
+print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], [r.__module__ for r in t._engine._plans])
+"""
+
+
+def run_script(prelude="", **environment):
+    command = [sys.executable, "-c", prelude + SCRIPT]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
+    easting, used = done.stdout.split()
+    assert float(easting) == pytest.approx(reference.forward(None, 23.7, 38.0, 0.0)[0], abs=1e-5)
+    return used
+
+
+def test_without_numba():
+    assert "vectorised" in run_script("import sys; sys.modules['numba'] = None")
+
+
+def test_with_nowhere_to_write_a_cache(tmp_path):
+    """Files stand where the cache folders would be, which stops even a user who may write anywhere."""
+    copy = tmp_path / "egsa87"
+    shutil.copytree(Path(egsa87.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+    blocked = copy / "model" / "fast" / "__pycache__"
+    blocked.touch()
+    folders = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    assert "compiled" in run_script(PYTHONPATH=str(tmp_path), **folders)
