@@ -31,7 +31,8 @@ class Errors:
 
 def scatter(box: Box, count: int) -> tuple[Floats, Floats]:
     """The same random points every time."""
-    across, up = np.random.default_rng(87).random((2, count))
+    random = np.random.default_rng(87)
+    across, up = random.random(count), random.random(count)
     return box.west + across * (box.east - box.west), box.south + up * (box.north - box.south)
 
 
