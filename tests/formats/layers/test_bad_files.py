@@ -129,13 +129,16 @@ def test_gml_links_schemas_and_gfs_are_not_followed(tmp_path, address):
     location = f"{address}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=a:plot"
     source = gml(
         tmp_path / "in.gml",
-        f'<a:n>1</a:n><a:b xlink:href="{address}#b"/><a:g><gml:Point srsName="{address}"><gml:pos>23.7 38</gml:pos></gml:Point></a:g>',
+        f'<a:n>1</a:n><a:b xlink:href="{address}#b"/>'
+        f'<a:g><gml:Point srsName="{address}"><gml:pos>23.7 38</gml:pos></gml:Point></a:g>',
         root=f'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="urn:a {location}"',
     )
     schema = f'<schema xmlns="http://www.w3.org/2001/XMLSchema"><include schemaLocation="{address}"/></schema>'
     (tmp_path / "in.xsd").write_text(schema)
-    gfs = f"<GMLFeatureClass><Name>other</Name><ElementPath>plot</ElementPath><SRSName>{address}</SRSName></GMLFeatureClass>"
-    (tmp_path / "in.gfs").write_text(f"<GMLFeatureClassList>{gfs}</GMLFeatureClassList>")
+    gfs = f"<Name>other</Name><ElementPath>plot</ElementPath><SRSName>{address}</SRSName>"
+    (tmp_path / "in.gfs").write_text(
+        f"<GMLFeatureClassList><GMLFeatureClass>{gfs}</GMLFeatureClass></GMLFeatureClassList>"
+    )
     convert(source, tmp_path / "out.gpkg", to="wgs84", source="wgs84")
     assert read(tmp_path / "out.gpkg", "plot").column("n") == [1]
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from egsa87.formats.layers.edges import densified, straightened
+from egsa87.formats.layers.packed import Packed, Unusual
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 
 POSITIONS = st.tuples(st.floats(470e3, 471e3), st.floats(4200e3, 4201e3), st.floats(0, 100))
@@ -57,3 +58,28 @@ def test_chords_stay_within_a_millimetre_of_an_arc(radius, start, first, second,
     halfway = (line[1:] + line[:-1]) @ [0.5, 0.5j]
     assert np.abs(np.abs(halfway - centre) - radius).max() < 0.00101
     assert shapely.LineString(line).length == pytest.approx(radius * (first + second), abs=0.003)
+
+
+ORDINARY = [
+    "POINT (1 2)",
+    "POINT Z (1 2 3)",
+    "LINESTRING EMPTY",
+    "MULTIPOINT Z ((1 2 3), (4 5 6))",
+    "MULTILINESTRING ((1 2, 3 4), (5 6, 7 8, 9 0))",
+    "MULTIPOLYGON Z (((0 0 1, 9 0 2, 0 9 3, 0 0 1), (1 1 0, 2 1 0, 1 2 0, 1 1 0)))",
+    None,
+]
+
+
+@given(st.lists(st.sampled_from(ORDINARY), max_size=6))
+def test_vertices_replaced_in_place_give_what_geos_gives(texts):
+    geometries = shapely.from_wkt(np.array(texts, object))
+    packed = Packed(shapely.to_wkb(geometries, flavor="iso").tolist())
+    expected = shapely.transform(geometries, lambda vertices: vertices + 0.5, include_z=None)
+    assert packed.geometries_with(packed.vertices + 0.5) == shapely.to_wkb(expected, flavor="iso").tolist()
+
+
+@pytest.mark.parametrize("wkt", ["POINT EMPTY", "POINT M (1 2 3)", "GEOMETRYCOLLECTION (POINT (1 2))"])
+def test_other_geometries_are_left_to_the_general_path(wkt):
+    with pytest.raises(Unusual):
+        Packed([shapely.to_wkb(shapely.from_wkt(wkt), flavor="iso")])

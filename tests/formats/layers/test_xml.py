@@ -21,7 +21,8 @@ DOCUMENT = """<Document><name>Έργο</name><!-- a note -->
     <SchemaData schemaUrl="#s"><SimpleData name="n">12</SimpleData></SchemaData></ExtendedData>
   <Point><coordinates> 23.7, 38.0, 5.5 </coordinates></Point></Placemark>
   <Folder><name>Ίχνη</name><Placemark><styleUrl>#red</styleUrl>
-    <gx:Track><when>2020-01-01T00:00:00Z</when><gx:coord>23.7 38.1 1</gx:coord><gx:coord>23.8 38.1 2</gx:coord></gx:Track>
+    <gx:Track><when>2020-01-01T00:00:00Z</when>
+    <gx:coord>23.7 38.1 1</gx:coord><gx:coord>23.8 38.1 2</gx:coord></gx:Track>
   </Placemark></Folder>
 </Folder></Document>"""
 GPX = """<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1" xmlns:x="urn:x">

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.layer import GEOMETRY, Layer, scratch_folder, stored, with_geometries
 from egsa87.formats.layers.moving import LayerMover, feature_numbers
 from egsa87.formats.layers.reader import counter, describe, read_layers
-from egsa87.formats.layers.shapes import Kind, Shape, to_wkb
+from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.formats.layers.table import Format, check_target, format_of
 from egsa87.formats.layers.writer import held_layers
 
@@ -33,14 +34,13 @@ def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None
     if not layer.spatial:
         return stored(layer, scratch)
     mover = LayerMover(job, layer.crs, f"layer {layer.name}", any_axis_order=layer.any_axis_order)
+    fit = partial(_held, job, layer, target)
 
     def batches() -> Iterator[pa.RecordBatch]:
         first = 1
         for batch in layer.batches():
-            locate = feature_numbers(first)
-            shapes = mover.parse(batch[GEOMETRY].to_pylist(), locate)
-            shapes = mover.move_shapes([shape and _held(job, layer, shape, target) for shape in shapes], locate)
-            yield with_geometries(batch, [shape and to_wkb(shape) for shape in shapes])
+            geometries = batch[GEOMETRY].to_pylist()
+            yield with_geometries(batch, mover.move_wkb(geometries, feature_numbers(first), fit))
             first += len(batch)
             advance(len(batch))
 
@@ -48,7 +48,7 @@ def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None
     return replace(ready, crs=mover.target_crs)
 
 
-def _held(job: Job, layer: Layer, shape: Shape, target: Format) -> Shape:
+def _held(job: Job, layer: Layer, target: Format, shape: Shape) -> Shape:
     """The shape as the format can hold it. Arcs are straightened before the move, where they are still circles."""
     if shape.m and not target.m:
         job.notice("m-dropped", f"layer {layer.name}: {target.title} cannot hold M values, so they are left out")

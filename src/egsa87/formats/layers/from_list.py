@@ -31,7 +31,7 @@ def convert(job: Job) -> None:
         job.notice(*notice)
     job.summary.read, job.summary.details = points.read, points.details
     stated = points.system if points.told_by not in ("numbers", "option") else None
-    mover = LayerMover(job, stated and definition(stated))
+    mover = LayerMover(job, definition(stated) if stated else None)
     vertices = np.column_stack([points.x, points.y, np.full(len(points.x), math.nan) if points.z is None else points.z])
     transformer = mover.settled(vertices)[0].transformer
     _check_heights(job, points, transformer)

@@ -213,7 +213,9 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     layers = [columns.as_text_unless(job, layer, partial(_has_type, layer)) for layer in layers]
     with markup.create(path) as file:
         file.write('<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n')
-        file.write(f"<name>{markup.escaped(job, job.output.stem)}</name>\n{_OUTLINE}")
+        file.write(f"<name>{markup.escaped(job, job.output.stem)}</name>\n")
+        if any(layer.kinds - {Kind.Point} for layer in layers):
+            file.write(_OUTLINE)
         for number, layer in enumerate(layers):
             file.write(_schema(layer, f"layer{number}"))
         for number, layer in enumerate(layers):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import edges
-from egsa87.formats.layers.shapes import Kind, Shape, from_wkb
+from egsa87.formats.layers.packed import Packed, Unusual
+from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Mover
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.crs import definition, get_system
@@ -145,6 +147,18 @@ class LayerMover:
             return Shape(run.kind, run.z, run.m, np.column_stack([new, run.vertices[:, -1]]) if run.m else new)
 
         return [shape and shape.with_runs(next_run) for shape in ready]
+
+    def move_wkb(
+        self, geometries: Sequence[bytes | None], locate: Locate, fit: Callable[[Shape], Shape] | None = None
+    ) -> list[bytes | None]:
+        """`move_shapes` for WKB. `fit` first changes shapes with arcs or M values into what the output can hold."""
+        if not self.densifies:
+            with suppress(Unusual):
+                packed = Packed(geometries)
+                moved = self.move(packed.vertices, packed.counts, lambda run: locate(int(packed.owners[run])))
+                return packed.geometries_with(moved)
+        shapes = [fit(shape) if shape and fit else shape for shape in self.parse(geometries, locate)]
+        return [shape and to_wkb(shape) for shape in self.move_shapes(shapes, locate)]
 
     def parse(self, geometries: Sequence[bytes | None], locate: Locate) -> list[Shape | None]:
         """Shapes from WKB, or a refusal that names the damaged one."""

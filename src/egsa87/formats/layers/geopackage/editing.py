@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers.edges import straightened
@@ -15,8 +17,9 @@ from egsa87.formats.layers.geopackage.database import Entry, quoted
 from egsa87.formats.layers.labels import epsg_code, wkt1
 from egsa87.formats.layers.layer import BATCH, listed
 from egsa87.formats.layers.moving import LayerMover
+from egsa87.formats.layers.packed import Packed, Unusual
 from egsa87.formats.layers.reader import counter, describe
-from egsa87.formats.layers.shapes import Kind, Shape, to_wkb
+from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
 
 _NEWEST_VERSION = 10300
 """GDAL 3.6 warns of anything later. Version 1.4 adds nothing that a reader of 1.3 trips on."""
@@ -75,12 +78,12 @@ def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callabl
     ).fetchall():
         last = rows[-1][0]
         advance(len(rows))
-        ids, shapes = _moved(mover, [row for row in rows if row[1] is not None])
+        ids, geometries = _moved(mover, [row for row in rows if row[1] is not None])
         if not ids:
             continue
         srs_id = _register(job, db, mover.target_crs)
-        envelopes = list(map(_envelope, shapes))
-        blobs = (_blob(shape, envelope, srs_id) for shape, envelope in zip(shapes, envelopes, strict=True))
+        envelopes = _envelopes(geometries)
+        blobs = (_blob(wkb, envelope, srs_id) for wkb, envelope in zip(geometries, envelopes, strict=True))
         db.executemany(f"UPDATE {table} SET {quoted(entry.column)} = ? WHERE {key} = ?", zip(blobs, ids, strict=True))
         boxes = [(id, *envelope) for id, envelope in zip(ids, envelopes, strict=True) if envelope]
         if index:
@@ -91,14 +94,9 @@ def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callabl
     return srs_id
 
 
-def _moved(mover: LayerMover, rows: list[tuple[int, object]]) -> tuple[list[int], list[Shape]]:
+def _moved(mover: LayerMover, rows: list[tuple[int, object]]) -> tuple[list[int], list[bytes]]:
     ids = [id for id, _ in rows]
-
-    def locate(index: int) -> str:
-        return f"feature {ids[index]}"
-
-    shapes = mover.move_shapes(mover.parse([_wkb(blob) for _, blob in rows], locate), locate)
-    return ids, [shape for shape in shapes if shape]
+    return ids, list(filter(None, mover.move_wkb([_wkb(blob) for _, blob in rows], lambda i: f"feature {ids[i]}")))
 
 
 def _wkb(blob: object) -> bytes:
@@ -108,10 +106,22 @@ def _wkb(blob: object) -> bytes:
     return b""
 
 
+def _envelopes(geometries: list[bytes]) -> list[Envelope | None]:
+    try:
+        packed = Packed(geometries)
+    except Unusual:
+        return [_envelope(from_wkb(wkb)) for wkb in geometries]
+    envelopes: list[Envelope | None] = [None] * len(geometries)
+    owners, starts = np.unique(np.repeat(packed.owners, packed.counts), return_index=True)
+    sides = (side.reduceat(packed.vertices[:, axis], starts).tolist() for axis in (0, 1) for side in (np.fmin, np.fmax))
+    for owner, envelope in zip(owners.tolist(), zip(*sides, strict=True), strict=True):
+        envelopes[owner] = envelope
+    return envelopes
+
+
 def _envelope(shape: Shape) -> Envelope | None:
-    if shape.kind >= Kind.GeometryCollection:
-        shape = straightened(shape)  # an arc bulges past its vertices
-    runs = [run.vertices[:, :2].T.tolist() for run in shape.runs() if len(run.vertices)]
+    """An arc bulges past its vertices, so it is straightened to be measured."""
+    runs = [run.vertices[:, :2].T.tolist() for run in straightened(shape).runs() if len(run.vertices)]
     return _around([(min(x), max(x), min(y), max(y)) for x, y in runs])
 
 
@@ -122,12 +132,12 @@ def _around(envelopes: list[Envelope]) -> Envelope | None:
     return min(west), max(east), min(south), max(north)
 
 
-def _blob(shape: Shape, envelope: Envelope | None, srs_id: int) -> bytes:
-    if envelope is None or shape.kind is Kind.Point:
+def _blob(wkb: bytes, envelope: Envelope | None, srs_id: int) -> bytes:
+    if envelope is None or type_of(wkb)[0] is Kind.Point:
         header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN | _EMPTY * (envelope is None), srs_id)
     else:
         header = struct.pack("<2sBBi4d", b"GP", 0, _LITTLE_ENDIAN | _XY_ENVELOPE, srs_id, *envelope)
-    return header + to_wkb(shape)
+    return header + wkb
 
 
 def _emptied_index(db: sqlite3.Connection, entry: Entry) -> str | None:
