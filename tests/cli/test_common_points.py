@@ -84,6 +84,10 @@ def test_a_model_between_the_datums_is_saved_and_used_both_ways(cli, tmp_path):
     assert cli("convert", plane, "--model", "m.json").exit_code == 2
     checked = cli("evaluate", control(tmp_path, fresh, expected), "--model", "m.json", "--json")
     assert json.loads(checked.stdout)["max"] < 2e-3
+    crete = planted.places(2, lon=25, lat=35.2, reach=0.01)
+    refused = cli("evaluate", control(tmp_path, crete, planted.through(crete, **parameters)), "--model", "m.json")
+    assert (refused.exit_code, refused.stdout) == (1, "")
+    assert "control.csv, line 2, point P1: lon" in refused.stderr
 
 
 @pytest.mark.parametrize("offset", [0, np.array([[400_000], [4_200_000]])], ids=["local", "like numbers"])

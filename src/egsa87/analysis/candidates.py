@@ -70,7 +70,7 @@ MAINLAND = (
     ),
     Candidate(
         "shift",
-        "the three-parameter shift that QGIS, PROJ and most drone software use by default",
+        "the three-parameter shift that QGIS, PROJ and drone software use by default",
         PLAIN_SHIFT,
         flags=("--repair", "shift"),
     ),

@@ -154,7 +154,8 @@ class Sample:
                 row, line = failed[0], side.lines[failed[0]]
                 more = f" ({len(failed):,} of the {len(self.ids):,} points fail)" if len(failed) > 1 else ""
                 advice = ". --skip-bad leaves such points out" if len(causes) < len(self.ids) else ""
-                where = f"{f'line {line}, ' if line else ''}point {self.ids[row]}"
+                place = side.details.get("name"), line and f"line {line}", f"point {self.ids[row]}"
+                where = ", ".join(part for part in place if part)
                 raise InputError(f"{where}: {causes[row].text}{more}{advice}", code=causes[row].code)
         return self.without(causes)
 

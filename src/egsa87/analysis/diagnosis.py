@@ -279,10 +279,8 @@ def _offset(finding: Finding) -> Message:
     east, north = np.median(official.vectors, axis=0)
     typical, most = float(np.median(official.misses)), float(official.misses.max())
     spread = f", and at most {length(most)}" if length(most) != length(typical) else ""
-    return Message(
-        "offset",
-        f"They lie {length(typical)} from the official position{spread} (median ΔE {east:+.2f} m, ΔN {north:+.2f} m).",
-    )
+    vector = f"median ΔE {east:+z.2f} m, ΔN {north:+z.2f} m"
+    return Message("offset", f"The given positions are {length(typical)} from the official ones{spread} ({vector}).")
 
 
 def _remedy(finding: Finding) -> tuple[str, tuple[str, ...]]:

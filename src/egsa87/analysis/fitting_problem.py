@@ -15,6 +15,7 @@ from egsa87.formats.lists.points import Points
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted import on_kastellorizo
 from egsa87.model.fitted_surface import ISLAND, MAINLAND, Flags, Region, Surface
+from egsa87.model.notices import NO_HEIGHTS
 from egsa87.model.status import Message, Status
 from egsa87.model.systems import SYSTEMS
 from egsa87.model.transformer import Transformer
@@ -158,7 +159,7 @@ def _between_datums(
             code="two-regions",
         )
 
-    notices = []
+    notices = [NO_HEIGHTS] if kind in ("helmert", "shift") and first.z is None and second.z is None else []
     heights = np.full(first.x.size, np.nan)
     if use_heights and kind in ("helmert", "shift") and first.z is not None and second.z is not None:
         if first.orthometric or second.orthometric:
