@@ -32,13 +32,13 @@ class Errors:
 def scatter(box: Box, count: int) -> tuple[Floats, Floats]:
     """The same random points every time."""
     random = np.random.default_rng(87)
-    across, up = random.random(count), random.random(count)
-    return box.west + across * (box.east - box.west), box.south + up * (box.north - box.south)
+    return random.uniform(box.west, box.east, count), random.uniform(box.south, box.north, count)
 
 
 def nodes_of(grid: Grid) -> tuple[Floats, Floats]:
-    row, column = np.indices(grid.values.shape)
-    return grid.west + grid.step * column, grid.south + grid.step * row
+    rows, columns = grid.values.shape
+    x, y = np.meshgrid(grid.west + grid.step * np.arange(columns), grid.south + grid.step * np.arange(rows))
+    return x, y
 
 
 def in_degrees(box: Box, frame: Frame) -> Box:
