@@ -181,6 +181,12 @@ def _shown(style):
     return style.dimension
 
 
+def _mirrored_dimension(space):
+    style = space.add_aligned_dim(ocs(MIRRORED, 0, 0), ocs(MIRRORED, 30, 9), 3, dimstyle="Standard")
+    style.render(ucs=ezdxf.math.UCS(ux=(-1, 0, 0), uy=(0, 1, 0)))
+    return style.dimension
+
+
 IN_THE_WORLD = {
     "point": lambda space: space.add_point(at(1, 2, 345)),
     "line": lambda space: space.add_line(at(0, 0, 5), at(30, 10, 800)),
@@ -206,6 +212,7 @@ IN_THE_WORLD = {
     "aligned dimension": lambda space: _shown(space.add_aligned_dim(at(0, 0), at(30, 9), 3, dimstyle="Standard")),
     "radius dimension": lambda space: _shown(space.add_radius_dim(at(0, 0), radius=9, angle=30, dimstyle="Standard")),
     "angular dimension": lambda space: _shown(space.add_angular_dim_cra(at(0, 0), 9, 10, 80, 3, dimstyle="Standard")),
+    "mirrored dimension": _mirrored_dimension,
     "arc dimension": lambda space: _shown(space.add_arc_dim_cra(at(0, 0), 9, 10, 80, 3, dimstyle="Standard")),
 }
 

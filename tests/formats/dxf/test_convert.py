@@ -229,6 +229,19 @@ def test_geodata_names_the_source_and_never_outlives_it(tmp_path):
         converted(located(4326), tmp_path)
 
 
+def test_kastellorizo_does_not_keep_the_mainland_crs(tmp_path):
+    document = located(2100)
+    document.modelspace()[0].translate(732_500 - at(0, 0).x, 4_003_000 - at(0, 0).y, 0)
+    assert converted(document, tmp_path, "egsa87")[0].modelspace().get_geodata() is None
+
+
+def test_an_oblique_view_still_looks_at_the_drawing(grids, tmp_path):
+    document, screen = survey(), ezdxf.math.OCS(Vec3(-1, -1, 1))
+    document.views.new("3D", {"center": screen.from_wcs(at(0, 0)).vec2, "direction": (-1, -1, 1), "height": 90})
+    centre = converted(document, tmp_path)[0].views.get("3D").dxf.center
+    assert centre.vec2.distance(screen.from_wcs(Vec3(expected(grids, [at(0, 0)])[0])).vec2) < 0.001
+
+
 def test_the_crs_of_arcgis(tmp_path):
     document = survey()
     document.rootdict.add_xrecord("ESRI_PRJ").reset([(1, pyproj.CRS(32635).to_wkt("WKT1_ESRI"))])

@@ -66,6 +66,15 @@ def test_columns_of_text_keep_one_place(grids, tmp_path):
     assert "4400004.0" not in (tmp_path / "out.dxf").read_text(encoding="utf-8")
 
 
+def test_an_attribute_of_many_lines(grids, tmp_path):
+    document = ezdxf.new("R2018")
+    text = ezdxf.entities.MText.new(dxfattribs={"insert": at(3, 4), "char_height": 2, "text_direction": (0, 1, 0)})
+    text.text = "α\\Pβ"
+    document.modelspace().add_blockref(drawings.symbol(document), at(0, 0)).add_attrib("NAME", "").set_mtext(text)
+    after, _ = check(document, grids, tmp_path)
+    assert distance(drawn(after.attribs[0].virtual_mtext_entity()), expected(grids, drawn(text))) < 0.001
+
+
 def test_a_normal_need_not_be_of_unit_length(grids, tmp_path):
     document = ezdxf.new()
     document.modelspace().add_circle(ocs(MIRRORED, 5, 5), 8, {"extrusion": (0, 0, -1e300)})
@@ -119,6 +128,25 @@ def test_a_dimension_keeps_its_points_and_its_direction(grids, tmp_path):
     after, _ = check(document, grids, tmp_path)
     assert distance([after.dxf.defpoint2, after.dxf.defpoint3], expected(grids, [at(0, 0), at(30, 2)])) < 0.001
     assert after.get_measurement() == pytest.approx(math.dist(*expected(grids, [at(0, 0), at(30, 0)])), abs=0.001)
+
+
+def test_a_mirrored_dimension_whose_picture_is_in_the_world(grids, tmp_path):
+    document = ezdxf.new()
+    before = drawings.IN_THE_WORLD["aligned dimension"](document.modelspace())
+    before.transform(ezdxf.math.Matrix44.scale(-1, 1, 1) @ ezdxf.math.Matrix44.translate(2 * at(0, 0).x, 0, 0))
+    (after,) = converted(document, tmp_path)[0].modelspace()
+    old, new = ([line.dxf.start for line in each.get_geometry_block().query("LINE")] for each in (before, after))
+    assert distance(new, expected(grids, old)) < 0.001
+
+
+def test_an_ordinate_dimension_still_measures_from_the_origin(grids, tmp_path):
+    document = ezdxf.new()
+    document.modelspace().add_ordinate_x_dim(at(5, 5), (2, 9), dimstyle="Standard").render()
+    result, summary = converted(document, tmp_path)
+    (after,) = result.modelspace()
+    assert after.dxf.defpoint == (0, 0, 0)
+    assert distance([after.dxf.defpoint2, after.dxf.defpoint3], expected(grids, [at(5, 5), at(7, 14)])) < 0.001
+    assert "DIMENSION" in notice(summary, "dxf-written-coordinates")
 
 
 def test_a_copied_dimension_whose_picture_is_offset(grids, tmp_path):

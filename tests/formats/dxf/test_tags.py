@@ -80,6 +80,12 @@ def test_chunks_may_end_anywhere(whole, monkeypatch, tmp_path):
     assert run(tmp_path, whole) == wanted
 
 
+def test_trailing_spaces_make_no_difference(tmp_path):
+    data = OLD.format(version="AC1009").replace("\n11\n2.5004E+05\n20\n4400000", "\n20\n4400000\n11\n250040").encode()
+    spaced = run(tmp_path, data.replace(b"\n", b" \n").replace(b"EOF ", b"EOF"), "out.geojson")
+    assert spaced == run(tmp_path, data, "out.geojson")
+
+
 def test_the_size_limit(monkeypatch, tmp_path):
     monkeypatch.setattr(tags, "LARGEST_BYTES", 100)
     with pytest.raises(InputError, match="the limit for a drawing"):

@@ -25,7 +25,7 @@ def convert(job: Job) -> None:
     space.move()
     views.follow(drawing, site, np.concatenate(space.after))
     remark(job, drawing, site, space)
-    if drop_stale_crs(drawing, job.target):
+    if drop_stale_crs(drawing, job.target, on_island=site.mover.on_island):
         job.notice(
             "dxf-crs-removed",
             f"the drawing's geographic location no longer holds, and is removed; assign {job.target.title} in CAD",

@@ -26,6 +26,7 @@ EZDXF_FAULTS = (
 """What ezdxf raises on numbers or tags that make no sense."""
 _INTEGERS = types.BYTES | types.INT16 | types.INT32 | types.INT64
 _COMMENT = 999
+_PROSE = (1, 3, 304)  # text, whose spaces count; around a name they do not
 
 
 def load_model(drawing: Drawing) -> Iterator[tuple[Entity, DXFEntity | None]]:
@@ -53,7 +54,7 @@ def _tags(drawing: Drawing, handles: dict[int, str]) -> Iterator[types.DXFTag]:
             if renamed := index in handles:
                 yield types.DXFTag(5, handles[index])
         elif code not in types.BINARY_DATA and code != _COMMENT and not (code == 5 and renamed):
-            yield types.DXFTag(code, drawing.text(tags.unstripped(index)))
+            yield types.DXFTag(code, drawing.text(tags.unstripped(index) if code in _PROSE else tags.raw(index)))
     yield types.DXFTag(0, "EOF")
 
 

@@ -130,10 +130,14 @@ class Describer:
             parts = [part for entity in drawn for part in self.parts(entity)]
         finally:
             self._open.pop()
-        if record.kind in DIMENSIONS and curves.any_set(record, 12, 22):
+        plane = Part(record)
+        for part in parts:
+            # Programs draw a mirrored dimension either in the world or in its plane; the sign of x tells which.
+            in_plane = first_position([part]).x * record.number(11) > 0
+            if plane.ocs.uz.z < 0 < part.ocs.uz.z and in_plane and not plane.tilted:
+                part.mirror()
             # A copy of a dimension may show the picture of the original, at this distance from it.
-            plane = Part(record)
-            for part in parts:
+            if record.kind in DIMENSIONS and curves.any_set(record, 12, 22):
                 part.shift(plane.value(plane.spot(12, True)))
         return parts
 

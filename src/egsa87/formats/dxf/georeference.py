@@ -15,12 +15,13 @@ def declared_crs(drawing: Drawing) -> str | None:
     return next(filter(None, map(_crs_of, _records(drawing))), None)
 
 
-def drop_stale_crs(drawing: Drawing, target: System) -> bool:
+def drop_stale_crs(drawing: Drawing, target: System, *, on_island: bool) -> bool:
     """Remove what names any other CRS, and say whether there was some.
 
     GEODATA is not rewritten, because its definition must come from Autodesk's own catalogue.
     """
-    stale = [record for record in _records(drawing) if not _names(record, target)]
+    other_zone = on_island and target.differs_on_island  # so that Kastellorizo is never left labelled EPSG:2100
+    stale = [record for record in _records(drawing) if other_zone or not _names(record, target)]
     for record in stale:
         drawing.tags.remove(record.start, record.end)
     handles = {record.raw(5) for record in stale}

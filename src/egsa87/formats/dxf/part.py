@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ezdxf.math import OCS, Z_AXIS, Vec3
@@ -130,9 +130,19 @@ class Part:
     def shift(self, by: Vec3) -> None:
         """The part is seen this far from where its numbers put it."""
         self.origin += by
-        self.outline = [point + by for point in self.outline]
+        self._change_points(lambda point: point + by)
+
+    def mirror(self) -> None:
+        """All of the part's numbers, even those that are usually in the world, are in a plane seen from below."""
+        self.ocs = _DOWN
+        for spots in (self.vertices, self.carried, self.vectors, self.directions):
+            spots[:] = [spot._replace(in_ocs=True) for spot in spots]
+        self._change_points(_DOWN.to_wcs)
+
+    def _change_points(self, change: Callable[[Vec3], Vec3]) -> None:
+        self.outline = [change(point) for point in self.outline]
         self.anchor, self.middle, self.tie = (
-            None if point is None else point + by for point in (self.anchor, self.middle, self.tie)
+            None if point is None else change(point) for point in (self.anchor, self.middle, self.tie)
         )
 
     def settle(self) -> None:
