@@ -81,7 +81,7 @@ def test_campaign_finds_what_the_examples_plant(cli, tmp_path):
 def test_many_logs_by_a_pattern(cli, tmp_path):
     for number in range(4):
         (tmp_path / f"{number}.pos").write_text(gnss_logs.pos(238 + number))
-    rows = cli("campaign", tmp_path / "*.pos").stdout.splitlines()[2:]
+    rows = cli("campaign", tmp_path / "*.pos").stdout.strip().splitlines()[2:]
     assert [row.split()[1] for row in rows] == ["fail", "fail", "incomplete", "incomplete"]
 
 

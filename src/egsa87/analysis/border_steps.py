@@ -68,11 +68,10 @@ def border_test(places: Floats, vectors: Floats, sheet: Indices) -> BorderTest:
     width = _sheet_width(places, sheet)
     pairs = _Pairs(places, vectors - _smooth_surface(places, vectors), width)
     across = pairs.across(sheet)
-    counts = {"pairs_within": int(np.count_nonzero(~across)), "pairs_across": int(np.count_nonzero(across))}
-    if min(counts.values()) < FEWEST_PAIRS:
-        return BorderTest(
-            None, f"it needs {FEWEST_PAIRS} pairs of neighbours across borders, and as many within", **counts
-        )
+    pairs_within, pairs_across = int(np.count_nonzero(~across)), int(np.count_nonzero(across))
+    if min(pairs_within, pairs_across) < FEWEST_PAIRS:
+        reason = f"it needs {FEWEST_PAIRS} pairs of neighbours across borders, and as many within sheets"
+        return BorderTest(reason=reason, pairs_within=pairs_within, pairs_across=pairs_across)
     # Row 0 is the true map. A row's rank is the number of rows that do at least as well on a measure.
     maps = _slid_maps(places, sheet, width)
     measures = np.array([(pairs.contrast(labels), pairs.offsets(labels).max()) for labels in maps])
@@ -83,7 +82,8 @@ def border_test(places: Floats, vectors: Floats, sheet: Indices) -> BorderTest:
         ratio=pairs.ratio(sheet),
         classes=pairs.classes(sheet),
         sheet_p=np.mean(best_rank <= sheet_ranks[:, None], axis=1),
-        **counts,
+        pairs_within=pairs_within,
+        pairs_across=pairs_across,
     )
 
 
@@ -145,7 +145,7 @@ class _Pairs:
 
     def _at_equal_distance(self, values: Floats) -> Floats:
         """What is left of `values` when a cubic in the rank of the distance is taken out."""
-        return values - self._distance_terms @ (values @ self._distance_terms)
+        return np.asarray(values - self._distance_terms @ (values @ self._distance_terms))
 
     def across(self, sheet: Indices) -> NDArray[np.bool_]:
         return np.asarray(sheet[self.first] != sheet[self.second])

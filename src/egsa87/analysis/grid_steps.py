@@ -55,5 +55,5 @@ def node_roughness(corrections: Corrections) -> Grid:
 
 def node_positions(grid: Grid) -> tuple[Floats, Floats]:
     """x and y of every node, in the shape of the values."""
-    rows, columns = np.indices(grid.values.shape)
+    rows, columns = np.mgrid[: grid.values.shape[0], : grid.values.shape[1]]
     return grid.west + columns * grid.step, grid.south + rows * grid.step

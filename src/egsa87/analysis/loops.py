@@ -71,7 +71,7 @@ def close_loops(
     if len(measured) > MOST_BASELINES:
         raise InputError(f"over the limit of {MOST_BASELINES:,} baselines", code="too-large")
     network = _Network(measured, stations or {})
-    loops = []
+    loops: list[Loop] = []
     for points, legs in network.cycles():
         if len(loops) == MOST_LOOPS:
             raise InputError(f"the baselines form over {MOST_LOOPS:,} loops, which is the limit", code="too-large")

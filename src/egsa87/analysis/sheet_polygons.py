@@ -53,7 +53,7 @@ def read_sheet_polygons(path: Path, field: str | re.Pattern[str], layer: str | N
 
 def _name_field(layer: Layer, field: str | re.Pattern[str], path: Path) -> str | None:
     """With no field for names, the sheets are numbered as they come."""
-    names = [one.name for one in layer.fields]
+    names = [str(one.name) for one in layer.fields]
     if not isinstance(field, str):
         return next((name for pattern in (field, _OTHER_NAMES) for name in names if pattern.search(fold(name))), None)
     found = next((name for name in names if fold(name) == fold(field)), None)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 app = new_app()
 
-_MOST_SHOWN = 15
+_MOST_SHOWN = 10
 _MOST_IN_FULL = 3
 
 
@@ -106,20 +106,22 @@ def _expanded(path: Path) -> list[Path]:
 def _show(result: "Campaign") -> None:
     from egsa87.reports import fieldwork_tables as tables
 
-    sections = []
     if len(result.occupations) > _MOST_IN_FULL:
-        sections.append(
-            (f"{len(result.occupations):,} occupations", tables.overview(result.occupations), "<" * 8, None)
-        )
+        _show_part(f"{len(result.occupations):,} occupations", tables.overview(result.occupations), "<" * 8)
     else:
-        sections += [(tables.occupation_verdict(one), tables.rules(one), "<<<<", None) for one in result.occupations]
+        for occupation in result.occupations:
+            _show_part(tables.occupation_verdict(occupation), tables.rules(occupation), "<<<<")
     if result.loops:
-        sections.append((tables.loops_verdict(result.loops), tables.loops(result.loops), "<<", _MOST_SHOWN))
+        _show_part(tables.loops_verdict(result.loops), tables.loops(result.loops), "<<", _MOST_SHOWN)
     if result.coverage:
-        sections.append((tables.coverage_verdict(result.coverage), tables.coverage(result.coverage), "<<", _MOST_SHOWN))
-    for number, (verdict, (header, *rows), align, limit) in enumerate(sections):
-        show(f"\n{verdict}" if number else verdict)
-        if rows:
-            show_table([header, *rows[:limit]], align)
-        if limit and len(rows) > limit:
-            show(f"and {len(rows) - limit:,} more, none of them worse, which --json and --report list")
+        _show_part(tables.coverage_verdict(result.coverage), tables.coverage(result.coverage), "<<", _MOST_SHOWN)
+
+
+def _show_part(verdict: str, table: list[list[str]], align: str, limit: int | None = None) -> None:
+    header, *rows = table
+    show(verdict)
+    if rows:
+        show_table([header, *rows[:limit]], align)
+    if limit and len(rows) > limit:
+        show(f"and {len(rows) - limit:,} more, none of them worse, which --json and --report list")
+    show()

@@ -159,7 +159,7 @@ def vectors(
             axes.quiver(*arrows, color=colour, scale=scale, scale_units="width", width=thickness, minlength=0, zorder=4)
     _scale_arrow(axes, scale, thickness)
     if names is not None and np.count_nonzero(marked) <= MOST_NAMES:
-        name_points(axes, x[marked], y[marked], [names[index] for index in np.flatnonzero(marked)])
+        name_points(axes, x[marked], y[marked], [names[index] for index in np.flatnonzero(marked).tolist()])
 
 
 def _scale_arrow(axes: Axes, scale: float, thickness: float) -> None:
@@ -178,7 +178,10 @@ def _scale_arrow(axes: Axes, scale: float, thickness: float) -> None:
     )
     axes.quiver(
         *(0.915, 0.93, length, 0),
-        **{"transform": axes.transAxes, "pivot": "middle", "scale": scale, "scale_units": "width"},
+        transform=axes.transAxes,
+        pivot="middle",
+        scale=scale,
+        scale_units="width",
         color=style.INK,
         width=max(thickness, 0.003),
         zorder=8,

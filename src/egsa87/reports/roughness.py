@@ -84,7 +84,13 @@ def _paint(
     """NaN is left clear."""
     west, south, east, north = _cover(result, grid)
     extent = (west, east, south, north)
-    axes.imshow(values, colours.cmap, colours.norm, extent=extent, origin="lower", interpolation="none", zorder=layer)
+    axes.imshow(
+        colours.to_rgba(np.ma.masked_invalid(values), bytes=True),
+        extent=extent,
+        origin="lower",
+        interpolation="none",
+        zorder=layer,
+    )
 
 
 def _colour_bar(figure: Figure, colours: ScalarMappable, label: str) -> None:

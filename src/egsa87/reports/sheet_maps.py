@@ -1,5 +1,7 @@
 """Drawing map sheets, for the reports of `sheets` and `campaign`."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -35,7 +37,7 @@ def draw_sheets(
 ) -> None:
     if shapes:
         rings = [ring for sheet in shapes.values() for ring in sheet]
-        look = {"edgecolor": style.GREY, "linewidth": 0.5, "alpha": 0.7, "zorder": 1.5}
+        look: dict[str, Any] = {"edgecolor": style.GREY, "linewidth": 0.5, "alpha": 0.7, "zorder": 1.5}
         axes.add_collection(PolyCollection(rings, facecolor=fill, hatch=hatch, label=label, **look))
 
 
@@ -45,5 +47,5 @@ def label_sheets(axes: Axes, shapes: dict[str, list[Floats]], labels: dict[str, 
         for name, text in labels.items():
             ring = shapes[name][0]
             corner = tuple(ring[np.argmax(ring[:, 1] - ring[:, 0])])
-            look = {"fontsize": size, "color": style.INK, "va": "top", "zorder": 5, "in_layout": False}
+            look: dict[str, Any] = {"fontsize": size, "color": style.INK, "va": "top", "zorder": 5, "in_layout": False}
             axes.annotate(style.literal(text, 18), corner, (2, -2), textcoords="offset points", **look)
