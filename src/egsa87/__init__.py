@@ -11,6 +11,8 @@ from egsa87.exports import export_lazily as _export_lazily
 if TYPE_CHECKING:
     from egsa87.errors import Egsa87Error, GridError, GridsMissingError, InputError, OptionError, PointError
     from egsa87.formats.convert import convert
+    from egsa87.formats.export.ntv2 import export_ntv2
+    from egsa87.formats.export.proj import export_proj
     from egsa87.model.install import fetch_grids, install_grids
     from egsa87.model.scale import ground_measures, meridian_table, point_scale
     from egsa87.model.status import Status
@@ -30,6 +32,8 @@ __all__ = [
     "Status",
     "Transformer",
     "convert",
+    "export_ntv2",
+    "export_proj",
     "fetch_grids",
     "grid_status",
     "ground_measures",
@@ -43,6 +47,8 @@ _export_lazily(
     {
         "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
         "formats.convert": ("convert",),
+        "formats.export.ntv2": ("export_ntv2",),
+        "formats.export.proj": ("export_proj",),
         "model.install": ("fetch_grids", "install_grids"),
         "model.scale": ("ground_measures", "meridian_table", "point_scale"),
         "model.status": ("Status",),

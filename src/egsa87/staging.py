@@ -8,6 +8,9 @@ from pathlib import Path
 
 from egsa87.errors import InputError
 
+REJECTS = ".rejects.csv"
+"""Added to an output's name, it names the file of rows that were left out."""
+
 # Files that other programs leave beside a data file and then trust. Once the data is replaced, they are wrong:
 # an old index hides features, and an old .aux.xml overrides a raster's own georeferencing.
 _RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
@@ -31,7 +34,7 @@ def side_files(path: Path) -> list[Path]:
     neighbours = {file.suffix.lower() for file in existing(path.stem, _AFTER_STEM)} - {suffix}
     shared = {ending for other in neighbours for ending in _AFTER_STEM[other]}
     own = (ending for ending in _AFTER_STEM.get(suffix, ()) if ending not in shared)
-    return existing(path.name, _AFTER_NAME.get(suffix, ())) + existing(path.stem, own)
+    return existing(path.name, (*_AFTER_NAME.get(suffix, ()), REJECTS)) + existing(path.stem, own)
 
 
 def refuse_existing(path: Path, force: bool) -> None:

@@ -58,7 +58,7 @@ def test_notices(cli):
         ("48.2 16.4 --to egsa87", 1, "outside Greece"),
         ("23.7N 38E --to egsa87", 1, "swapped"),
         ("38S 23.7E --to egsa87", 1, "outside Greece"),
-        ("nan 23.7 --to egsa87", 1, "not an angle"),
+        ("nan 23.7 --to egsa87", 1, "not a number"),
         ("37 61 00 23 43 30 --to egsa87", 1, "below 60"),
         ("-8412.3 12055.4 --to htrs07", 1, "Hatt"),
         ("1002626.725 4014448.220 --to htrs07", 1, "kastellorizo-24-island-datum"),

@@ -34,6 +34,11 @@ def test_names_codes_and_definitions(name, system):
     assert get_system(name).name == system
 
 
+def test_a_crs_that_proj_cannot_run_is_refused():
+    with pytest.raises(InputError, match="cannot project"):
+        get_system("EPSG:32600")
+
+
 def test_a_crs_is_known_by_its_parameters_not_its_name():
     assert get_system(definition(SYSTEMS["tm07"]).replace("HTRS07 / TM07", "Greek_Grid")).name == "tm07"
     with pytest.raises(InputError, match="none of the supported"):

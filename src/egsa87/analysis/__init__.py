@@ -8,26 +8,38 @@ if TYPE_CHECKING:
     from egsa87.analysis.common_points import make_pairs, read_pairs
     from egsa87.analysis.diagnosis import Diagnosis, diagnose
     from egsa87.analysis.evaluation import Evaluation, evaluate
+    from egsa87.analysis.fieldwork import Campaign, campaign
     from egsa87.analysis.fitting import Fit, fit
     from egsa87.analysis.land import on_land
+    from egsa87.analysis.map_sheets import Sheets, sheets
+    from egsa87.analysis.point_lists import make_points, read_points
+    from egsa87.analysis.roughness import Homogeneity, homogeneity
     from egsa87.formats.lists.points import Pairs
     from egsa87.model.fitted import FittedModel
     from egsa87.model.fitted_file import load_model
 
 
 __all__ = [
+    "Campaign",
     "Diagnosis",
     "Evaluation",
     "Fit",
     "FittedModel",
+    "Homogeneity",
     "Pairs",
+    "Sheets",
+    "campaign",
     "diagnose",
     "evaluate",
     "fit",
+    "homogeneity",
     "load_model",
     "make_pairs",
+    "make_points",
     "on_land",
     "read_pairs",
+    "read_points",
+    "sheets",
 ]
 
 _export_lazily(
@@ -37,7 +49,11 @@ _export_lazily(
         "analysis.diagnosis": ("Diagnosis", "diagnose"),
         "analysis.evaluation": ("Evaluation", "evaluate"),
         "analysis.fitting": ("Fit", "fit"),
+        "analysis.fieldwork": ("Campaign", "campaign"),
         "analysis.land": ("on_land",),
+        "analysis.map_sheets": ("Sheets", "sheets"),
+        "analysis.point_lists": ("make_points", "read_points"),
+        "analysis.roughness": ("Homogeneity", "homogeneity"),
         "formats.lists.points": ("Pairs",),
         "model.fitted": ("FittedModel",),
         "model.fitted_file": ("load_model",),

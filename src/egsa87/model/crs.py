@@ -6,7 +6,6 @@ and TM07. The datum matters as much as the parameters, because UTM 35N has those
 
 import math
 import re
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -162,12 +161,13 @@ def _foreign_system(crs: "pyproj.CRS", datum: str) -> System:
         return System(name, crs.name, like.mainland, like.island, read_as, wkt)
     if not crs.is_projected:
         raise InputError(f"the CRS {crs.name!r} is neither in degrees, geocentric nor projected", code="unknown-crs")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    try:
         transformer = pyproj.Transformer.from_crs(crs.geodetic_crs, crs.to_2d(), always_xy=True)
+        boxes = [transformer.transform_bounds(*box) for box in (DEGREES_BOX, parameters.KASTELLORIZO_BOX.grown(0.01))]
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"PROJ cannot project Greece to the CRS {crs.name!r}", code="unknown-crs") from None
     mainland, island = (
-        Frame(crs.name, Datum.HTRS07, "plane", Box(*transformer.transform_bounds(*box)), _ProjProjection(transformer))
-        for box in (DEGREES_BOX, parameters.KASTELLORIZO_BOX.grown(0.01))
+        Frame(crs.name, Datum.HTRS07, "plane", Box(*box), _ProjProjection(transformer)) for box in boxes
     )
     return System(name, crs.name, mainland, island, read_as, wkt, looks_like_egsa87=shape == parameters.TM87)
 

@@ -54,6 +54,7 @@ def load_geoid(path: Path) -> Geoid:
     if size > MAX_FILE_BYTES:
         raise GridError(f"{path}: over the limit of {MAX_FILE_BYTES >> 20} MB for a geoid")
     if start.startswith(_TIFF_MARKS):
+        _refuse_cut_tiff(path, size)
         surface = _TiffSurface(path.read_bytes(), str(path))
         surface(np.array([24.0]), np.array([38.0]))  # fails here if PROJ cannot read it
         return Geoid(path, ".tif", False, surface)
@@ -108,6 +109,20 @@ def _read_gtx(path: Path) -> _GtxSurface:
     return _GtxSurface(_masked(Grid(values, 0.0, 0.0, 1.0)), *origin_and_steps)
 
 
+def _refuse_cut_tiff(path: Path, size: int) -> None:
+    """PROJ would only report the missing part as having no cover."""
+    import tifffile
+
+    try:
+        with tifffile.TiffFile(path) as tiff:
+            blocks = (zip(page.dataoffsets, page.databytecounts, strict=True) for page in tiff.pages)
+            end = max(offset + count for page in blocks for offset, count in page)
+    except (ValueError, struct.error):
+        end = size + 1
+    if end > size:
+        raise GridError(f"{path}: the GeoTIFF is cut or damaged")
+
+
 @dataclass(frozen=True)
 class _TiffSurface:
     """PROJ reads a private copy, so that it travels in a pickle and the user's file name stays out of a pipeline."""
@@ -133,4 +148,4 @@ class _TiffSurface:
         try:
             return pyproj.Transformer.from_pipeline(f'+proj=vgridshift +multiplier=1 +grids="{copy}"'), folder
         except pyproj.exceptions.ProjError:
-            raise GridError(f"{self.name}: not a GeoTIFF geoid that PROJ can read, in degrees; is it cut?") from None
+            raise GridError(f"{self.name}: not a GeoTIFF geoid that PROJ can read, in degrees") from None

@@ -1,0 +1,73 @@
+"""A text list of 8 million rows from file to file, against cs2cs."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import polars as pl
+from measure import TM07, agree, header, random_points, row
+
+# A small process starts the command, because a child's peak memory counts that of the process it was forked from.
+_TIMER = """
+import resource, subprocess, sys, time
+with open(sys.argv[1], "wb") as output:
+    started = time.perf_counter()
+    subprocess.run(sys.argv[2:], stdout=output, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
+def timed(stdout, *command):
+    """Seconds and peak megabytes."""
+    done = subprocess.run([sys.executable, "-c", _TIMER, stdout, *command], capture_output=True, text=True, check=True)
+    return tuple(map(float, done.stdout.split()))
+
+
+def write_lists(folder, count):
+    e, n, h = random_points(count)
+    lon, lat = TM07(e, n, inverse=True)
+    table = pl.DataFrame({"lat": lat.round(9), "lon": lon.round(9), "h": h.round(3)}).with_row_index("id", 1)
+    table.drop("id").write_csv(folder / "bare.txt", separator=" ", include_header=False)
+    table.write_csv(folder / "plain.csv")
+    greek = table.with_columns(id=pl.format("Σ{}", "id")).rename({"id": "Σημείο", "lat": "Φ", "lon": "Λ"})
+    with (folder / "greek.csv").open("wb") as file:
+        for index, part in enumerate(greek.iter_slices(500_000)):
+            text = part.write_csv(separator=";", decimal_comma=True, line_terminator="\r\n", include_header=not index)
+            file.write(text.encode("cp1253"))
+
+
+def run(scale):
+    count = int(8_000_000 * scale)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_lists(folder, count)
+
+        def convert(name, repeats=3):
+            words = ["convert", folder / name, "--to", "egsa87", "-o", folder / f"out-{name}", "--force"]
+            return min(timed(folder / "log", sys.executable, "-m", "egsa87", *words) for _ in range(repeats))
+
+        def read(name, columns, **options):
+            return pl.read_csv(folder / name, columns=columns, **options).to_numpy().T
+
+        peer, memory = timed(folder / "cs2cs.txt", "cs2cs", "-d", "3", "EPSG:4326", "EPSG:2100", folder / "bare.txt")
+
+        def report(name, rows, seconds, memory, apart):
+            row(name, f"{rows:,}", f"{seconds:.1f}", f"{peer / count * rows / seconds:.1f}×", f"{memory:.0f}", apart)
+
+        header("", "rows", "seconds", "against cs2cs", "peak MB", "furthest from ours")
+        plain = convert("plain.csv")
+        ours = read("out-plain.csv", ["E", "N"])
+        theirs = pl.read_csv(folder / "cs2cs.txt", separator="\t", has_header=False)
+        theirs = theirs[:, 0].to_numpy(), theirs[:, 1].str.extract(r"^(\S+)").cast(float).to_numpy()
+        report("cs2cs, no grid and no identifiers", count, peer, memory, agree("cs2cs", ours, theirs, 4))
+        report("egsa87, commas, UTF-8", count, *plain, "")
+        greek = convert("greek.csv")
+        same = read("out-greek.csv", [1, 2], separator=";", decimal_comma=True, encoding="utf8-lossy")
+        report("egsa87, Greek Excel form", count, *greek, agree("Greek Excel", ours, same, 0))
+        for stale in {*folder.iterdir()} - {folder / "plain.csv"}:
+            stale.unlink()
+        title, body = (folder / "plain.csv").read_bytes().split(b"\n", 1)
+        with (folder / "long.csv").open("wb") as file:
+            file.writelines([title + b"\n", *[body] * 10])
+        report("egsa87, commas, UTF-8", count * 10, *convert("long.csv", 1), "")

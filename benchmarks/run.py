@@ -1,0 +1,36 @@
+"""Times egsa87 and its peers side by side, on simulated points, and checks that the answers agree.
+
+    python benchmarks/run.py [arrays] [small] [lists] [clouds]
+
+It needs the [all] extra, the official grids and, for lists, Debian's proj-bin and a POSIX system.
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+import arrays
+import clouds
+import lists
+import small
+
+PARTS = {"arrays": arrays, "small": small, "lists": lists, "clouds": clouds}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of points")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "pyproj", "polars", "laspy"))
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
+    for name in arguments.parts or PARTS:
+        print(f"\n## {name}\n")
+        PARTS[name].run(arguments.scale)
+
+
+if __name__ == "__main__":
+    main()
