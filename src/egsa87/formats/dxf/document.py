@@ -1,5 +1,6 @@
 """A drawing as an ezdxf document, for its geometry. It is built from tags already read, so no file is opened."""
 
+import logging
 import math
 from collections.abc import Iterator
 
@@ -27,6 +28,9 @@ EZDXF_FAULTS = (
 _INTEGERS = types.BYTES | types.INT16 | types.INT32 | types.INT64
 _COMMENT = 999
 _PROSE = (1, 3, 304)  # text, whose spaces count; around a name they do not
+
+# Without a handler, Python would print ezdxf's warnings about untidy files.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
 def load_model(drawing: Drawing) -> Iterator[tuple[Entity, DXFEntity | None]]:

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 import shapely
@@ -19,6 +19,7 @@ from egsa87.formats.dxf.site import rows
 SAGITTA_METRES = 0.005
 _FINEST = 1e-6  # of a curve's size, which bounds the vertices of a huge one
 _LARGEST = 1e13
+_MOST_CHORDS_A_SPAN = 1000
 
 
 class Figure(NamedTuple):
@@ -70,8 +71,7 @@ def _outline(entity: Any, sagitta: float) -> Any:
             axes = [dxf.center + axis for axis in (dxf.major_axis, entity.minor_axis)]
             return _line(entity.flattening(_tolerance(sagitta, axes)))
         case "SPLINE" | "HELIX":
-            curve = entity.construction_tool()
-            return _line(curve.flattening(_tolerance(sagitta, curve.control_points)))
+            return _spline(entity.construction_tool(), sagitta)
         case "LEADER":
             return _line(Vec3.generate(entity.vertices))
         case "SOLID" | "TRACE" | "3DFACE":
@@ -110,6 +110,14 @@ def _multileader(context: Any) -> Iterator[Figure]:
         yield Figure(_point(context.block.insert))
 
 
+def _spline(curve: Any, sagitta: float) -> Any:
+    most = _MOST_CHORDS_A_SPAN * curve.count
+    points = list(islice(curve.flattening(_tolerance(sagitta, curve.control_points)), most))
+    if len(points) == most:
+        raise Immovable("it is damaged: its knots or weights describe no smooth curve", "corrupt")
+    return _line(points)
+
+
 def _polyline(entity: Any, sagitta: float) -> Any:
     vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]  # 16 is a spline's frame
     if entity.is_3d_polyline:
@@ -132,6 +140,7 @@ def _hatch(entity: Any, sagitta: float) -> Any:
         else:
             for loop in from_hatch_boundary_path(path, ocs, elevation, offset).sub_paths():
                 rings.append(list(loop.flattening(_tolerance(sagitta, loop.control_vertices()))))
+    _refuse_absurd(point for ring in rings for point in ring)
     outlines = shapely.MultiLineString([rows([*ring, ring[0]]) for ring in rings if ring])
     area = shapely.build_area(outlines)
     return outlines if area.is_empty else area
@@ -155,10 +164,14 @@ def _bulged(corners: Sequence[Any], closed: bool, ocs: OCS, elevation: float, sa
 
 def _tolerance(sagitta: float, controls: Sequence[Vec3]) -> float:
     """For a curve that these points span. ezdxf would subdivide for ever to meet one that rounding cannot."""
-    if not all(point.magnitude < _LARGEST for point in controls):
-        raise Immovable("it is damaged: its numbers are too large for a drawing", "corrupt")
+    _refuse_absurd(controls)
     sizes = (max(point.distance(controls[0]) * _FINEST, point.magnitude / _LARGEST) for point in controls)
     return max([sagitta, *sizes])
+
+
+def _refuse_absurd(points: Iterable[Vec3]) -> None:
+    if not all(point.magnitude < _LARGEST for point in points):
+        raise Immovable("it is damaged: its numbers are too large for a drawing", "corrupt")
 
 
 def _point(place: Vec3) -> Any:
