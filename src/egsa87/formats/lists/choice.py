@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from egsa87.errors import InputError
 from egsa87.formats.lists import positions
 from egsa87.formats.lists.cells import Row
+from egsa87.formats.lists.evidence import Evidence
 from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, Label
 from egsa87.formats.lists.numbers import is_number
 from egsa87.formats.lists.positions import SPANS, Candidate, has_fractions, is_numeric, span, values_of
@@ -14,43 +15,10 @@ from egsa87.model.recognise import why_unrecognised
 from egsa87.model.systems import System
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """A list's sample, and what its header or the user says about the columns."""
-
-    name: str
-    rows: list[Row]
-    names: list[str]
-    labels: list[Label]
-    systems: Sequence[System]
-    """Those that the user named."""
-    outright: bool
-    """Whether --columns names the coordinates."""
-
-    def call(self, candidate: Candidate) -> str:
-        columns = sorted(candidate.columns)
-        named = ", ".join(filter(None, (self.names[column] for column in columns)))
-        numbers = " and ".join(str(column + 1) for column in columns) if len(columns) == 2 else ""
-        return f"columns {numbers or f'{columns[0] + 1} to {columns[-1] + 1}'}" + (f" ({named})" if named else "")
-
-    def ambiguous(self, cause: str) -> InputError:
-        remedy = "Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3"
-        return InputError(f"{self.name}: {cause}. {remedy}", code="ambiguous-columns")
-
-
-def by_numbers(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
-    """The candidates in the named systems, and those in any Greek system in other columns."""
-    found = positions.neighbours(rows, systems)
-    if systems:
-        taken = set[int]().union(*(candidate.columns for candidate in found))
-        found += [candidate for candidate in positions.neighbours(rows, ()) if not candidate.columns & taken]
-    return found or positions.far_apart(rows, systems)
-
-
 def distinct_positions(evidence: Evidence) -> list[Candidate]:
     """The positions in a row, from left to right, with no column in two of them."""
     named = list(_by_header(evidence))
-    found = [] if evidence.outright else by_numbers(evidence.rows, evidence.systems)
+    found = [] if evidence.outright else positions.by_numbers(evidence.rows, evidence.systems)
     best = max((candidate.hits for candidate in found + named), default=0)
     found = [
         replace(candidate, named=_is_named(evidence, candidate)) for candidate in found if 2 * candidate.hits >= best
@@ -76,32 +44,36 @@ def _is_named(evidence: Evidence, candidate: Candidate) -> bool:
 
 
 def _by_header(evidence: Evidence) -> Iterator[Candidate]:
-    """Each x column with its nearest y column, whether or not their numbers are Greek."""
-    labels, rows = evidence.labels, evidence.rows
-    starts = [c for c, label in enumerate(labels) if c == 0 or not evidence.outright or label != labels[c - 1]]
+    """Each x column with its y column, whether or not their numbers are Greek."""
+    labels = evidence.labels
+    # In --columns, a name that is repeated covers one angle.
+    starts = [c for c, label in enumerate(labels) if not (evidence.outright and c and label == labels[c - 1])]
     free = [column for column in starts if labels[column].role in Y_ROLES]
     for x in (column for column in starts if labels[column].role in X_ROLES):
-        kin = Y_ROLES[X_ROLES.index(labels[x].role)]
-        mates = [y for y in free if labels[y].qualifier == labels[x].qualifier and labels[y].role == kin]
-        if not mates and not (evidence.outright and free):
-            continue
-        y = min(mates or free, key=lambda y: (y if len(mates) > 1 and x not in (y - 1, y + 1) else 0, abs(y - x)))
-        free.remove(y)
-        first, second = sorted((x, y))
-        third = next((c for c, label in enumerate(labels) if label.role == "z" and c > second), None)
-        third = next((c for c, label in enumerate(labels) if label.role == "z"), second + 1) if third is None else third
-        counts = [count for count in SPANS if first + count <= second and second + count <= len(labels)]
-        if evidence.outright:  # the columns that share the name, or follow it with none
-            counts = [n for n in counts if {*labels[first : first + n]} <= {labels[first], Label()}]
-        tries = (
-            positions.try_columns(rows, span(first, count), span(second, count), third, systems)
-            for systems in ([evidence.systems, ()] if evidence.systems else [()])
-            for count in counts
-        )
-        found = [candidate for candidate in tries if candidate]
-        most = max((candidate.hits for candidate in found), default=0)
-        fallback = Candidate((first,), (second,))
-        yield replace(next((candidate for candidate in found if 2 * candidate.hits >= most), fallback), named=True)
+        kin = Y_ROLES[X_ROLES.index(labels[x].role)], labels[x].qualifier
+        mates = [y for y in free if (labels[y].role, labels[y].qualifier) == kin] or (free if evidence.outright else [])
+        if mates:
+            y = next((y for y in mates if abs(y - x) == 1), mates[0])
+            free.remove(y)
+            yield replace(_named_candidate(evidence, min(x, y), max(x, y)), named=True)
+
+
+def _named_candidate(evidence: Evidence, first: int, second: int) -> Candidate:
+    """The widest angles that start in these columns, or else the plain numbers in them."""
+    labels = evidence.labels
+    heights = [column for column, label in enumerate(labels) if label.role == "z"]
+    third = min(heights, key=lambda column: column < second, default=second + 1)
+    counts = [count for count in SPANS if first + count <= second and second + count <= len(labels)]
+    if evidence.outright:  # only over columns that share the name or have none
+        counts = [count for count in counts if {*labels[first : first + count]} <= {labels[first], Label()}]
+    tries = (
+        positions.try_columns(evidence.rows, span(first, count), span(second, count), third, systems)
+        for systems in ([evidence.systems, ()] if evidence.systems else [()])
+        for count in counts
+    )
+    found = [candidate for candidate in tries if candidate]
+    most = max((candidate.hits for candidate in found), default=0)
+    return next((candidate for candidate in found if 2 * candidate.hits >= most), Candidate((first,), (second,)))
 
 
 def _left_or_right(evidence: Evidence, left: Candidate, right: Candidate) -> Candidate:
@@ -136,13 +108,13 @@ def the_position(evidence: Evidence, found: list[Candidate], target: System | No
             return False
         return system.on_htrs07 == target.on_htrs07 or bool(target.wkt and system.form == "plane")
 
-    for wanted in (
+    for wanted in (  # each preference narrows the choice, unless it would leave nothing
         lambda c: c.system in evidence.systems,
-        lambda c: not evidence.labels[c.first[0]].aside,
+        lambda c: not evidence.label(c).aside,
         lambda c: c.named,
         lambda c: not is_coarse(evidence, c),
         lambda c: not converted(c.system),
-        lambda c: not evidence.labels[c.first[0]].qualifier or len({other.system for other in found}) > 1,
+        lambda c: not evidence.label(c).qualifier or len({other.system for other in found}) > 1,
         lambda c: c.third is None or not with_degrees,
     ):
         known = list(filter(wanted, known)) or known
@@ -208,13 +180,13 @@ def the_two_positions(evidence: Evidence, found: list[Candidate]) -> list[Candid
     """The two positions of a common point. Either may be in no known system."""
     rows = evidence.rows
     found = [c for c in found if c.system or all(is_numeric(rows, column) for column in c.columns)]
-    for wanted in (lambda c: not evidence.labels[c.first[0]].aside, lambda c: c.named, lambda c: c.system):
+    for wanted in (lambda c: not evidence.label(c).aside, lambda c: c.named, lambda c: c.system):
         if len(better := list(filter(wanted, found))) >= 2:
             found = better
     if len(found) > 1 and any(not is_coarse(evidence, candidate) for candidate in found):
         found = [c if not is_coarse(evidence, c) else replace(c, system=None, swapped=False) for c in found]
     if len(found) < 2 and not evidence.outright:
-        taken = set[int]().union(*(candidate.columns for candidate in found))
+        taken = positions.columns_of(found)
         left = [c for c in positions.fractional_columns(rows) if c not in taken and not evidence.labels[c].role]
         with_height = len(left) == 3 and bool(found) and left[0] - 1 not in taken
         if len(left) == 2 * (2 - len(found)) or with_height:

@@ -116,7 +116,7 @@ class _Pass:
             height_kind,
             append=job.options.append,
             status=self.optional.status,
-            status_last=not (as_it_came and dialect and dialect.separator == SPACES),
+            status_last=not (as_it_came and self.source.separator == SPACES),
         )
         job.summary.details["output"] = {
             "encoding": dialect.encoding.name if dialect and as_it_came else "utf-8",
@@ -166,16 +166,14 @@ class _Table:
         if run.optional.extra:
             columns.append(Column(unique_names([*(c.name for c in columns), "extra"])[-1], "other", layout.width))
         self._types = source.types(layout.first_line) if run.format in ("xlsx", "parquet") else {}
-        top = layout.header.line if layout.header else layout.first_line
-        spaces = source.dialect is not None and source.dialect.separator == SPACES
-        titles = [[row.text.strip()] if spaces else row.cells for row in source.sample if row.line < top]
+        titles = [[row.text.strip()] if source.separator == SPACES else row.cells for row in layout.titles(source)]
         name = source.details.get("sheet")
         self.sheet = Sheet(columns, source.dialect is None, titles, name if isinstance(name, str) else None)
 
     def frame(self, moved: Moved) -> pl.DataFrame:
         run = self._run
-        layout, dialect = run.layout, run.source.dialect
-        texts = other_columns(moved.points, layout, dialect and dialect.separator)
+        layout = run.layout
+        texts = other_columns(moved.points, layout, run.source.separator)
         if layout.width in texts and not run.optional.extra:
             raise _StartAgain(replace(run.optional, extra=True))
         numbers = self._counted + np.cumsum(moved.parsed.is_data)
@@ -190,9 +188,9 @@ class _Table:
                 return run.precision.column(column.role, moved.values[column.role])
             if column.source is None:
                 return pl.Series(numbers[moved.indexes])
+            if column.source == layout.width:
+                return texts.get(column.source, pl.repeat("", len(moved.indexes), eager=True))
             text = texts[column.source] if column.source in texts else moved.points.clean(column.source)
-            if column.source == layout.width and column.source not in texts:
-                text = text.clear(len(text)).fill_null("")
             return _typed(text, self._types.get(column.source))
 
         return pl.DataFrame({column.name: cells(column) for column in self.sheet.columns})

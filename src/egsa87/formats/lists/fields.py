@@ -1,19 +1,15 @@
 """From chosen columns to a `Position`: its system, its axis order, and how its numbers are written."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.choice import Evidence
+from egsa87.formats.lists import marks
+from egsa87.formats.lists.evidence import Evidence
 from egsa87.formats.lists.headers import Y_ROLES, fold
 from egsa87.formats.lists.layout import Field, Position
-from egsa87.formats.lists.numbers import MARKS, NumberForm, is_whole, read_number, without_unit
+from egsa87.formats.lists.numbers import is_whole
 from egsa87.formats.lists.positions import Candidate, values_of
 from egsa87.formats.options import Options
-from egsa87.geodesy.angles import Axis
-from egsa87.model import parameters
 from egsa87.model.crs import get_system
 from egsa87.model.recognise import axis_order
 from egsa87.model.status import Message
@@ -21,74 +17,48 @@ from egsa87.model.systems import SYSTEMS, System
 
 EGSA87_WORDS = re.compile(fold("egsa|ggrs|hgrs|εγσα|tm87"))
 OTHER_DATUM_WORDS = re.compile(fold(r"ed ?50|hatt|χατ{1,2}(?![α-ω])|tm ?3(?![0-9])|utm|bessel"))
-_MIXED_SHARE = 0.1
-"""If this share of a sample has the other decimal mark, the column has both. Less is a break in its form."""
 
 
 def make_position(
-    evidence: Evidence, candidate: Candidate, height: int | None, named: System | None, options: Options, typed: bool
+    evidence: Evidence, candidate: Candidate, z: int | None, named: System | None, options: Options, *, typed: bool
 ) -> tuple[Position, list[Message]]:
     """`named` is the system that the user gave. `typed` says that the source has cells that are numbers, not text."""
     system, told_by, notices = (named, "option", []) if named else _system_by_header(evidence, candidate)
     swapped = _is_swapped(evidence, candidate)
     x, y = (candidate.second, candidate.first) if swapped else (candidate.first, candidate.second)
     notices += _contradictions(evidence, candidate, x[0], y[0])
-    form = system.form if system else "plane"
-    degrees = form == "geographic"
-    z = candidate.third if form == "geocentric" else height
-    if form == "geocentric" and z is None and (z := height) is None:
-        raise InputError(f"{evidence.name}: geocentric coordinates need three columns, X, Y and Z", code="no-height")
-    for column in (x[0], y[0], *([] if z is None else [z])):
+    _refuse_other_units(evidence, [x[0], y[0]] if z is None else [x[0], y[0], z])
+    if typed:
+        forms = marks.typed_forms(system)
+    elif options.decimal:
+        forms = marks.given_forms(system, options.decimal)
+    else:
+        forms = marks.voted_forms(system, evidence.rows, x, y, z)
+
+    if system and system.form == "geocentric":
+        if z is None:
+            raise InputError(f"{evidence.name}: geocentric coordinates need X, Y and Z", code="no-height")
+        axes = Field("X", x, forms.x), Field("Y", y, forms.y), Field("Z", (z,), forms.z)
+        return Position(system, told_by, *axes), notices
+    if system and system.form == "geographic":
+        packed = options.angles == "dd.mmss" and len(x) == 1
+        if options.angles is None and len(x) == 1:
+            notices += _packed_notices(evidence, x[0], y[0])
+        first = Field("longitude", x, forms.x, "longitude", packed)
+        second = Field("latitude", y, forms.y, "latitude", packed)
+    else:
+        first, second = Field("easting", x, forms.x), Field("northing", y, forms.y)
+    if z is None:
+        return Position(system, told_by, first, second, None), notices
+    height = Field("height", (z,), forms.z, optional=True)
+    return Position(system, told_by, first, second, height, evidence.labels[z].height), notices
+
+
+def _refuse_other_units(evidence: Evidence, columns: list[int]) -> None:
+    for column in columns:
         if unit := evidence.labels[column].unit:
             cause = f"the column {evidence.names[column]!r} is in {unit}; only metres and degrees are read"
             raise InputError(f"{evidence.name}: {cause}", code="units")
-    packed = degrees and _is_packed(evidence, x, y, options, notices)
-
-    rows, given = evidence.rows, None if typed else options.decimal
-    box = system and (system.mainland or system.island).box
-    largest = max(map(abs, box)) if box else float("inf")
-    least = min(box.west, box.south, box.east) if box and degrees else 1000.0 if box and box.south > 1e6 else -largest
-    votes = [_votes(rows, columns[-1], lambda value: len(x) > 1 or least <= value <= largest) for columns in (x, y)]
-    height_votes = _votes(rows, z, lambda value: form == "geocentric" or abs(value) <= parameters.HIGHEST_HEIGHT)
-    pooled = votes[0] + votes[1] or _marks_seen(rows, x + y) or height_votes
-    mark = given or max(MARKS, key=pooled.__getitem__)
-    grouped = not degrees and any(
-        read_number(row.cell(y[0]), mark, thousands=False) is None and read_number(row.cell(y[0]), mark) for row in rows
-    )
-
-    def numbers(votes: Counter[str], *, thousands: bool, sure: bool) -> NumberForm:
-        if given:
-            return NumberForm(given, thousands=thousands, sure=True)
-        mixed = typed or (len(votes) > 1 and min(votes.values()) >= _MIXED_SHARE * votes.total() and not grouped)
-        own = mark if typed or votes[mark] == max(votes.values(), default=0) else votes.most_common(1)[0][0]
-        return NumberForm("." if typed else own, mixed, thousands, sure)
-
-    def coordinate(index: int, columns: tuple[int, ...]) -> Field:
-        axis: Axis | None = ("longitude", "latitude")[index] if degrees else None
-        name = axis or (("easting", "northing") if system and form == "plane" else "XY")[index]
-        return Field(name, columns, numbers(votes[index], thousands=not degrees, sure=system is not None), axis, packed)
-
-    third = None
-    if z is not None:
-        z_numbers = numbers(height_votes, thousands=True, sure=grouped and not height_votes)
-        third = Field("Z", (z,), z_numbers) if form == "geocentric" else Field("height", (z,), z_numbers, optional=True)
-    kind = evidence.labels[z].height if z is not None and form != "geocentric" else ""
-    return Position(system, told_by, coordinate(0, x), coordinate(1, y), third, kind), notices
-
-
-def _votes(rows: Sequence[Row], column: int | None, plausible: Callable[[float], bool]) -> Counter[str]:
-    """For each decimal mark, how many cells make sense with it alone."""
-    votes = Counter[str]()
-    for row in rows if column is not None else ():
-        text = without_unit(row.cell(column or 0))
-        fitting = [mark for mark in MARKS if (value := read_number(text, mark)) is not None and plausible(value)]
-        if len(fitting) == 1:
-            votes[fitting[0]] += 1
-    return votes
-
-
-def _marks_seen(rows: Sequence[Row], columns: tuple[int, ...]) -> Counter[str]:
-    return Counter(mark for row in rows for mark in re.findall(r"[0-9]([.,])[0-9]", row.joined(columns)))
 
 
 def _is_swapped(evidence: Evidence, candidate: Candidate) -> bool:
@@ -146,18 +116,12 @@ def _system_by_header(evidence: Evidence, candidate: Candidate) -> tuple[System 
     return said, "header", [Message("system-from-header", f"the header {name!r} is taken to mean {said.name}")]
 
 
-def _is_packed(
-    evidence: Evidence, x: tuple[int, ...], y: tuple[int, ...], options: Options, notices: list[Message]
-) -> bool:
+def _packed_notices(evidence: Evidence, x: int, y: int) -> list[Message]:
     """DD.MMSS is valid as decimal degrees too, so it is never guessed: only pointed out."""
-    if options.angles or len(x) > 1:
-        return options.angles == "dd.mmss" and len(x) == 1
     remedy = "--angles dd.mmss reads them so, and --angles degrees confirms decimal degrees"
-    if re.search(r"D[.,]MM", fold(evidence.names[x[0]])):
+    if re.search(r"D[.,]MM", fold(evidence.names[x])):
         raise InputError(f"{evidence.name}: the header says that the angles are DD.MMSS; {remedy}", code="packed")
-    cells = [cell for row in evidence.rows for cell in (row.cell(x[0]), row.cell(y[0])) if not is_whole(cell)]
+    cells = [cell for row in evidence.rows for cell in (row.cell(x), row.cell(y)) if not is_whole(cell)]
     if cells and all(re.fullmatch(r"[0-9]{2}[.,][0-5][0-9][0-5][0-9]+", cell) for cell in cells):
-        notices.append(
-            Message("maybe-packed", f"the angles are read as decimal degrees but could be DD.MMSS; {remedy}")
-        )
-    return False
+        return [Message("maybe-packed", f"the angles are read as decimal degrees but could be DD.MMSS; {remedy}")]
+    return []

@@ -1,7 +1,7 @@
 """The form of a list: what each column holds and how its numbers are written."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
@@ -79,6 +79,14 @@ class Position:
         return self.system.axes if self.system else ("x", "y", "z")
 
 
+class SplitGuard(NamedTuple):
+    """Between commas, a decimal comma shows as a cell too many, or as a number where text belongs."""
+
+    width: int
+    text_column: int | None
+    """The one after the coordinates, unless it usually holds numbers."""
+
+
 @dataclass(frozen=True)
 class Layout:
     names: tuple[str, ...]
@@ -97,8 +105,7 @@ class Layout:
     units_line: int | None = None
     late_heights: tuple[int, ...] = ()
     """Columns in which a number would be a height that the sample did not show."""
-    split_guard: tuple[int, int] | None = None
-    """Between commas: the column after the coordinates and the usual width, by which a decimal comma is noticed."""
+    split_guard: SplitGuard | None = None
     notices: tuple[Message, ...] = ()
 
     @property
@@ -110,6 +117,9 @@ class Layout:
         """The columns that are only carried along."""
         taken = {self.id, *self.spare}.union(*(position.columns for position in self.positions))
         return [column for column in range(self.width) if column not in taken]
+
+    def titles(self, source: Source) -> list[Row]:
+        return [row for row in source.sample if row.line < (self.header.line if self.header else self.first_line)]
 
     def name(self, column: int) -> str:
         """The header, or a stand-in for it."""

@@ -67,7 +67,7 @@ def _side(path: Path, name: str, options: Options, system: System | None) -> Poi
 
 
 def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:
-    """A repeat in one file is several solutions for a point. Repeats in both must be equally many, and pair in order."""
+    """A repeat in one file is several solutions for a point. Repeats in both must be as many, and pair in order."""
     places: list[dict[str, list[int]]] = [defaultdict(list), defaultdict(list)]
     for points, place in zip((one, other), places, strict=True):
         for index, id in enumerate(points.ids):

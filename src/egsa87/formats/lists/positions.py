@@ -132,11 +132,24 @@ def neighbours(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate
     return [candidate for candidate in found if candidate]
 
 
-def far_apart(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
+def _far_apart(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
     """Coordinates with other columns between them. Whole numbers are not tried: too many pairs of them look Greek."""
     columns = fractional_columns(rows)[:20]
     found = (try_columns(rows, (a,), (b,), None, systems) for a in columns for b in columns if b > a + 1)
     return [candidate for candidate in found if candidate]
+
+
+def by_numbers(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
+    """The candidates in the named systems, and those in any Greek system in other columns."""
+    found = neighbours(rows, systems)
+    if systems:
+        taken = columns_of(found)
+        found += [candidate for candidate in neighbours(rows, ()) if not candidate.columns & taken]
+    return found or _far_apart(rows, systems)
+
+
+def columns_of(candidates: Iterable[Candidate]) -> set[int]:
+    return {column for candidate in candidates for column in candidate.columns}
 
 
 def has_fractions(rows: Iterable[Row], columns: tuple[int, ...]) -> bool:

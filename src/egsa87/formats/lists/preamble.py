@@ -28,9 +28,9 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Preamble:
     """`rows` is the sample without comments, and `best` the likeliest position in it."""
-    if source.kind not in ("text", "workbook"):
+    if source.has_schema:
         return Preamble(source.sample[0], source.sample[0].cells, [row for row in rows if row.line])
-    separator = source.dialect.separator if source.dialect else None
+    separator = source.separator
     numeric = (index for index, row in enumerate(rows) if sum(map(is_number, row.cells)) >= 2)
     start = best.first_row if best and best.hits else next(numeric, len(rows))
     width = usual_width(rows[start:])

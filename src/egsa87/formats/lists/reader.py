@@ -10,7 +10,8 @@ import numpy as np
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.detect import check_options, detect_layout
+from egsa87.formats.lists.detect import detect_layout
+from egsa87.formats.lists.evidence import check_options
 from egsa87.formats.lists.headers import header_names
 from egsa87.formats.lists.layout import Layout, unique_names
 from egsa87.formats.lists.numbers import MARKS, NumberForm, is_number, read_number
@@ -71,7 +72,7 @@ def collect(source: Source, layout: Layout, options: Options) -> list[Points]:
                 raise bad_rows_error(source.name, bad, complete=block.done >= source.size)
             commented += parsed.commented_points
             good = np.flatnonzero(parsed.kinds == POINT)
-            others = other_columns(block.take(good), layout, source.dialect and source.dialect.separator)
+            others = other_columns(block.take(good), layout, source.separator)
             for column in texts.keys() | (others.keys() - {layout.id}):
                 cells = others[column].to_list() if column in others else [""] * len(good)
                 texts.setdefault(column, [""] * len(ids)).extend(cells)
@@ -123,7 +124,9 @@ def _refuse_outside(parsed: Parsed, system: System | None, found: Coordinates) -
             if inside[index]:
                 yield causes.invalid_cause(system, *point)
             else:
-                yield causes.outside_cause(system, *point, swap_helps=swap, island_only=system.mainland is None)
+                yield causes.outside_cause(
+                    system, *point, swap_helps=swap, island_only=system.mainland is None, repairing=False
+                )
 
     parsed.refuse(indexes, why())
 
@@ -163,7 +166,7 @@ def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = N
     header: list[str] = []
     if start and rows[start - 1].width >= min(usual, 2):
         above = next((row for row in sample if row.line == rows[start - 1].line), rows[start - 1])
-        header = header_names(above, source.dialect and source.dialect.separator, (usual,))
+        header = header_names(above, source.separator, (usual,))
     rows = rows[start:]
     header = header[: Row(0, header, "").width]
     width = max([len(header), *(row.width for row in rows)])

@@ -7,17 +7,14 @@ import polars as pl
 
 from egsa87.formats.lists.sinks import defused
 from egsa87.formats.summary import BadRow
-
-
-def rejects_path(output: Path) -> Path:
-    return output.with_name(f"{output.name}.rejects.csv")
+from egsa87.staging import REJECTS
 
 
 class Rejects:
     """The file beside `output`, which exists only if a row is added."""
 
     def __init__(self, output: Path) -> None:
-        self.path = rejects_path(output)
+        self.path = output.with_name(output.name + REJECTS)
         self.path.unlink(missing_ok=True)
         self.count = 0
         self.first: list[BadRow] = []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.choice import Evidence
+from egsa87.formats.lists.evidence import Evidence
 from egsa87.formats.lists.layout import NO_VALUE
 from egsa87.formats.lists.numbers import is_whole
 from egsa87.formats.lists.positions import Candidate, has_fractions, is_numeric, values_of
@@ -73,7 +73,7 @@ def _is_identifier(rows: Sequence[Row], column: int, *, first: bool) -> bool:
     return (counting or (len(steps) > 3 and min(steps) > 0)) and (first or len(steps) > 3)
 
 
-def find_identifier(evidence: Evidence, taken: set[int], named: bool) -> int | None:
+def find_identifier(evidence: Evidence, taken: set[int], *, named: bool) -> int | None:
     """`named` says that the header or the user has named the coordinates, and so would have named an identifier."""
     labels, rows = evidence.labels, evidence.rows
     free = [c for c in range(len(labels)) if c not in taken and any(row.cell(c) for row in rows)]

@@ -136,7 +136,6 @@ def _cause(row: Row, error: InputError) -> Message:
 def _refuse_late_heights(parsed: Parsed, layout: Layout) -> None:
     """In a list found to have no heights, one would be passed through unconverted."""
     for column in layout.late_heights:
-        column = min(column, layout.width)
         if parsed.block.cells.to_series(column).null_count() < len(parsed.kinds):
             number = r"^-?[0-9]+([.,][0-9]+)?([\s,;|]|$)" if column in layout.spare else r"^-?[0-9]+[.,][0-9]+(\s|$)"
             found = parsed.block.clean(column).str.contains(number).to_numpy() & (parsed.kinds == POINT)
@@ -148,7 +147,7 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
     """Between commas, 150,25 is a height of 150 and a cell too many; and 23,7267 a longitude and a height."""
     if layout.split_guard is None:
         return
-    after, usual_width = layout.split_guard
+    usual_width, after = layout.split_guard
     whole = np.logical_or.reduce([column == np.rint(column) for column in values]) & (parsed.kinds == POINT)
     indexes = np.flatnonzero(whole)
     if not len(indexes):
@@ -160,7 +159,7 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
             block.clean(column).str.contains(r"^-?[0-9]+$") & block.clean(column + 1).str.contains(r"^[0-9]+(,|$)")
         ).to_numpy()
     longer = np.logical_or.reduce([(block.clean(c) != "").to_numpy() for c in range(usual_width, layout.width + 1)])
-    if after >= 0:
+    if after is not None:
         longer |= block.clean(after).str.contains(r"^-?[0-9.]+(,|$)").to_numpy()
     text = "a number seems to have a decimal comma, which is also the separator; if not, say so with --decimal ."
     parsed.refuse(indexes[split & longer], [Message("comma-twice", text)] * int((split & longer).sum()))

@@ -55,6 +55,15 @@ class Source:
     bad_rows: tuple[BadRow, ...] = ()
     notices: tuple[Message, ...] = ()
 
+    @property
+    def separator(self) -> str | None:
+        return self.dialect.separator if self.dialect else None
+
+    @property
+    def has_schema(self) -> bool:
+        """Whether the first row is surely the header and all others data, with no titles or comments."""
+        return self.kind not in ("text", "workbook")
+
 
 def is_comment(row: Row) -> bool:
     return bool(row.cell(0) and re.match(COMMENT, row.text)) and not re.match(SPREADSHEET_ERROR, row.text)
@@ -158,6 +167,8 @@ def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) ->
         return numeric, _few_scraps(rows), max(widths.values(), default=0)
 
     scores = {separator: greek(rows) for separator, rows in samples.items()}
+    if "," in scores and _few_scraps(samples[","]) < 0 and scores[SPACES] >= scores[","]:
+        scores[","] = 0.0  # 4.326.437,343 565.679,648 is two numbers, though its three scraps look Greek too
     best = max(scores.values())
     if not best:
         if "," in samples and positions.split_decimals(samples[","]):

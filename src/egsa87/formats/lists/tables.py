@@ -117,9 +117,7 @@ def _refuse_huge(path: Path, name: str) -> None:
                     corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', file.read(4096))
                 columns = reduce(lambda total, letter: 26 * total + letter - 64, corner[1], 0) if corner else 0
                 if corner and columns * int(corner[2]) > _MOST_CELLS:
-                    cause = (
-                        f"a sheet reaches cell {(corner[1] + corner[2]).decode()}, which makes over 30 million cells"
-                    )
+                    cause = f"a sheet reaches {(corner[1] + corner[2]).decode()}, which makes over 30 million cells"
                     raise InputError(f"{name}: {cause}; delete the stray cells, or save it as CSV", code="too-large")
 
 
