@@ -21,13 +21,10 @@ from egsa87.web.workers import Workers
 _QUICK_BYTES = 2**16  # so few points take less time than handing them to a worker
 _SUMMARY_BYTES = 7000  # many clients and proxies take 8 kB in a header
 _REFUSALS: dict[int | str, dict[str, Any]] = {
-    status: {"model": RefusalResponse, "description": meaning}
-    for status, meaning in {
-        409: "The grids, a geoid or an optional part of the package is not installed",
-        413: "Over a limit",
-        422: "The input or an option is refused",
-        "4XX": "Another refusal",
-    }.items()
+    409: {"model": RefusalResponse, "description": "The grids, a geoid or an extra is not installed"},
+    413: {"model": RefusalResponse, "description": "Over a limit"},
+    422: {"model": RefusalResponse, "description": "The input or an option is refused"},
+    "4XX": {"model": RefusalResponse, "description": "Another refusal"},
 }
 # The body is parsed by the task, away from the event loop, so FastAPI has to be told its shape.
 _TRANSFORM_BODY = {
@@ -75,7 +72,7 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
         if body.count(b"[") - 1 > limits.points:  # each point opens one bracket, and counting is quicker than parsing
             raise too_large(f"the request is over the limit of {limits.points:,} points")
         if len(body) <= _QUICK_BYTES:
-            answer = await to_thread.run_sync(points.transform, body)
+            answer = await workers.run_on_thread(points.transform, body)
         else:
             answer = await workers.run(points.transform, body, size=len(body), request=request)
         return Response(answer, media_type="application/json")
@@ -87,7 +84,7 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
         try:
             inputs = await to_thread.run_sync(scratch.save, contents(form.file))
             arguments = inputs, scratch.folder("out"), form.output, form.options(), limits
-            result, summary = await workers.run(files.convert, *arguments, size=scratch.size, request=request)
+            result, summary = await workers.run(files.convert, *arguments, scratch=scratch, request=request)
             return _Download(result, summary, scratch)
         except BaseException:
             scratch.delete()

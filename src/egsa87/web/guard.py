@@ -14,7 +14,6 @@ from egsa87.web.refusals import Refusal, too_large
 
 BASE_MAP = "https://tile.openstreetmap.org"
 REPORT_FRAME = "/static/report.html"
-TRANSFORM = "/api/v1/transform"
 
 _PAGE_POLICY = (
     f"default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' {BASE_MAP}; "
@@ -52,6 +51,7 @@ class Guard:
     def __init__(self, app: ASGIApp, host: str, limits: Limits) -> None:
         self._app = app
         self._limits = limits
+        self._json_limits = {"/api/v1/transform": limits.json_body, "/page/steps": limits.small_job}
         self._shared = not is_loopback(host)
         machine = socket.gethostname().lower()
         self._names = {host.lower(), machine, f"{machine}.local"}
@@ -60,7 +60,7 @@ class Guard:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = Headers(scope=scope)
-        limit = self._limits.json_body if scope["path"] == TRANSFORM else self._limits.upload
+        limit = self._json_limits.get(scope["path"], self._limits.upload)
         over = f"the request is over the limit of {megabytes(limit)}"
         received = 0
 
@@ -82,14 +82,14 @@ class Guard:
                 )
             await send(message)
 
-        refusal = self._stranger(headers)
+        refusal = self._stranger(scope["method"], headers)
         length = headers.get("content-length", "")
         if refusal is None and length.isdecimal() and float(length) > limit:
             refusal = too_large(over)
         app = self._app if refusal is None else JSONResponse(refusal.to_dict(), refusal.status)
         await app(scope, counted_receive, marked_send)
 
-    def _stranger(self, headers: Headers) -> Refusal | None:
+    def _stranger(self, method: str, headers: Headers) -> Refusal | None:
         """Another site can point a name of its own at this machine (Host), or just send to it (Origin)."""
         host = headers.get("host", "").lower()
         match = _HOST.fullmatch(host)
@@ -97,9 +97,8 @@ class Guard:
             return Refusal(403, "host", "this server does not answer to that name in the Host header")
         foreign = headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}")
         # Images and frames carry no Origin. Following a link to the page is harmless.
-        embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and (
-            headers.get("sec-fetch-dest") != "document" or "content-type" in headers
-        )
+        link = method == "GET" and headers.get("sec-fetch-dest") == "document"
+        embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not link
         if foreign or embedded:
             return Refusal(403, "origin", "pages of other sites may not use this server")
         return None

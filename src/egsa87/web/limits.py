@@ -18,7 +18,8 @@ class Limits:
     unpacked: int = 1024 * MB
     """What the zips of one request hold, workbooks and KMZ included."""
     table: int = 32 * MB
-    """A larger list is converted to a file, and not shown row by row."""
+    table_rows: int = 250_000
+    """A list over either is converted to a file, and not shown row by row."""
     seconds: float = 1800
     memory: int = 6144 * MB
     output: int = 8192 * MB

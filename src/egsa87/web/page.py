@@ -22,7 +22,7 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
     ) -> Response:
         with Scratch() as scratch:
             files = await to_thread.run_sync(scratch.save, contents(uploads))
-            return _json(await workers.run(task, files, *more, limits, size=scratch.size, request=request))
+            return _json(await workers.run(task, files, *more, limits, scratch=scratch, request=request))
 
     def check_may_install() -> None:
         if not may_install:
@@ -35,8 +35,7 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
     @router.post("/grids/fetch")
     async def fetch_grids() -> Response:
         check_may_install()
-        # On a thread, since the download only waits, and must not hold a worker for minutes.
-        return _json(await to_thread.run_sync(installation.fetch))
+        return _json(await workers.run_on_thread(installation.fetch))
 
     @router.post("/grids/install")
     async def install_grids(request: Request, file: list[UploadFile]) -> Response:
@@ -53,7 +52,7 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
 
     @router.post("/steps")
     async def explain(request: Request) -> Response:
-        return _json(await to_thread.run_sync(steps.explain_point, await request.body()))
+        return _json(await workers.run_on_thread(steps.explain_point, await request.body()))
 
     @router.post("/control")
     async def check_control_points(request: Request, form: Annotated[ControlForm, File()]) -> Response:
@@ -61,7 +60,7 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
             first = await to_thread.run_sync(scratch.save, contents(form.file))
             second = await to_thread.run_sync(scratch.save, contents(form.second), "second")
             arguments = first, second, form.report, form.options(), limits
-            return _json(await workers.run(control.report, *arguments, size=scratch.size, request=request))
+            return _json(await workers.run(control.report, *arguments, scratch=scratch, request=request))
 
     @router.get("/map")
     def land() -> Response:

@@ -14,6 +14,7 @@ from egsa87.model.status import Message
 
 SCRATCH_PREFIX = "egsa87-web-"
 _OWN_FOLDER = re.compile(rf"(?:{SCRATCH_PREFIX}\w+[/\\]\w+|\.?egsa87-\w{{8}})[/\\]")
+_TEMPORARY = tempfile.gettempdir()  # before a worker points it elsewhere
 _LONGEST_TEXT = 2000
 _REWORDED = {"grids-missing": f"the official correction grids are not installed. {store.HOW_TO_GET_GRIDS}"}
 
@@ -56,7 +57,7 @@ def message_dict(message: Message) -> dict[str, str]:
 def without_paths(text: str) -> str:
     """Files keep their names and lose their folders."""
     searched = store.search_folders()
-    folders = {tempfile.gettempdir(), os.path.realpath(tempfile.gettempdir()), *map(str, searched)}
+    folders = {_TEMPORARY, os.path.realpath(_TEMPORARY), *map(str, searched)}
     with suppress(GridError):
         if geoid := store.find_geoid(None, searched):
             folders.add(str(geoid.parent))

@@ -1,5 +1,7 @@
 """Running the server."""
 
+import asyncio
+import logging
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,7 +12,7 @@ from egsa87.errors import InputError
 from egsa87.web.app import create_app
 
 USUAL_PORT = 8787
-_SECONDS_TO_FINISH = 3  # for requests under way, after Ctrl-C
+_SECONDS_TO_FINISH = 1  # for requests under way, after Ctrl-C
 
 
 def listen(host: str, port: int | None) -> socket.socket:
@@ -48,5 +50,12 @@ def run(host: str, listener: socket.socket, on_ready: Callable[[], None]) -> Non
         server_header=False,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )
+    logging.getLogger("uvicorn.error").addFilter(_is_news)
     with suppress(KeyboardInterrupt):
         Server(config).run([listener])
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """That Ctrl-C cut a job short is no fault."""
+    cancelled = record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError)
+    return not cancelled and "graceful shutdown" not in record.getMessage()

@@ -1,21 +1,26 @@
 """Jobs run in other processes: a file that crashes a library or eats the memory then takes only its own job down."""
 
+import gc
 import logging
 import os
 import signal
 import sys
+import tempfile
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import anyio
 import anyio.to_process
+import anyio.to_thread
 
 from egsa87.errors import Egsa87Error
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
+from egsa87.web.uploads import Scratch
 
 if TYPE_CHECKING:
     from starlette.requests import Request
@@ -27,6 +32,8 @@ _SMALL_WORKERS, _LARGE_WORKERS = 4, 2
 _CONFINED = {
     "GDAL_HTTP_PROXY": "disabled://none",  # curl refuses the scheme before it opens a connection
     "GDAL_HTTPS_PROXY": "disabled://none",
+    "NO_PROXY": "",
+    "no_proxy": "",
     "PROJ_NETWORK": "OFF",
 }
 
@@ -39,10 +46,24 @@ class Workers:
         self._small = anyio.CapacityLimiter(_SMALL_WORKERS)
         self._large = anyio.CapacityLimiter(_LARGE_WORKERS)
 
-    async def run(self, task: Callable[..., T], *arguments: Any, size: int = 0, request: "Request | None" = None) -> T:
-        """Return `task(*arguments)`, or raise a `Refusal`. A large job is stopped if the sender of `request` leaves."""
+    async def run(
+        self,
+        task: Callable[..., T],
+        *arguments: Any,
+        size: int = 0,
+        scratch: Scratch | None = None,
+        request: "Request | None" = None,
+    ) -> T:
+        """Return `task(*arguments)`, or raise a `Refusal`.
+
+        Args:
+            size: the bytes of input, besides those in `scratch`.
+            scratch: takes the task's temporary files too, since a worker that is killed cannot clear them away.
+            request: a large job is stopped if its sender leaves.
+        """
         limits = self._limits
-        large = size > limits.small_job
+        job = limits, task, arguments, scratch.folder("temporary") if scratch else None
+        large = size + (scratch.size if scratch else 0) > limits.small_job
         if large and self._large.statistics().tasks_waiting >= limits.waiting:
             raise Refusal(429, "busy", f"{limits.waiting} large jobs are waiting already; try again shortly")
         outcome: Any = Refusal(408, "too-slow", f"the job was stopped at the limit of {limits.seconds:g} s")
@@ -52,20 +73,19 @@ class Workers:
                     group.start_soon(_cancel_on_leaving, request, group.cancel_scope)
                 try:
                     outcome = await anyio.to_process.run_sync(
-                        _work, limits, task, arguments, cancellable=True, limiter=self._large if large else self._small
+                        _work, *job, cancellable=True, limiter=self._large if large else self._small
                     )
                 except anyio.BrokenWorkerProcess:
                     outcome = Refusal(
                         422, "unreadable", "the reader stopped: the input is damaged, or needs too much memory"
                     )
                 group.cancel_scope.cancel()
-        if isinstance(outcome, _Crash):
-            logging.getLogger("egsa87").error("a job failed unexpectedly\n%s", outcome.traceback)
-            raise Refusal(422, "unreadable", f"the input could not be processed ({outcome.kind})")
-        if isinstance(outcome, Refusal):
-            raise outcome
-        result: T = outcome
+        result: T = _result(outcome)
         return result
+
+    async def run_on_thread(self, task: Callable[..., T], *arguments: Any) -> T:
+        """The same in the server's own process, for work that is slight or only waits, and reads no upload."""
+        return _result(await anyio.to_thread.run_sync(_attempt, self._limits, task, arguments))
 
 
 async def _cancel_on_leaving(request: "Request", scope: anyio.CancelScope) -> None:
@@ -81,8 +101,24 @@ class _Crash(NamedTuple):
     traceback: str
 
 
-def _work(limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...]) -> T | Refusal | _Crash:
+def _result(outcome: T | Refusal | _Crash) -> T:
+    if isinstance(outcome, _Crash):
+        logging.getLogger("egsa87").error("a job failed unexpectedly\n%s", outcome.traceback)
+        raise Refusal(422, "unreadable", f"the input could not be processed ({outcome.kind})")
+    if isinstance(outcome, Refusal):
+        raise outcome
+    return outcome
+
+
+def _work(
+    limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...], temporary: Path | None
+) -> T | Refusal | _Crash:
     _confine(limits)
+    tempfile.tempdir = str(temporary) if temporary else None
+    return _attempt(limits, task, arguments)
+
+
+def _attempt(limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...]) -> T | Refusal | _Crash:
     try:
         return task(*arguments)
     except Refusal as refusal:
@@ -98,6 +134,7 @@ def _work(limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...]) ->
 @cache
 def _confine(limits: Limits) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the server ends its workers itself
+    gc.set_threshold(200_000)  # or a million parsed points would be searched for cycles over and over
     os.environ.update(_CONFINED)
     if sys.platform != "win32":
         import resource

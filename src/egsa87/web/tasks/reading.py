@@ -39,8 +39,7 @@ def understand(files: list[Path], options: Options, limits: Limits) -> bytes:
     reading: dict[str, Any] = {"kind": kind_of(path), "ending": path.suffix.lower()[1:], "notices": []}
     try:
         if reading["kind"] == "list":
-            reading["table"] = path.stat().st_size <= limits.table
-            _read_list(path, options, reading)
+            _read_list(path, options, reading, limits)
         else:
             _read_other(path, options, reading)
     except (InputError, OptionError) as error:
@@ -55,10 +54,11 @@ def _read_other(path: Path, options: Options, reading: dict[str, Any]) -> None:
         reading.update(_system(system, told_by), map=atlas.points(system, options.region, *points.T))
 
 
-def _read_list(path: Path, options: Options, reading: dict[str, Any]) -> None:
+def _read_list(path: Path, options: Options, reading: dict[str, Any], limits: Limits) -> None:
     from egsa87.formats.lists.detect import detect_layout
     from egsa87.formats.lists.sources import is_comment, open_source
 
+    reading["table"] = path.stat().st_size <= limits.table
     named = get_system(options.source) if options.source else None
     source = open_source(path, replace(options, skip_bad=True), path.name, [named] if named else [])
     rows = [row for row in source.sample if not is_comment(row)]
@@ -77,6 +77,7 @@ def _read_list(path: Path, options: Options, reading: dict[str, Any]) -> None:
         notices=[message_dict(notice) for notice in (*source.notices, *layout.notices)],
         **_survey(source, layout, position.system, options.region, whole=reading["table"]),
     )
+    reading["table"] = reading["table"] and reading["count"] <= limits.table_rows
 
 
 def _system(system: System, told_by: str) -> dict[str, Any]:

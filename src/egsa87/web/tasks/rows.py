@@ -76,11 +76,14 @@ def _move(job: Job, source: "Source", layout: "Layout", transformer: Transformer
     from egsa87.formats.lists.rows import commented_notice, parse_block
 
     done: list[Moved] = []
+    rows = 0
     with closing(source.blocks(layout.width)) as blocks:
         for block in blocks:
-            if sum(len(moved.parsed.kinds) for moved in done) + len(block.lines) > limits.points:
-                raise too_large(f"{job.name} is over the limit of {limits.points:,} rows for a table")
-            moved = move_block(parse_block(block, layout), layout, transformer, every_cause=True)
+            parsed = parse_block(block, layout)
+            rows += int(parsed.is_data.sum())
+            if rows > limits.table_rows:
+                raise too_large(f"{job.name} is over the limit of {limits.table_rows:,} rows for a table")
+            moved = move_block(parsed, layout, transformer, every_cause=True)
             for with_heights in np.unique(moved.has_height).tolist():
                 job.count(transformer, moved.status[moved.has_height == with_heights], with_heights=with_heights)
             done.append(moved)

@@ -81,6 +81,7 @@ function show(next) {
   outcome = next;
   render();
   showReport();
+  if (outcome.problem?.rows) form.querySelector("details").open = true; // where bad rows can be left out
   if (outcome.answer) byId("report-title").focus();
 }
 

@@ -18,7 +18,7 @@ export function fill(element, ...children) {
 }
 
 /** Gives a <select> these [value, label] pairs, and keeps its choice if that is still among them. */
-export function offer(select, pairs, chosen = select.value) {
+export function offer(select, pairs, chosen = select.options.length ? select.value : null) {
   fill(select, pairs.map(([value, label]) => make("option", { value }, label)));
   if (pairs.some(([value]) => value === chosen)) select.value = chosen;
   return select;

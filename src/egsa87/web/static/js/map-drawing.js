@@ -53,12 +53,10 @@ function path(rings, view) {
   return shape;
 }
 
-/** The grids also have values at sea, where they mean little; those are shown faintly. */
+/** The grids also have values at sea and abroad, where they mean nothing. */
 function paintLayer(pen, view, { image, box: [left, top, right, bottom] }, land, opacity) {
   const place = [view.left(left), view.top(top), (right - left) * view.scale, (bottom - top) * view.scale];
   pen.save();
-  pen.globalAlpha = 0.16 * opacity;
-  pen.drawImage(image, ...place);
   pen.clip(land);
   pen.globalAlpha = opacity;
   pen.drawImage(image, ...place);
@@ -97,7 +95,9 @@ function paintPoints(pen, view, { x, y, labels }, colour) {
   for (const [left, top, i] of dots) {
     if (written.some(([l, t]) => Math.abs(l - left) < 45 && Math.abs(t - top) < 13)) continue;
     written.push([left, top]);
-    haloed(pen, labels[i].slice(0, 16), left + 7, top + 4, colour);
+    const label = labels[i].slice(0, 16);
+    const width = pen.measureText(label).width + 7;
+    haloed(pen, label, left + width < view.width ? left + 7 : left - width, top + 4, colour);
   }
 }
 

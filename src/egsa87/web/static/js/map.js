@@ -39,7 +39,7 @@ function fit([left, top, right, bottom], share) {
 
 function showGreece() {
   moved = false;
-  if (scene.atlas) fit(scene.atlas.box, 0.95);
+  if (scene.atlas) fit(scene.atlas.box, 0.94);
 }
 
 /** Moves by pixels, then zooms about a pixel. The middle stays over Greece. */

@@ -5,13 +5,13 @@ import { inGreek, known, language, word } from "./words.js";
 
 // These come with most jobs and have no details. Any other notice deserves a second look.
 const ROUTINE = ["ellipsoidal", "no-heights", "geoid", "heights-kept", "some-heights", "few-points", "z-kept"];
-const WITHOUT_DETAILS = [...ROUTINE, "approximate", "kastellorizo", "read-as-htrs07", "no-input", "try-diagnose"];
+const WITHOUT_DETAILS = [...ROUTINE, "ellipsoidal-input", "approximate", "kastellorizo", "read-as-htrs07", "no-input", "try-diagnose"];
 
 /** The server's English speaks of the command's flags; on the page they are fields. */
 function inEnglish({ code, detail }) {
   if (known(`message.${code}`)) return word(`message.${code}`);
   const text = detail.replace(/--([a-z-]+)/g, (flag, name) => (known(`field.${name}`) ? `“${word(`field.${name}`)}”` : flag));
-  return /^(?!\S*[.\d]|h |lon|lat)[a-z]/.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
+  return /^(?!\S*[.\d]|(h|lon|lat) )[a-z]/.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
 }
 
 /** One line, in the page's language where there is a wording. */

@@ -31,6 +31,7 @@ const OUTPUTS = {
 const ONLY_DEGREES = ["kml", "kmz", "gpx"];
 // The fields that say how this one input is read. The rest say what to make of it.
 const READING_FIELDS = ["from", "angles", "separator", "decimal", "encoding", "sheet", "columns", "layer", "region"];
+const SETTLED_UNDER_MORE = ["sheet", "packed", "encoding", "no-coordinates", "no-layer"];
 const TYPING_PAUSE = 400; // ms
 
 const card = byId("reading");
@@ -117,6 +118,8 @@ function ask(keepRoles = false) {
     if (keepRoles && answer?.problem) answer.preview = reading.preview;
     // A refusal of the upload as a whole leaves nothing to correct but the choices already on show.
     reading = answer ?? { ...reading, problem: refusal };
+    if (SETTLED_UNDER_MORE.includes(answer?.problem?.code)) byId("more").open = true;
+    if (answer?.system === field.to.value && !field.repair.value) targetChosen = false;
     if (answer?.system && !targetChosen) field.to.value = answer.on_htrs07 ? "egsa87" : "htrs07";
     render();
     showPoints(answer?.map ?? null);
@@ -132,6 +135,7 @@ export function read(newFiles, typed) {
   byId("go").ariaDisabled = "true";
   if (!typed || !files.length) {
     for (const name of [...READING_FIELDS, "repair", "output"]) field[name].value = CHOICES[name]?.[0] ?? "";
+    field.skip_bad.checked = false;
     reading = null;
     render();
     showPoints(null);
@@ -157,7 +161,8 @@ export function startReading(callbacks) {
     // Of two positions in a row, the target would otherwise pick the other than the one on show.
     if (reading.notices.some(({ code }) => code === "several-positions")) fields.from ||= reading.system;
     if (reading.kind === "list" && ["htrs07", "egsa87-geo", "wgs84"].includes(fields.to)) fields.dms = field.dms.value;
-    hooks.onConfirm({ ...fields, file: files, output: reading.table ? "" : field.output.value }, reading);
+    if (!reading.table) Object.assign(fields, { output: field.output.value, skip_bad: field.skip_bad.checked });
+    hooks.onConfirm({ ...fields, file: files }, reading);
   });
   inEachLanguage(render);
 }

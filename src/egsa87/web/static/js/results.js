@@ -60,7 +60,7 @@ function copy() {
 }
 
 function download() {
-  const fields = { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.bad.length ? "true" : "" };
+  const fields = { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.bad.length > 0 };
   const said = new Set(job.answer.summary.notices.map(({ code }) => code));
   requests.run((signal) => convert(fields, signal), ({ answer, problem: refusal }) => {
     if (!answer) return tell(() => problem(refusal));

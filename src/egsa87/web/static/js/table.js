@@ -27,10 +27,10 @@ function head(attributes) {
   const group = (columns, system, look) => make("th", { scope: "colgroup", colspan: columns.length, class: `group ${look}` }, systemTitle(system));
   const axes = (columns, look) => columns.map((column) => make("th", { scope: "col", class: `figure ${look}` }, axisTitle(column)));
   return make("thead", {},
-    make("tr", {}, make("th"), group(list.given, list.route.from, "given"), group(list.result, list.route.to, ""), make("th", { colspan: 1 + attributes.length })),
+    make("tr", {}, make("th"), group(list.given, list.route.from, "given"), group(list.result, list.route.to, ""), make("th", { class: "status" }), attributes.map(() => make("th"))),
     make("tr", {},
       make("th", { scope: "col" }, word("table.id")), axes(list.given, "given"), axes(list.result, ""),
-      make("th", { scope: "col" }, word("table.status")), attributes.map((column) => make("th", { scope: "col" }, attributeTitle(column))),
+      make("th", { scope: "col", class: "status" }, word("table.status")), attributes.map((column) => make("th", { scope: "col" }, attributeTitle(column))),
     ),
   );
 }
@@ -39,10 +39,12 @@ function pointRow(i, attributes) {
   const status = list.status[i];
   const numbers = (columns, look) => columns.map(({ cells }) => make("td", { class: `figure ${look}` }, figures(cells[i])));
   const id = list.ids[i] || "–";
+  const badge = () => make("span", { class: `badge ${status}` }, `${word(`status.${status}`)} · ${accuracy(list.accuracy[status])}`);
+  const button = make("button", { type: "button", title: word("table.steps"), "aria-haspopup": "dialog" }, id);
   return make("tr", { class: "point", onclick: () => getSelection().isCollapsed && onPick(i) },
-    make("th", { scope: "row" }, make("button", { type: "button", title: word("table.steps"), "aria-haspopup": "dialog" }, id)),
+    make("th", { scope: "row" }, button, badge()), // a narrow screen shows this badge, a wide one the other
     numbers(list.given, "given"), numbers(list.result, "result"),
-    make("td", {}, make("span", { class: `badge ${status}` }, `${word(`status.${status}`)} · ${accuracy(list.accuracy[status])}`)),
+    make("td", { class: "status" }, badge()),
     attributes.map(({ cells }) => make("td", { class: "attribute" }, cells[i])),
   );
 }

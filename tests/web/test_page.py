@@ -1,0 +1,316 @@
+"""The page in Chromium."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests import reference
+from tests.web.conftest import wait_until
+
+LISTS = Path(__file__).parents[1] / "data" / "lists"
+ONE_POINT = "id,lat,lon,h\nA,38.0,23.7,100.0"
+
+
+def choose(page, name, content, source="#source"):
+    page.set_input_files(f"{source} input[type=file]", {"name": name, "mimeType": "", "buffer": content})
+
+
+def convert(page, text=None):
+    if text:
+        page.fill("#source-text", text)
+    page.click("#go")
+    expect(page.locator("#table tbody tr").first).to_be_visible()
+
+
+def results(page):
+    """The first row's numbers."""
+    cells = page.locator("#table tr.point").first.locator(".result").all_inner_texts()
+    return [float(cell.replace(",", ".")) for cell in cells]
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.click(button)
+    return download.value.suggested_filename, Path(download.value.path()).read_bytes()
+
+
+def clipboard(page):
+    """What another program gets by pasting."""
+    page.evaluate("""() => document.addEventListener("paste", (event) => {
+        window.pasted = ["text/plain", "text/html"].map((type) => event.clipboardData.getData(type));
+    }, {once: true})""")
+    page.keyboard.press("Control+V")
+    return page.evaluate("window.pasted")
+
+
+@pytest.fixture
+def expected(synthetic_files):
+    return lambda *point: pytest.approx(reference.forward(synthetic_files.grid_dir, *point), abs=0.00051)
+
+
+@pytest.mark.parametrize(("locale", "language"), [("el-GR", "el"), ("de-DE", "en")])
+def test_the_language_follows_the_browser_until_it_is_chosen(visit, server, locale, language):
+    page = visit(server, locale)
+    expect(page.locator("html")).to_have_attribute("lang", language)
+    page.click("#language")
+    page.reload()
+    expect(page.locator("#tab-convert")).to_have_text("Convert" if language == "el" else "Μετατροπή")
+
+
+def test_by_keyboard_from_typing_to_a_points_steps(visit, server, expected):
+    page = visit(server)
+
+    def tab_to(selector):
+        for _ in range(25):
+            page.keyboard.press("Tab")
+            if page.evaluate("(selector) => document.activeElement.matches(selector)", selector):
+                return
+        pytest.fail(f"{selector} cannot be reached")
+
+    tab_to("#source-text")
+    page.keyboard.insert_text("085029 38°00'00\" 24°00'00\" 100.0")
+    expect(page.locator("#reading-facts")).to_contain_text("HTRS07 (φ, λ), judging by the numbers")
+    expect(page.locator("#results")).to_be_hidden()
+    tab_to("#go")
+    page.keyboard.press("Enter")
+    expect(page.locator("#table td.status")).to_have_text("official · ≈0.1 m")
+    assert results(page) == expected(24, 38, 100)
+    tab_to("#table button")
+    page.keyboard.press("Enter")
+    steps = page.get_by_role("dialog", name="Point 085029")
+    expect(steps).to_contain_text("Corrections, added in TM87")
+    expect(steps).to_contain_text("0.99960000")  # on the central meridian
+    page.keyboard.press("Escape")
+    expect(page.locator("#table button")).to_be_focused()
+    assert page.outside == []
+
+
+def test_the_reading_can_be_corrected_and_old_results_go(visit, server, expected):
+    page = visit(server)
+    page.fill("#source-text", "A;37.3000;23.4500;100.0;7.5")
+    convert(page)
+    assert results(page) == expected(23.45, 37.3, 100)
+    page.select_option("#role-3", "-")
+    expect(page.locator("#results")).to_be_hidden()
+    expect(page.locator("#reading-facts")).to_contain_text("No heights")
+    page.select_option("#role-4", "h")
+    expect(page.locator("#reading-facts")).to_contain_text("With heights")
+    page.click("#more summary")
+    page.select_option("#choices [name=angles]", "dd.mmss")
+    convert(page)
+    assert results(page) == expected(23.75, 37.5, 7.5)
+
+
+def test_bad_rows_stand_in_place_with_their_cause_in_greek(visit, server):
+    page = visit(server, "el")
+    rows = {
+        "38,1x;23,7;10,5": "Το πλάτος «38,1x» δεν είναι αριθμός ή γωνία.",
+        "38,1;;10,5": "Λείπει το μήκος λ.",
+        "38°61′00″;23,7;10,5": "Στη γωνία «38°61′00″» τα πρώτα και τα δεύτερα λεπτά πρέπει να είναι κάτω από 60.",
+        "48,1;2,3;10,5": "Το σημείο (2.3 48.1) είναι εκτός Ελλάδας.",
+        "38,1;23,7;99999,5": re.compile("^Το υψόμετρο 99999.5 δεν είναι μεταξύ"),
+    }
+    good = ["Κ;38,05;23,75;10,5"] * 8
+    convert(page, "\n".join(["Σημείο;φ;λ;h", *good, *(f"Λ;{row}" for row in rows), good[0]]))
+    expect(page.locator("#table tr.bad strong")).to_have_text(list(rows.values()))
+    expect(page.locator("#table tbody tr").nth(8).locator("th")).to_have_text("Γραμμή 10")
+    expect(page.locator("#table tbody tr").last).to_have_class("point")
+    page.check("#only-bad")
+    expect(page.locator("#table tbody tr")).to_have_count(5)
+    page.click("#language")
+    expect(page.locator("#table tr.bad strong").nth(1)).to_have_text("No longitude")
+    name, content = downloaded(page, "#download")
+    assert (name, len(zipfile.ZipFile(io.BytesIO(content)).namelist())) == ("points-egsa87.xlsx.zip", 2)
+
+
+def test_users_text_stays_text_on_the_page_and_in_excel(visit, server, expected):
+    page = visit(server, "el")
+    markup = "<img src=x onerror=alert(1)>"
+    convert(page, f"id;lat;lon;h;note\n085029;38,0;23,7;100,0;=1+1\n{markup};38,0;23,7;100,0;@a\nC;{markup};23,7;1,0;")
+    assert page.locator("main img").count() == 0
+    expect(page.locator("#table tr.point button").nth(1)).to_have_text(markup)
+
+    page.click("#copy")
+    plain, html = clipboard(page)
+    _, first, second, bad = (line.split("\t") for line in plain.splitlines())
+    assert all(re.fullmatch(r"\d+,\d{3}", cell) for cell in first[1:4])
+    assert [float(cell.replace(",", ".")) for cell in first[1:4]] == expected(23.7, 38, 100)
+    assert (first[0], first[-1], second[-1], bad[:4]) == ("085029", "'=1+1", "'@a", ["Γραμμή 4", "", "", ""])
+    assert r'.t{mso-number-format:"\@"}' in html and re.search("<td class=t [^>]*>085029<", html)
+    assert "<img" not in html
+
+
+def test_a_dropped_list_downloads_as_the_table_shows_it(visit, server):
+    page = visit(server, "el")
+    dropped = page.evaluate_handle(
+        """(bytes) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([new Uint8Array(bytes)], "έργο.csv"));
+            return transfer;
+        }""",
+        list((LISTS / "htrs07-greek-excel.csv").read_bytes()),
+    )
+    page.dispatch_event("#source", "drop", {"dataTransfer": dropped})
+    expect(page.locator("#reading-facts")).to_contain_text("Κωδικοποίηση: cp1253")
+    page.select_option("#choices [name=heights]", "orthometric")
+    convert(page)
+    name, content = downloaded(page, "#download")
+    rows = openpyxl.load_workbook(io.BytesIO(content)).active.iter_rows(values_only=True)
+    first = next(row for row in rows if isinstance(row[1], float))
+    assert (name, list(first[1:4])) == ("έργο-egsa87.xlsx", results(page))
+    expect(page.locator("#table thead")).to_contain_text("H ορθομ.")
+
+
+def test_a_layer_is_shown_and_then_converted(visit, server, expected):
+    page = visit(server)
+    choose(page, "site.kml", b"<kml><Placemark><Point><coordinates>23.7,38,100</coordinates></Point></Placemark></kml>")
+    expect(page.locator("#reading-facts")).to_contain_text("WGS84 (φ, λ), as the file says")
+    expect(page.locator("#choices [name=output]")).to_have_value("gpkg")  # KML cannot hold metres
+    page.select_option("#choices [name=output]", "geojson")
+    page.click("#go")
+    name, content = downloaded(page, "#save")
+    east, north = map(float, re.search(rb'"coordinates": ?\[([\d.]+), ?([\d.]+)', content).groups())
+    assert name == "site-egsa87.geojson"
+    assert (east, north) == pytest.approx(expected(23.7, 38, 100).expected[:2], abs=0.001)
+    expect(page.locator("#results-notices")).to_contain_text("WGS84 is read as HTRS07")
+
+
+def test_a_long_list_puts_one_page_in_the_document(visit, server, expected):
+    page = visit(server)
+    lon, lat, h = np.round(reference.random_points(100_000), 7)
+    rows = (f"P{i},{y},{x},{z}" for i, (x, y, z) in enumerate(zip(lon.tolist(), lat.tolist(), h.tolist(), strict=True)))
+    choose(page, "long.csv", "\n".join(["id,lat,lon,h", *rows]).encode())
+    convert(page)
+    expect(page.locator("#results-facts")).to_contain_text("100,000 points")
+    expect(page.locator("#table tbody tr")).to_have_count(100)
+    page.fill("#page-number", "1000")
+    page.keyboard.press("Enter")
+    expect(page.locator("#table tbody button").last).to_have_text("P99999")
+    assert results(page) == expected(lon[99_900], lat[99_900], h[99_900])
+
+
+def test_the_map_its_layers_and_its_only_outside_request(visit, server):
+    page = visit(server)
+    convert(page, ONE_POINT)
+
+    def await_colour(colour):
+        """Until the canvas has a pixel of it. Polled from here, since the page's policy forbids wait_for_function."""
+        script = """(colour) => {
+            const map = document.getElementById("map");
+            const pixels = new Uint32Array(map.getContext("2d").getImageData(0, 0, map.width, map.height).data.buffer);
+            return pixels.includes(new Uint32Array(new Uint8Array([...colour, 255]).buffer)[0]);
+        }"""
+        wait_until(lambda: page.evaluate(script, list(bytes.fromhex(colour))))
+
+    await_colour("fcfbf6")  # land
+    await_colour("c8401a")  # the point
+    for layer, colour, unit in (("corrections", "7fcdbb", "Metres"), ("roughness", "b8a3d3", "Centimetres")):
+        page.select_option("#map-layer", layer)
+        expect(page.locator("#map-legend")).to_contain_text(unit)
+        await_colour(colour)
+    page.click("#map-points")
+    page.click("#map")
+    expect(page.get_by_role("dialog", name="Point A")).to_be_visible()
+    page.keyboard.press("Escape")
+    assert page.outside == []
+    page.check("#map-base")
+    wait_until(lambda: page.evaluate("1") and page.outside)
+    # 23.7° E, 38° N in OpenStreetMap's numbering.
+    assert "https://tile.openstreetmap.org/18/148329/101116.png" in page.outside
+
+
+def test_control_points(visit, server):
+    page = visit(server, "el")
+    lon, lat, h = np.linspace(21.5, 23.5, 8), np.linspace(38.0, 40.0, 8), np.full(8, 50.0)
+    east, north, _ = reference.forward(None, lon, lat, h)
+    page.click("#tab-control")
+    page.fill("#control-first-text", "\n".join(f"<b>{i},{lat[i]:.9f},{lon[i]:.9f},50.0" for i in range(8)))
+    page.fill("#control-second-text", "\n".join(f"<b>{i},{east[i]:.3f},{north[i] + 0.03:.3f}" for i in range(8)))
+    page.check("[value=diagnose]")
+    page.click("#control-go")
+    expect(page.locator(".verdict")).to_contain_text("τις επτά παραμέτρους, χωρίς τους καννάβους")
+    report = page.frame_locator("#report-frame")
+    expect(report.locator("img").first).to_be_visible()
+    assert report.locator("img").first.evaluate("(image) => image.decode().then(() => image.naturalWidth)") > 100
+
+    page.check("[value=evaluate]")
+    page.click("#control-form summary")
+    page.select_option("#control-form [name=method]", "helmert")
+    page.click("#control-go")
+    expect(page.locator(".verdict")).to_contain_text("0,030 m")
+    name, content = downloaded(page, "#report-save")
+    assert name == "egsa87-evaluate.html" and b"&lt;b&gt;7" in content
+
+
+def test_with_no_grids_it_explains_and_takes_the_users_files(visit, own_server, synthetic_files, expected):
+    page = visit(own_server("--no-browser"))
+    expect(page.locator("#setup")).to_contain_text("not installed yet")
+    expect(page.locator("#setup-fetch")).to_be_hidden()  # it is offline
+    page.fill("#source-text", ONE_POINT)
+    page.click("#go")
+    expect(page.locator("#results-problem")).to_contain_text("needs the correction grids")
+    east, north = sorted(synthetic_files.grid_dir.iterdir())
+    page.set_input_files("#setup-files", east)
+    expect(page.locator("#setup-messages")).to_contain_text("the dN grid is missing")
+    page.set_input_files("#setup-files", [east, north])
+    expect(page.locator("#setup")).to_be_hidden()
+    convert(page)
+    assert results(page) == expected(23.7, 38, 100)
+
+    page.select_option("#choices [name=heights]", "orthometric")
+    page.click("#go")
+    expect(page.locator("#setup")).to_contain_text("need a geoid")
+    page.set_input_files("#setup-files", synthetic_files.geoid)
+    expect(page.locator("#setup")).to_be_hidden()
+    convert(page)
+    undulation = reference.surface(synthetic_files.geoid)(*reference.TM07(23.7, 38))
+    assert results(page)[2] == pytest.approx(100 - undulation, abs=0.001)
+
+
+def test_with_no_grids_it_fetches_them_when_asked(visit, own_server, synthetic_files, website):
+    page = visit(own_server("--no-browser", EGSA87_OFFLINE=0, EGSA87_GRID_URL=f"{website.url}/grids.zip"), "el")
+    assert website.asked == []
+    page.click("#setup-fetch")
+    expect(page.locator("#setup-messages .problem")).to_be_visible()
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for file in synthetic_files.grid_dir.iterdir():
+            archive.write(file, file.name)
+    website.body = buffer.getvalue()
+    page.click("#setup-fetch")
+    expect(page.locator("#setup-done")).to_be_visible()
+
+
+@pytest.mark.parametrize("locale", ["el", "en"])
+def test_on_a_phone_nothing_overflows_and_everything_has_a_name(visit, server, locale):
+    page = visit(server, locale, size=(360, 740))
+    page.locator("#source .quiet").first.click()
+    convert(page)
+    page.click("#more summary")
+    expect(page.locator("#table th .badge").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    assert page.locator(".scroll.rows").evaluate("(table) => table.scrollWidth <= table.clientWidth")
+    nameless = """(controls) => controls.filter((control) => control.checkVisibility()
+        && !(control.ariaLabel || control.labels[0]?.textContent || (control.matches("button") && control.textContent))
+    ).map((control) => control.outerHTML)"""
+    assert page.locator("button, select, input, textarea").evaluate_all(nameless) == []
+    assert not re.search(r"\b[a-z]+\.[a-z]{4,}|undefined|\{", page.inner_text("body"))  # a key in place of its words
+
+
+def test_another_site_cannot_use_the_server(visit, server, website):
+    page = visit(server)
+    website.body = b"<!doctype html><title>Another site</title>"
+    page.goto(website.url)
+    with page.expect_response(f"{server.url}/page/grids/fetch") as answer:
+        page.evaluate(
+            """(action) => document.body.appendChild(
+                Object.assign(document.createElement("form"), {action, method: "post"})).submit()""",
+            f"{server.url}/page/grids/fetch",
+        )
+    assert answer.value.status == 403
