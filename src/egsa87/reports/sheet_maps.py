@@ -10,7 +10,8 @@ from egsa87.analysis.sheet_index import SheetIndex
 from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
 
-MOST_LABELLED = 70
+_MOST_LABELLED = 100
+_WIDEST_LABELLED = 400e3  # metres; on a wider map a sheet is smaller than its label
 
 
 def sheet_shapes(index: SheetIndex, x: Floats, y: Floats) -> dict[str, list[Floats]]:
@@ -42,8 +43,8 @@ def draw_sheets(
 
 
 def label_sheets(axes: Axes, shapes: dict[str, list[Floats]], labels: dict[str, str], *, size: float = 6) -> None:
-    """Write in the sheets' top left corners, if they are few enough to be read."""
-    if len(labels) <= MOST_LABELLED:
+    """Write in the sheets' top left corners, where that can be read."""
+    if len(labels) <= _MOST_LABELLED and np.ptp(axes.get_xlim()) <= _WIDEST_LABELLED:
         for name, text in labels.items():
             ring = shapes[name][0]
             corner = tuple(ring[np.argmax(ring[:, 1] - ring[:, 0])])
