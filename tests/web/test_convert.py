@@ -73,6 +73,22 @@ def test_a_list_comes_back_in_its_own_form(api, expected):
     assert (summary["from"], summary["counts"], summary["accuracy"]) == ("htrs07", {"official": 1}, 0.1)
 
 
+@pytest.mark.parametrize("path", sorted([*LISTS.glob("htrs07-*"), *LISTS.glob("egsa87-*")]), ids=lambda path: path.name)
+def test_the_pages_table_is_what_a_file_would_hold(api, path):
+    files, to = {path.name: path.read_bytes()}, "egsa87" if path.name.startswith("htrs07") else "tm07"
+    table = send(api, files, "/page/rows", to=to).json()
+    shown = zip(
+        table["ids"], *(map(float, column["cells"]) for column in table["result"]), table["status"], strict=True
+    )
+    written = send(api, files, to=to, output="json").json()
+    assert list(shown) == [tuple(point[key] for key in ("id", "x", "y", "z", "status")) for point in written]
+
+
+def test_a_table_may_hold_bad_rows_alone(api):
+    table = send(api, {"a.csv": (LISTS / "refuse-kastellorizo-zone-24.csv").read_bytes()}, "/page/rows", to="htrs07")
+    assert (table.json()["ids"], [row["code"] for row in table.json()["bad"]]) == ([], ["zone-24"])
+
+
 def test_a_workbook_keeps_text_as_text(api):
     text = b"id,lat,lon,h,note\n085029,38.0,23.7,100.0,=1+1\n"
     response = send(api, {"a.csv": text}, to="egsa87", output="xlsx")

@@ -2,6 +2,7 @@
 
 const TILES = "https://tile.openstreetmap.org";
 const MOST_LABELS = 60;
+const MOST_LARGE_DOTS = 400;
 
 /** The middle of the canvas is at `x`, `y`, and the world is `scale` pixels wide. */
 export class View {
@@ -64,8 +65,7 @@ function paintLayer(pen, view, { image, box: [left, top, right, bottom] }, land,
 }
 
 /** One dot for each patch of the canvas, so that the work does not grow with points that cannot be told apart. */
-function paintPoints(pen, view, { x, y, labels }, colour) {
-  const radius = x.length > 2000 ? 1.5 : 4;
+function dotsOf(view, { x, y }, radius) {
   const columns = Math.ceil(view.width / radius);
   const taken = new Uint8Array(columns * Math.ceil(view.height / radius));
   const dots = [];
@@ -77,6 +77,13 @@ function paintPoints(pen, view, { x, y, labels }, colour) {
     if (!taken[patch]) dots.push([left, top, i]);
     taken[patch] = 1;
   }
+  return dots;
+}
+
+function paintPoints(pen, view, points, colour) {
+  const { labels } = points;
+  const large = dotsOf(view, points, 4);
+  const [radius, dots] = large.length > MOST_LARGE_DOTS ? [1.5, dotsOf(view, points, 1.5)] : [4, large];
   pen.fillStyle = colour("point");
   pen.strokeStyle = colour("card");
   pen.lineWidth = 1.5;
