@@ -55,7 +55,7 @@ def run(scale):
         return best_seconds(partial(transformer.transform, *points[source]), repeats) / count, apart
 
     with mock.patch.object(engine, "COMPILED_FROM", float("inf")):
-        report("htrs07 → egsa87 without numba", *ours("htrs07", "egsa87", None, 2))
+        report("htrs07 → egsa87 with NumPy alone", *ours("htrs07", "egsa87", None, 2))
     report("htrs07 → egsa87, one thread", *ours("htrs07", "egsa87", 1, 7))
     for source, target in (("htrs07", "egsa87"), ("egsa87", "htrs07"), ("tm07", "egsa87"), ("egsa87", "tm07")):
         report(f"{source} → {target}", *ours(source, target, None, 7))

@@ -25,7 +25,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "pyproj", "polars", "laspy"))
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "llvmlite", "pyproj", "polars", "laspy"))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
     for name in arguments.parts or PARTS:
         print(f"\n## {name}\n")

@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from egsa87.errors import MissingExtraError
 
 _MODULES = {
-    "fast": ("numba",),
     "gis": ("ezdxf", "laspy", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
     "analysis": ("jinja2", "matplotlib", "scipy"),
     "web": ("fastapi", "python_multipart", "uvicorn"),

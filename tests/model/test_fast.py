@@ -14,7 +14,7 @@ import egsa87
 from egsa87 import GridsMissingError, Status, Transformer
 from egsa87.model import engine
 from egsa87.model.fast import compiled, vectorised
-from egsa87.model.fast.plan import plan_for
+from egsa87.model.fast.plan import kernel_for
 from tests import reference
 from tests.reference import EAST, NORTH, SOUTH, WEST
 
@@ -32,9 +32,9 @@ ROUTES = [
 ]
 
 
-@pytest.fixture(params=[compiled.run, vectorised.run], ids=["numba", "numpy"])
-def runner(request, monkeypatch):
-    monkeypatch.setattr(engine, "_runner", lambda compiled: request.param)
+@pytest.fixture(params=[compiled.prepare, vectorised.prepare], ids=["compiled", "numpy"])
+def prepare(request, monkeypatch):
+    monkeypatch.setattr(engine, "_prepare", lambda plan, compiled: request.param(plan))
     return request.param
 
 
@@ -56,9 +56,9 @@ def awkward_points(source, count=6000):
 
 
 @pytest.mark.parametrize(("source", "target", "options"), ROUTES)
-def test_it_agrees_with_the_rigorous_path(any_grids, runner, source, target, options):
+def test_it_agrees_with_the_rigorous_path(any_grids, prepare, source, target, options):
     transformer, points = Transformer(source, target, **options), awkward_points(source)
-    assert plan_for(transformer._route, runner) is not None
+    assert kernel_for(transformer._route, prepare) is not None
     fast, exact = (transformer._pinned(large=large).transform(*points, errors="nan") for large in (True, False))
     assert np.array_equal(fast.status, exact.status)
     assert {Status.OUTSIDE, Status.INVALID} < set(exact.status)
@@ -80,7 +80,7 @@ def test_a_large_array_matches_the_reference_on_any_number_of_threads(grids):
 
 
 @pytest.mark.parametrize("large", [True, False])
-def test_in_one_job_a_point_has_one_result_wherever_it_stands(grids, runner, large):
+def test_in_one_job_a_point_has_one_result_wherever_it_stands(grids, prepare, large):
     job, (x, y, z) = Transformer("egsa87", "htrs07")._pinned(large=large), awkward_points("egsa87")
     whole = job.transform(x, y, z, errors="nan")
     for part in (slice(0, 1), slice(1003, 1004), slice(5, 300), slice(None, None, -7)):
@@ -100,11 +100,11 @@ def test_calls_from_several_threads_at_once(grids):
 
 
 def test_a_plan_that_fails_its_check_is_not_used(grids):
-    def faulty(plan, x, y, z, out):
-        return vectorised.run(plan._replace(node_unit=plan.node_unit * 1.001), x, y, z, out)
+    def faulty(plan):
+        return vectorised.prepare(plan._replace(node_unit=plan.node_unit * 1.001))
 
-    assert plan_for(Transformer("htrs07", "egsa87")._route, faulty) is None
-    assert plan_for(Transformer("EPSG:3035", "egsa87")._route, vectorised.run) is None  # not conformal
+    assert kernel_for(Transformer("htrs07", "egsa87")._route, faulty) is None
+    assert kernel_for(Transformer("EPSG:3035", "egsa87")._route, vectorised.prepare) is None  # not conformal
 
 
 def test_a_large_job_needs_the_grids_only_off_kastellorizo():
@@ -117,27 +117,31 @@ def test_a_large_job_needs_the_grids_only_off_kastellorizo():
 SCRIPT = """
 import numpy as np, egsa87
 t = egsa87.Transformer("htrs07", "egsa87", "helmert")
-print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], [r.__module__ for r in t._engine._plans])
+print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], t._engine._kernels[True].__module__)
 """
 
 
-def run_script(prelude="", **environment):
-    command = [sys.executable, "-c", prelude + SCRIPT]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
-    easting, used = done.stdout.split()
+@pytest.mark.parametrize(
+    ("prelude", "used"), [("", "compiled"), ("import sys; sys.modules['llvmlite'] = None", "vectorised")]
+)
+def test_a_large_array_takes_the_best_path_there_is_and_writes_nothing(tmp_path, prelude, used):
+    shutil.copytree(Path(egsa87.__file__).parent, tmp_path / "egsa87", ignore=shutil.ignore_patterns("__pycache__"))
+    before = set(tmp_path.rglob("*"))
+    environment = os.environ | dict.fromkeys(("PYTHONPATH", "HOME", "XDG_CACHE_HOME"), str(tmp_path))
+    command = [sys.executable, "-B", "-c", prelude + SCRIPT]
+    easting, module = subprocess.run(
+        command, env=environment, capture_output=True, text=True, check=True
+    ).stdout.split()
     assert float(easting) == pytest.approx(reference.forward(None, 23.7, 38.0, 0.0)[0], abs=1e-5)
-    return used
+    assert module.endswith(used)
+    assert set(tmp_path.rglob("*")) == before
 
 
-def test_without_numba():
-    assert "vectorised" in run_script("import sys; sys.modules['numba'] = None")
+def test_compiled_code_is_kept_and_serves_other_coefficients():
+    def move(method):
+        return Transformer("htrs07", "egsa87", method)._pinned(large=True).transform([23.7], [38.0]).x
 
-
-def test_with_nowhere_to_write_a_cache(tmp_path):
-    """Files stand where the cache folders would be, which stops even a user who may write anywhere."""
-    copy = tmp_path / "egsa87"
-    shutil.copytree(Path(egsa87.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
-    blocked = copy / "model" / "fast" / "__pycache__"
-    blocked.touch()
-    folders = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
-    assert "compiled" in run_script(PYTHONPATH=str(tmp_path), **folders)
+    move("shift")
+    compilations = compiled._compile.cache_info().misses
+    assert move("helmert") == pytest.approx([reference.forward(None, 23.7, 38.0, 0.0)[0]], abs=1e-5)
+    assert compiled._compile.cache_info().misses == compilations

@@ -114,7 +114,7 @@ def test_a_small_job_imports_nothing_heavy():
         "import sys; from egsa87.cli.main import app; import egsa87\n"
         "app('point 38 23.7 --to egsa87 --method helmert'.split(), standalone_mode=False)\n"
         "egsa87.Transformer('wgs84', 'egsa87', 'helmert').transform([23.7] * 10_000, [38] * 10_000)\n"
-        "print({'numba', 'polars', 'pyproj', 'rich', 'scipy', 'pooch'} & set(sys.modules))"
+        "print({'llvmlite', 'polars', 'pyproj', 'rich', 'scipy', 'pooch'} & set(sys.modules))"
     )
     done = subprocess.run(
         [sys.executable, "-X", "utf8", "-c", script], capture_output=True, encoding="utf-8", check=True

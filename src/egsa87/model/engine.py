@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +15,7 @@ from egsa87.model.route import Moved, Route
 from egsa87.model.status import Status
 
 if TYPE_CHECKING:
-    from egsa87.model.fast.stages import Plan, Runner
+    from egsa87.model.fast.stages import Kernel, Plan
 
 POLYNOMIALS_FROM = 50_000
 """From this many points, fitting the polynomials takes less time than they save."""
@@ -32,7 +32,7 @@ class Engine:
         self._route = route
         self._threads = threads
         self._large = large
-        self._plans: dict[Runner, Plan | None] = {}
+        self._kernels: dict[bool, Kernel | None] = {}
 
     def pinned(self, large: bool) -> "Engine":
         return Engine(self._route, self._threads, large)
@@ -42,19 +42,18 @@ class Engine:
 
     def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
         out = np.empty(x.size), np.empty(x.size), np.empty(x.size), np.empty(x.size, np.uint8)
-        plan, runner = None, None
+        kernel = None
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
-            runner = _runner(compiled=bool(self._large or x.size >= COMPILED_FROM))
             with suppress(GridsMissingError):  # the rigorous path raises it again, if a point needs them
-                plan = self._plan(runner)
+                kernel = self._kernel(compiled=bool(self._large or x.size >= COMPILED_FROM))
 
         def work(start: int) -> None:
             part = slice(start, start + _CHUNK)
             points, results = (x[part], y[part], z[part]), (out[0][part], out[1][part], out[2][part], out[3][part])
-            if plan is None or runner is None:
-                self._rigorous(points, results, np.arange(points[0].size))
-            elif runner(plan, *points, results):
-                self._rigorous(points, results, np.flatnonzero(results[3] > Status.INVALID))
+            if kernel:
+                kernel(*points, results)
+            left_over = np.flatnonzero(results[3] > Status.INVALID.value) if kernel else np.arange(points[0].size)
+            self._rigorous(points, results, left_over)
 
         _share(work, range(0, x.size, _CHUNK), self._threads)
         return out
@@ -65,28 +64,28 @@ class Engine:
             x, y, z, status = self._route.move(points[0][block], points[1][block], points[2][block])
             out[0][block], out[1][block], out[2][block], out[3][block] = x, y, z, status
 
-    def _plan(self, runner: "Runner") -> "Plan | None":
-        from egsa87.model.fast.plan import plan_for
+    def _kernel(self, *, compiled: bool) -> "Kernel | None":
+        from egsa87.model.fast import plan
 
-        if runner not in self._plans:
-            self._plans[runner] = plan_for(self._route, runner)
-        return self._plans[runner]
+        if compiled not in self._kernels:
+            self._kernels[compiled] = plan.kernel_for(self._route, partial(_prepare, compiled=compiled))
+        return self._kernels[compiled]
 
     def __getstate__(self) -> dict[str, object]:
-        """Plans are fitted and checked on the machine that runs them."""
-        return {**vars(self), "_plans": {}}
+        """Kernels are made and checked on the machine that runs them."""
+        return {**vars(self), "_kernels": {}}
 
 
-@cache
-def _runner(*, compiled: bool) -> "Runner":
+def _prepare(plan: "Plan", *, compiled: bool) -> "Kernel":
     if compiled:
-        with suppress(ImportError):  # numba is optional, and refuses to load beside a NumPy that is too new for it
-            from egsa87.model.fast.compiled import run
+        # The compiler is optional, and some systems forbid a program to make machine code.
+        with suppress(ImportError, OSError, RuntimeError):
+            from egsa87.model.fast.compiled import prepare
 
-            return run
-    from egsa87.model.fast.vectorised import run
+            return prepare(plan)
+    from egsa87.model.fast.vectorised import prepare
 
-    return run
+    return prepare(plan)
 
 
 def _share(work: Callable[[int], None], starts: range, threads: int | None) -> None:

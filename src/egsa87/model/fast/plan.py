@@ -1,16 +1,16 @@
 """Fits the stages of the fast path to the rigorous one, and checks the whole on other points."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from egsa87.geodesy.box import Box
-from egsa87.geodesy.numeric import Floats
+from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model import parameters, systems
 from egsa87.model.datum_change import DatumChange
-from egsa87.model.fast import stages
-from egsa87.model.fast.stages import Conformal, Plan, Runner, Scaling, Shift
+from egsa87.model.fast.stages import LEFT_OVER, Change, Conformal, Kernel, Nodes, Plan, Scaling, Shift, height_term
 from egsa87.model.frames import Datum, Frame, Position
 from egsa87.model.route import Leg, RigorousRoute, Route
 from egsa87.model.store import Corrections
@@ -19,15 +19,19 @@ TOLERANCE = 8e-6
 """A plan that is further than this many metres from the rigorous path, at any check point, is not used."""
 
 HEIGHTS = (-500.0, 10_000.0)
+_CONFORMAL_DEGREE = 10
+_LATITUDE_DEGREE = 8
+_SHIFT_DEGREE = 5
+_HEIGHT_DEGREE = 3
 _EDGE_MARGIN = 50.0  # nearer to the grids' edge, the rigorous path decides what is inside
 _NODE_UNIT = 1e-4
 _NOWHERE = Box(np.inf, np.inf, np.inf, np.inf)
 
 
-def plan_for(route: Route, runner: Runner) -> Plan | None:
+def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None:
     """The fast form of a route's mainland leg; None if it has none that is accurate enough.
 
-    The check goes through the very `runner` that will do the work, so it also catches stale or faulty compiled code.
+    The check goes through the very kernel that will do the work, so it would also catch a faulty compiler.
     """
     legs = route.legs if isinstance(route, RigorousRoute) else ()
     leg = next((leg for leg in legs if not leg.on_island), None)
@@ -37,7 +41,10 @@ def plan_for(route: Route, runner: Runner) -> Plan | None:
         return None
     # Any other leg for Kastellorizo reads it in the 24° zone, where it is off the grids.
     plan = _fit(leg, legs[0].source.box if legs[0].on_island else _NOWHERE)
-    return plan if plan and _largest_error(plan, runner, leg) <= TOLERANCE else None
+    if plan is None:
+        return None
+    kernel = prepare(plan)
+    return kernel if _largest_error(kernel, leg, plan.island) <= TOLERANCE else None
 
 
 def _zone(datum: Datum) -> tuple[Frame, Box]:
@@ -61,17 +68,17 @@ def _fit(leg: Leg, island: Box) -> Plan | None:
         island=island,
         heights=HEIGHTS,
         project=None if leg.source.projection is first.projection else _fit_conformal(leg.source, first, domain),
-        undo=undo and _fit_shift(undo, backward=True),
+        to_tm07=_fit_shift(undo, backward=True) if undo else None,
         area=(parameters.GRID_BOX if leg.hops else first_box).grown(-_EDGE_MARGIN),
         nodes=nodes,
         node_unit=-_NODE_UNIT if corrected and corrected.backward else _NODE_UNIT,
-        apply=apply and _fit_shift(apply, backward=False),
+        to_tm87=_fit_shift(apply, backward=False) if apply else None,
         unproject=None if leg.target.projection is last.projection else _fit_conformal(last, leg.target, last_box),
         status=int(leg.status),
     )
 
 
-def _pack(corrections: Corrections) -> NDArray[np.int16] | None:
+def _pack(corrections: Corrections) -> Nodes | None:
     units = np.rint(np.stack([grid.values for grid in corrections], axis=-1) / _NODE_UNIT)
     return units.astype(np.int16) if np.abs(units).max() < 2**15 else None
 
@@ -81,24 +88,21 @@ def _fit_conformal(source: Frame, target: Frame, box: Box) -> Conformal:
     x, y, height = _lattice(box, 24, [0.0])
     new_x, new_y, _ = Position(source, x, y, height).written_in(target)
     scaling = _scaling(box)
-    u, v = (x - scaling.x) * scaling.factor, (y - scaling.y) * scaling.factor
-    latitude = np.zeros(stages.LATITUDE_DEGREE + 1)
-    latitude[-2] = 1.0
+    u, v = scaling.apply(x, y)
+    before = after = None
     if source.form == "geographic":
-        isometric = (_isometric(y) - _isometric(np.array(scaling.y))) * scaling.factor
-        latitude, v = _fit_powers(v, isometric, stages.LATITUDE_DEGREE), isometric
+        isometric = (_isometric(y) - _isometric(y.mean())) * scaling.factor
+        before, v = _fit_powers(v, isometric, _LATITUDE_DEGREE), isometric
     elif target.form == "geographic":
         isometric = _isometric(new_y) - _isometric(new_y.mean())
-        latitude, new_y = _fit_powers(isometric, new_y, stages.LATITUDE_DEGREE), isometric
-    coefficients = _fit_powers(v + 1j * u, new_y + 1j * new_x, stages.CONFORMAL_DEGREE)
-    return Conformal(scaling, latitude, coefficients.real.copy(), coefficients.imag.copy())
+        after, new_y = _fit_powers(isometric, new_y, _LATITUDE_DEGREE), isometric
+    return Conformal(scaling, before, _fit_powers(v + 1j * u, new_y + 1j * new_x, _CONFORMAL_DEGREE), after)
 
 
-def _isometric(latitude: Floats) -> Floats:
+def _isometric(latitude: Values) -> Values:
     """The isometric latitude, in degrees."""
     e, sin_phi = parameters.GRS80.eccentricity_squared**0.5, np.sin(np.radians(latitude))
-    isometric: Floats = np.degrees(np.arctanh(sin_phi) - e * np.arctanh(e * sin_phi))
-    return isometric
+    return np.degrees(np.arctanh(sin_phi) - e * np.arctanh(e * sin_phi))
 
 
 def _fit_shift(change: DatumChange, *, backward: bool) -> Shift:
@@ -108,25 +112,30 @@ def _fit_shift(change: DatumChange, *, backward: bool) -> Shift:
     bare = replace(change, corrections=None, area=None)
     moved, _ = (bare.inverse if backward else bare.forward)(Position(source, *start))
     scaling = _scaling(box)
-    u, v = (start[0] - scaling.x) * scaling.factor, (start[1] - scaling.y) * scaling.factor
-    w = start[2] - start[2] ** 2 / stages.EARTH_RADIUS
-    surface = [u**i * v**j for i, j in stages.terms(stages.SHIFT_DEGREE)]
-    height = [w * u**i * v**j for i, j in stages.terms(stages.HEIGHT_DEGREE)]
-    solution = _solve(
-        np.column_stack(surface + height), np.column_stack(moved.written_in(target)) - np.column_stack(start)
-    )
-    return Shift(scaling, solution[: len(surface)].copy(), solution[len(surface) :].copy())
+    u, v = scaling.apply(*start[:2])
+    weights = {_SHIFT_DEGREE: 1.0, _HEIGHT_DEGREE: height_term(start[2])}
+    terms = [(degree, i, j) for degree in weights for i in range(degree + 1) for j in range(degree + 1 - i)]
+    design = np.column_stack([weights[degree] * u**i * v**j for degree, i, j in terms])
+    changes = []
+    for solution in _solve(design, np.column_stack(moved.written_in(target)) - np.column_stack(start)).T:
+        found = dict(zip(terms, solution.tolist(), strict=True))
+        constant, by_u, by_v = (found.pop((_SHIFT_DEGREE, i, j)) for i, j in ((0, 0), (1, 0), (0, 1)))
+        curve, height = (
+            [[found.get((degree, i, j), 0.0) for j in range(degree - i, -1, -1)] for i in range(degree, -1, -1)]
+            for degree in weights
+        )
+        changes.append(Change((constant, by_u, by_v), curve, height))
+    return Shift(scaling, tuple(changes))
 
 
-def _fit_powers(variable: NDArray[np.generic], values: NDArray[np.generic], degree: int) -> Floats:
-    return _solve(np.vander(variable, degree + 1), values[:, None])[:, 0].copy()  # type: ignore[type-var]
+def _fit_powers(variable: Values, values: Values, degree: int) -> list[Any]:
+    return list(_solve(np.vander(variable, degree + 1), values[:, None])[:, 0].tolist())
 
 
-def _solve(design: NDArray[np.generic], values: NDArray[np.generic]) -> Floats:
+def _solve(design: Values, values: Values) -> Values:
     """Least squares, with the columns brought to one size."""
     sizes = np.abs(design).max(axis=0)
-    solution: Floats = np.linalg.lstsq(design / sizes, values, rcond=None)[0] / sizes[:, None]  # type: ignore[arg-type]
-    return solution
+    return np.linalg.lstsq(design / sizes, values, rcond=None)[0] / sizes[:, None]
 
 
 def _lattice(box: Box, count: int, heights: list[float]) -> tuple[Floats, Floats, Floats]:
@@ -146,15 +155,16 @@ def _scaling(box: Box) -> Scaling:
     return Scaling((box.west + box.east) / 2, (box.south + box.north) / 2, 2 / (box.east - box.west))
 
 
-def _largest_error(plan: Plan, runner: Runner, leg: Leg) -> float:
+def _largest_error(kernel: Kernel, leg: Leg, island: Box) -> float:
     """In metres, on points that the fit has not seen, out to the corners and to both ends of the range of heights."""
     zone, box = _zone(leg.source.datum)
     points = _lattice(box.grown(-1000.0), 29, [HEIGHTS[0], 2000.0, 7000.0, HEIGHTS[1]])
     x, y, z = Position(zone, *points).written_in(leg.source)
+    x, y, z = np.array([x, y, z])[:, ~island.contains(x, y)]
     out = np.empty_like(x), np.empty_like(x), np.empty_like(x), np.empty(x.size, np.uint8)
-    runner(plan._replace(island=_NOWHERE), x, y, z, out)
+    kernel(x, y, z, out)
     *exact, inside = leg.run(x, y, z)
-    if not inside.all() or (out[3] == stages.LEFT_OVER).any():
+    if not inside.all() or (out[3] == LEFT_OVER).any():
         return np.inf
     metres = 111_200.0 if leg.target.form == "geographic" else 1.0
     horizontal = np.hypot(out[0] - exact[0], out[1] - exact[1]) * metres
