@@ -16,7 +16,13 @@ app = new_app()
 
 @app.callback(no_args_is_help=True)
 def export() -> None:
-    """Write the model for QGIS, GDAL, PostGIS, ArcGIS and CAD."""
+    """Write the model for QGIS, GDAL, PostGIS, ArcGIS and CAD.
+
+    \b
+    Examples:
+      egsa87 export proj -o greek-proj
+      egsa87 export ntv2 -o egsa87.gsb
+    """
 
 
 @app.command()

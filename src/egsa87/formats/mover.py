@@ -106,7 +106,8 @@ class Mover:
             self._job.notice("crs-overridden", f"{self._where}: its own CRS is set aside for {named.name}")
             return named, "option"
         if named:
-            if declared and declared.name != named.name:
+            agreed = (named.name, *(self._job.model.planes if self._job.model else ()))
+            if declared and declared.name not in agreed:
                 self._job.notice(
                     "crs-overridden", f"{self._where}: its CRS, {declared.name}, is set aside for {named.name}"
                 )
