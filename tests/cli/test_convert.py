@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -64,3 +66,17 @@ def test_an_existing_file_needs_force(cli, grids, tmp_path):
 )
 def test_wrong_usage(cli, grids, words):
     assert cli("convert", "-", *words, input=LIST).exit_code == 2
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx", ".parquet"])
+def test_a_full_disk_gives_one_line_and_leaves_nothing(tmp_path, suffix):
+    pytest.importorskip("resource")
+    lines = (f"{lon:.9f},{lat:.9f}" for lon, lat in zip(*reference.random_points(5000)[:2], strict=True))
+    (tmp_path / "in.csv").write_text("\n".join(lines), encoding="utf-8")
+    limited = (
+        "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (9999, 9999)); from egsa87.cli.main import main; main()"
+    )
+    words = ["convert", "in.csv", "--to", "tm07", "-o", f"out{suffix}"]
+    result = subprocess.run([sys.executable, "-Bc", limited, *words], cwd=tmp_path, capture_output=True, text=True)
+    assert (result.returncode, result.stderr.count("\n"), "too large" in result.stderr) == (1, 1, True), result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]

@@ -28,6 +28,10 @@ _ANGLE = re.compile(
 )
 
 
+_MARK_BEFORE_DECIMALS = re.compile(rf"([°º{MINUTE_MARKS}{SECOND_MARKS}]+)([.,][0-9]+)")
+"""17″.4, as the textbooks print it."""
+
+
 class Angle(NamedTuple):
     degrees: float
     axis: Axis | None
@@ -36,7 +40,7 @@ class Angle(NamedTuple):
 
 def parse_angle(text: str) -> Angle:
     """Read decimal degrees, degrees and decimal minutes, or DMS, with any of the usual symbols or none."""
-    match = _ANGLE.fullmatch(" ".join(text.split()))
+    match = _ANGLE.fullmatch(_MARK_BEFORE_DECIMALS.sub(r"\2\1", " ".join(text.split())))
     if not match or (match["before"] and match["after"]):
         raise InputError(f"{text.strip()[:60]!r} is not a number or an angle", code="not-a-number")
     parts = [part.replace(",", ".") for part in match.group("d", "m", "s") if part]

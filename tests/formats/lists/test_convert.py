@@ -142,6 +142,12 @@ def test_a_bad_row_leaves_nothing_and_names_the_first_few(convert, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["list.txt"]
 
 
+def test_bad_rows_far_apart_are_listed_together(convert, small_blocks):
+    with pytest.raises(BadRowsError, match=r": 3 rows") as caught:
+        convert("\n".join((["A,37.9715,23.7267"] * 300 + ["B,37.9715,"]) * 3))
+    assert [row.line for row in caught.value.rows] == [301, 602, 903]
+
+
 def test_skip_bad_accounts_for_every_row(convert, tmp_path, small_blocks):
     good, bad = "A,37.9715,23.7267,150\n", ["=cmd,37.97I5,23.7267,150", "C,48.2082,16.3738,190"]
     result = convert("".join(good * 200 + row + "\n" for row in bad), skip_bad=True)

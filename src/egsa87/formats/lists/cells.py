@@ -103,8 +103,21 @@ def split_line(text: str, separator: str) -> list[str]:
 
 def split_lines(text: pl.Series, separator: str, width: int, *, plain: bool) -> pl.DataFrame:
     """`width` columns and the rest. `plain` says that every separator in the text is one, which is much quicker."""
+    if separator == SPACES and not plain:
+        return _split_by_pattern(text, separator, width)
+    cells = text.str.splitn(separator, width + 1).struct.unnest()
     if plain:
-        return text.str.splitn(separator, width + 1).struct.unnest()
+        return cells
+    cut_in_quotes = cells.select(pl.any_horizontal(pl.all().str.contains(r'^ *"(?:[^"]|"")*$'))).to_series().arg_true()
+    if cut_in_quotes.is_empty():
+        return cells
+    again = _split_by_pattern(text.gather(cut_in_quotes), separator, width)
+    if len(again) == len(cells):
+        return again
+    return pl.DataFrame([old.scatter(cut_in_quotes, new) for old, new in zip(cells, again, strict=True)])
+
+
+def _split_by_pattern(text: pl.Series, separator: str, width: int) -> pl.DataFrame:
     found = (text + separator).str.extract_all(_cell_pattern(separator))
     cells = [found.list.get(column, null_on_oob=True) for column in range(width)]
     cells.append(found.list.slice(width).list.join("").replace("", None))

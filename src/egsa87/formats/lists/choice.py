@@ -14,6 +14,9 @@ from egsa87.formats.lists.positions import SPANS, Candidate, has_fractions, is_n
 from egsa87.model.recognise import why_unrecognised
 from egsa87.model.systems import System
 
+_FINE_DECIMALS = 4
+"""Degrees have at least this many, and heights seldom do."""
+
 
 def distinct_positions(evidence: Evidence) -> list[Candidate]:
     """The positions in a row, from left to right, with no column in two of them."""
@@ -77,22 +80,32 @@ def _named_candidate(evidence: Evidence, first: int, second: int) -> Candidate:
 
 
 def _left_or_right(evidence: Evidence, left: Candidate, right: Candidate) -> Candidate:
-    """Three numbers in a row are a position and its height, or an identifier and a position."""
+    """Three numbers in a row are a position and its height, or an identifier or a time and then a position.
+
+    The two coordinates of a position are written alike.
+    """
     rows = evidence.rows
+    columns = (left.first[0], right.first[0], right.second[0])
+    plain = [is_numeric(rows, column) for column in columns]
+    if plain[0] != plain[2]:
+        return left if plain[0] == plain[1] else right
     if has_fractions(rows, left.first):
-        return left
-    if right.hits > left.hits or (has_fractions(rows, right.first) and has_fractions(rows, right.second)):
+        first, *others = (_most_decimals(rows, column) for column in columns)
+        if not (first < _FINE_DECIMALS <= min(others) and left.in_degrees):
+            return left
+    elif right.hits > left.hits or (has_fractions(rows, right.first) and has_fractions(rows, right.second)):
         return right
-    if left.hits > right.hits:
+    elif left.hits > right.hits:
         return left
     raise evidence.ambiguous(f"the coordinates may be {evidence.call(left)} or {evidence.call(right)}")
 
 
 def is_coarse(evidence: Evidence, candidate: Candidate) -> bool:
     """Whether these degrees have so few decimals that they may well be heights or counts."""
-    cells = [row.cell(column) for row in evidence.rows for column in candidate.columns]
-    plain = candidate.in_degrees and len(candidate.first) == 1 and not candidate.named
-    return plain and not any(re.search(r"[.,][0-9]{4}|[0-9][^0-9.,]", cell) for cell in cells)
+    if candidate.named or not candidate.in_degrees or len(candidate.first) > 1:
+        return False
+    rows = evidence.rows
+    return all(is_numeric(rows, c) and _most_decimals(rows, c) < _FINE_DECIMALS for c in candidate.columns)
 
 
 def the_position(evidence: Evidence, found: list[Candidate], target: System | None) -> Candidate:
@@ -138,20 +151,27 @@ def _refuse_chance(evidence: Evidence, candidate: Candidate) -> None:
             raise evidence.ambiguous(f"{evidence.call(candidate)} hold whole degrees, whose minutes may be elsewhere")
         return
     crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 4, 0), after + 5)) >= 5
-    if crowded or (spoilt and _may_be_heights(rows, candidate.second[0]) and not is_numeric(rows, after)):
+    if crowded or (spoilt and _most_decimals(rows, after - 1) <= _FINE_DECIMALS and not is_numeric(rows, after)):
         raise evidence.ambiguous(
             f"{evidence.call(candidate)} look like Greek degrees, but so do the numbers beside them, which may be "
             f"coordinates that are mistyped or outside Greece (line {rows[0].line}: {rows[0].text.strip()[:80]})"
         )
 
 
-def _may_be_heights(rows: Sequence[Row], column: int) -> bool:
-    return not any(re.search(r"[.,][0-9]{5}", row.cell(column)) for row in rows)
+def _most_decimals(rows: Sequence[Row], column: int) -> int:
+    return max((len(digits) for row in rows for digits in re.findall(r"[.,]([0-9]+)", row.cell(column))), default=0)
 
 
 def _unknown(evidence: Evidence, named: list[Candidate]) -> Candidate:
     """With a named system, the rows will each say why they fail. Without one, the list as a whole is refused."""
     rows = evidence.rows
+    pieces = rows[0]._replace(cells=re.split(r"[\s,;|]+", rows[0].text))
+    if not named and any(has_fractions([pieces], c.first) for c in positions.neighbours([pieces], ())):
+        raise InputError(
+            f"{evidence.name}, line {pieces.line}: the row mixes separators, or has another than --separator names "
+            f"({pieces.text.strip()[:80]}). Save the list with one separator throughout",
+            code="separator",
+        )
     numeric = [candidate for candidate in named if all(is_numeric(rows, column) for column in candidate.columns)]
     candidate = next(iter(numeric or named), None) or positions.unknown_position(rows)
     if candidate is None:

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from egsa87.formats.job import Job
-from egsa87.formats.lists.cells import SPACES
+from egsa87.formats.lists.cells import SPACES, Block
 from egsa87.formats.lists.columns import AXES, Column, Precision, plan_columns
 from egsa87.formats.lists.detect import detect_layout
 from egsa87.formats.lists.echo import Echo
@@ -18,9 +18,10 @@ from egsa87.formats.lists.heights import transformer_for
 from egsa87.formats.lists.layout import Layout, unique_names
 from egsa87.formats.lists.moved import Moved, move_block
 from egsa87.formats.lists.rejects import Rejects
-from egsa87.formats.lists.rows import bad_rows_error, commented_notice, other_columns, parse_block
+from egsa87.formats.lists.rows import SHOWN_BAD_ROWS, bad_rows_error, commented_notice, other_columns, parse_block
 from egsa87.formats.lists.sinks import Sheet, open_sink, output_format
 from egsa87.formats.lists.sources import Source, open_source
+from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.transformer import Transformer
 
@@ -83,7 +84,7 @@ class _Pass:
                 parsed = parse_block(block, layout)
                 moved = move_block(parsed, layout, self.transformer, every_cause=job.options.skip_bad)
                 if parsed.bad and not job.options.skip_bad:
-                    raise bad_rows_error(job.name, parsed.bad, complete=block.done >= source.size)
+                    raise self._refusal(parsed.bad, blocks)
                 rejects.add(parsed.bad)
                 commented = commented or parsed.commented_points
                 codes = np.bincount(moved.status + FIRST_FAILURE * moved.has_height.view(np.uint8)).tolist()
@@ -99,6 +100,17 @@ class _Pass:
         if not counts:
             raise bad_rows_error(job.name, rejects.first, complete=rejects.count == len(rejects.first), advice=False)
         self._report(counts, rejects, commented)
+
+    def _refusal(self, bad: list[BadRow], blocks: Iterator[Block]) -> BadRowsError:
+        """Read on until there are enough bad rows to show, so that they can be corrected in one go."""
+        for block in blocks:
+            if len(bad) >= SHOWN_BAD_ROWS:
+                return bad_rows_error(self.job.name, bad, complete=False)
+            parsed = parse_block(block, self.layout)
+            move_block(parsed, self.layout, self.transformer, every_cause=False)
+            bad += parsed.bad
+            self.job.progress(block.done, self.source.size)
+        return bad_rows_error(self.job.name, bad, complete=True)
 
     def _needs_status(self, statuses: set[int]) -> bool:
         """Mixed statuses, approximate points, and island coordinates that could pass for the mainland's."""
@@ -168,7 +180,8 @@ class _Table:
         self._types = source.types(layout.first_line) if run.format in ("xlsx", "parquet") else {}
         titles = [[row.text.strip()] if source.separator == SPACES else row.cells for row in layout.titles(source)]
         name = source.details.get("sheet")
-        self.sheet = Sheet(columns, source.dialect is None, titles, name if isinstance(name, str) else None)
+        foreign = source.separator not in (",", ";")
+        self.sheet = Sheet(columns, foreign, titles, name if isinstance(name, str) else None)
 
     def frame(self, moved: Moved) -> pl.DataFrame:
         run = self._run

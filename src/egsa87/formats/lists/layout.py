@@ -1,11 +1,12 @@
 """The form of a list: what each column holds and how its numbers are written."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.numbers import MARKS, NumberForm, is_number
+from egsa87.formats.lists.numbers import MARKS, NumberForm
 from egsa87.formats.lists.sources import Source
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
 from egsa87.model.status import Message
@@ -13,6 +14,7 @@ from egsa87.model.systems import System
 
 NO_VALUE = ("", "-", "--", "NA", "N/A", "NULL", "null")
 """Ways of writing that a row has no height."""
+_BARE_NUMBER = re.compile(r"[-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Field:
             raise InputError(f"{self.name} {error}", code=error.code) from None
 
     def _value(self, text: str) -> float:
-        if self.axis is None or (len(self.columns) == 1 and is_number(text) and not self.packed):
+        if self.axis is None or (len(self.columns) == 1 and not self.packed and _BARE_NUMBER.fullmatch(text)):
             return self.numbers.parse(text)
         degrees, axis = parse_angle(text) if not self.packed else (parse_packed(text.strip("NEΒΑΝΕne ")), None)
         if axis not in (None, self.axis):

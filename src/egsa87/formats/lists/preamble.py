@@ -74,7 +74,7 @@ def _may_be_data(row: Row, columns: list[int], separator: str | None) -> bool:
         return False
     if separator == SPACES:  # where the words and numbers of a title fall into columns by chance
         return all(is_number(cell := row.cell(column)) and not cell.isdigit() for column in columns)
-    spoilt = (re.match(r"(?i)[-+]?[0-9]|(nan|n/?a|null|none|inf|#.*)$", row.cell(column)) for column in columns)
+    spoilt = (re.match(r"(?i)[-+]?[0-9][^/]*$|(nan|n/?a|null|none|inf|#.*)$", row.cell(column)) for column in columns)
     return any(spoilt) or any(map(is_number, row.cells))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
@@ -19,6 +20,7 @@ from egsa87.formats.lists.points import Points
 from egsa87.formats.lists.preamble import usual_width
 from egsa87.formats.lists.rows import (
     POINT,
+    SHOWN_BAD_ROWS,
     Coordinates,
     Parsed,
     bad_rows_error,
@@ -28,6 +30,7 @@ from egsa87.formats.lists.rows import (
 )
 from egsa87.formats.lists.sources import Source, is_comment, open_source
 from egsa87.formats.options import Options
+from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, parameters
 from egsa87.model.crs import get_system
 from egsa87.model.status import Message
@@ -56,54 +59,69 @@ def read_points(path: Path, options: Options = _DEFAULTS, *, name: str | None = 
 
 def collect(source: Source, layout: Layout, options: Options) -> list[Points]:
     """The good rows, once for each position of the layout."""
-    bad, commented, counted = list(source.bad_rows), [], 0
-    ids: list[str] = []
-    texts: dict[int, list[str]] = {column: [] for column in layout.attributes}
-    lines, parts = [], []
+    found = _Collected(source, layout)
     with closing(source.blocks(layout.width)) as blocks:
         for block in blocks:
-            parsed = parse_block(block, layout)
-            numbers = counted + np.cumsum(parsed.is_data)
-            counted = int(numbers[-1])
-            for position, found in zip(layout.positions, parsed.positions, strict=True):
-                _refuse_outside(parsed, position.system, found)
-            bad += parsed.bad
-            if bad and not options.skip_bad:
-                raise bad_rows_error(source.name, bad, complete=block.done >= source.size)
-            commented += parsed.commented_points
-            good = np.flatnonzero(parsed.kinds == POINT)
-            others = other_columns(block.take(good), layout, source.separator)
-            for column in texts.keys() | (others.keys() - {layout.id}):
-                cells = others[column].to_list() if column in others else [""] * len(good)
-                texts.setdefault(column, [""] * len(ids)).extend(cells)
-            ids += map(str, numbers[good].tolist()) if layout.id is None else others[layout.id].to_list()
-            lines.append(block.lines[good])
-            parts.append([[values[good] for values in found if values is not None] for found in parsed.positions])
-    if not ids:
-        raise bad_rows_error(source.name, bad, complete=True, advice=False)
-    read, details = layout.describe(source)
-    names = unique_names([layout.name(column) if column < layout.width else "extra" for column in texts])
-    found_points = []
-    for position, pieces in zip(layout.positions, zip(*parts, strict=True), strict=True):
-        x, y, *z = (np.concatenate(axis) for axis in zip(*pieces, strict=True))
-        found_points.append(
-            Points(
-                position.system,
-                ids,
-                x,
-                y,
-                z[0] if z and not np.isnan(z[0]).all() else None,
-                np.concatenate(lines),
-                dict(zip(names, texts.values(), strict=True)),
-                orthometric=position.height in ("orthometric", "elevation"),
-                told_by=position.told_by,
-                read=read,
-                details=details,
-                bad_rows=tuple(sorted(bad)),
-                notices=(*source.notices, *layout.notices, *commented_notice(commented)),
-            )
+            if len(found.bad) >= SHOWN_BAD_ROWS and not options.skip_bad:
+                raise bad_rows_error(source.name, found.bad, complete=False)
+            found.add(parse_block(block, layout))
+    if not found.ids or (found.bad and not options.skip_bad):
+        raise bad_rows_error(source.name, found.bad, complete=True, advice=bool(found.ids))
+    return [found.points(index) for index in range(len(layout.positions))]
+
+
+class _Collected:
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._source, self._layout = source, layout
+        self.bad = list(source.bad_rows)
+        self.ids: list[str] = []
+        self._data_rows = 0
+        self._commented: list[int] = []
+        self._texts: dict[int, list[str]] = {column: [] for column in layout.attributes}
+        self._lines: list[NDArray[np.int64]] = []
+        self._values: list[list[Floats]] = [[] for _ in layout.positions]
+
+    def add(self, parsed: Parsed) -> None:
+        layout = self._layout
+        for position, coordinates in zip(layout.positions, parsed.positions, strict=True):
+            _refuse_outside(parsed, position.system, coordinates)
+        self.bad += parsed.bad
+        self._commented += parsed.commented_points
+        numbers = self._data_rows + np.cumsum(parsed.is_data)
+        self._data_rows = int(numbers[-1])
+
+        good = np.flatnonzero(parsed.kinds == POINT)
+        others = other_columns(parsed.block.take(good), layout, self._source.separator)
+        if layout.width in others:
+            self._texts.setdefault(layout.width, [""] * len(self.ids))
+        for column, texts in self._texts.items():
+            texts += others[column].to_list() if column in others else [""] * len(good)
+        self.ids += map(str, numbers[good].tolist()) if layout.id is None else others[layout.id].to_list()
+        self._lines.append(parsed.block.lines[good])
+        for pieces, (x, y, z) in zip(self._values, parsed.positions, strict=True):
+            pieces.append(np.stack([x, y, np.full(x.size, np.nan) if z is None else z])[:, good])
+
+    def points(self, index: int) -> Points:
+        source, layout = self._source, self._layout
+        position = layout.positions[index]
+        x, y, z = np.ascontiguousarray(np.concatenate(self._values[index], axis=1))
+        names = unique_names([layout.name(column) if column < layout.width else "extra" for column in self._texts])
+        read, details = layout.describe(source)
+        return Points(
+            position.system,
+            self.ids,
+            x,
+            y,
+            None if np.isnan(z).all() else z,
+            np.concatenate(self._lines),
+            dict(zip(names, self._texts.values(), strict=True)),
+            orthometric=position.height in ("orthometric", "elevation"),
+            told_by=position.told_by,
+            read=read,
+            details=details,
+            bad_rows=tuple(sorted(self.bad)),
+            notices=(*source.notices, *layout.notices, *commented_notice(self._commented)),
         )
-    return found_points
 
 
 def _refuse_outside(parsed: Parsed, system: System | None, found: Coordinates) -> None:

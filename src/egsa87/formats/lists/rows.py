@@ -96,7 +96,9 @@ def _comments(block: Block, layout: Layout) -> NDArray[np.intp]:
     if layout.hash_ids and block.text is None:
         return np.empty(0, np.intp)
     # Comparing is several times quicker than matching, and every comment mark but ; sorts before the digits.
-    maybe = ((first < "0") | first.str.starts_with(";")).arg_true()
+    maybe = (((first < "0") & ~first.str.starts_with('"')) | first.str.starts_with(";")).arg_true()
+    if maybe.is_empty():
+        return np.empty(0, np.intp)
     first = first.gather(maybe)
     found = first.str.contains(COMMENT) & ~first.str.contains(SPREADSHEET_ERROR)
     found &= block.cells.to_series(0).gather(maybe).str.strip_chars() != ""
@@ -148,21 +150,22 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
     if layout.split_guard is None:
         return
     usual_width, after = layout.split_guard
-    whole = np.logical_or.reduce([column == np.rint(column) for column in values]) & (parsed.kinds == POINT)
-    indexes = np.flatnonzero(whole)
-    if not len(indexes):
-        return
-    block = parsed.block.take(indexes)
-    split = np.zeros(len(indexes), bool)
-    for column in (field.columns[-1] for field in fields):
-        split |= (
-            block.clean(column).str.contains(r"^-?[0-9]+$") & block.clean(column + 1).str.contains(r"^[0-9]+(,|$)")
-        ).to_numpy()
-    longer = np.logical_or.reduce([(block.clean(c) != "").to_numpy() for c in range(usual_width, layout.width + 1)])
-    if after is not None:
-        longer |= block.clean(after).str.contains(r"^-?[0-9.]+(,|$)").to_numpy()
-    text = "a number seems to have a decimal comma, which is also the separator; if not, say so with --decimal ."
-    parsed.refuse(indexes[split & longer], [Message("comma-twice", text)] * int((split & longer).sum()))
+    cells = parsed.block.cells
+    for field, column in zip(fields, values, strict=True):
+        indexes = np.flatnonzero((column == np.rint(column)) & (parsed.kinds == POINT))
+        last = field.columns[-1]
+        if not len(indexes) or cells.to_series(last + 1).null_count() == len(column):
+            continue
+        indexes = indexes[cells.to_series(last).gather(indexes).str.contains(r"^\s*-?[0-9]+$").to_numpy()]
+        if not len(indexes):
+            continue
+        block = parsed.block.take(indexes)
+        odd = np.logical_or.reduce([(block.clean(c) != "").to_numpy() for c in range(usual_width, layout.width + 1)])
+        if after is not None:
+            odd |= block.clean(after).str.contains(r"^-?[0-9.]+(,|$)").to_numpy()
+        split = indexes[odd & block.clean(last + 1).str.contains(r"^[0-9]+(,|$)").to_numpy()]
+        text = f"the {field.name} seems to have a decimal comma, which is also the separator; if not, give --decimal ."
+        parsed.refuse(split, [Message("comma-twice", text)] * len(split))
 
 
 def bad_rows_error(name: str, rows: list[BadRow], *, complete: bool, advice: bool = True) -> BadRowsError:

@@ -130,12 +130,25 @@ def _parquet(job: Job, sheet: Sheet) -> Iterator[Write]:
         def write(frame: pl.DataFrame) -> None:
             if frame.height:
                 parts.append(Path(folder, str(len(parts))))
-                frame.with_columns(_as_float(pl.selectors.decimal())).write_parquet(parts[-1], compression="lz4")
+                with _as_os_error():
+                    frame.with_columns(_as_float(pl.selectors.decimal())).write_parquet(parts[-1], compression="lz4")
 
         yield write
         empty = pl.LazyFrame(schema={c.name: pl.Float64 if c.role in AXES else pl.String for c in sheet.columns})
-        with job.output.open("wb") as file:
+        with job.output.open("wb") as file, _as_os_error():
             (pl.scan_parquet(parts, glob=False) if parts else empty).sink_parquet(file)
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    """Polars reports a full disk as a failed computation."""
+    try:
+        yield
+    except pl.exceptions.ComputeError as error:
+        _, found, cause = str(error).partition("IO error: ")
+        if not found:
+            raise
+        raise OSError(cause) from None
 
 
 @contextmanager
