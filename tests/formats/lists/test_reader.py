@@ -90,9 +90,10 @@ def test_encodings(read, encoding, word):
     assert read(f"{word};37,9715;23,7267\r\n", encoding).ids == [word]
 
 
-def test_an_unknown_encoding(read):
+@pytest.mark.parametrize("encoding", ["klingon", "rot13", "idna"])
+def test_an_unknown_encoding(read, encoding):
     with pytest.raises(OptionError, match="unknown encoding"):
-        read("A,37.9715,23.7267", encoding="rot13")
+        read("A,37.9715,23.7267", encoding=encoding)
 
 
 def test_the_only_greek_word_may_be_far_down(read):
@@ -116,6 +117,12 @@ def test_a_damaged_byte_is_reported_with_its_line(read):
 def test_a_numeric_identifier_is_not_a_height(read, after, ids, heights):
     points = read("".join(f"476427.5,4201863.1,{cell}\n" for cell in after))
     assert (points.ids, None if points.z is None else points.z.tolist()) == (ids, heights)
+
+
+def test_whole_numbers_that_may_be_either_are_pointed_out(read):
+    assert codes(read("476427.5,4201863.1,150\n")) == ["whole-heights"]
+    assert read("476427.5,4201863.1,150\n", columns="x,y,id").ids == ["150"]
+    assert read("".join(f"P{n},476427.5,4201863.1,{n}\n" for n in range(9))).z.tolist() == list(range(9))
 
 
 def test_an_identifier_that_looks_like_a_longitude(read):

@@ -66,7 +66,7 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
     wide = Encoding("utf-16-be" if even > odd else "utf-16-le")
     if given:
         try:
-            "a".encode(given).decode(given)
+            "a".encode(given, "replace").decode(given, "replace")
         except (LookupError, ValueError):
             raise OptionError(f"unknown encoding {given!r}; try utf-8, cp1253 or cp737", code="encoding") from None
         codec = codecs.lookup(given).name.removesuffix("-sig")

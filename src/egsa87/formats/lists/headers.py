@@ -42,6 +42,8 @@ _IDENTIFIERS = [  # the best first
     _any_of("aa no nr num number αρ αριθμός fid"),
     _any_of("code κωδ*"),
 ]
+CODE_RANK = len(_IDENTIFIERS) - 1
+"""A code is the identifier only if it comes first in the row; elsewhere it says what the point is."""
 _ELLIPSOIDAL = _any_of("ell ellip* elip* ελλειψ* ελλ γεωμετρ* γεωδαιτ* hae hell*")
 _ORTHOMETRIC = _any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort*")
 _ELEVATION = _any_of("elev* ele el level")
@@ -82,11 +84,9 @@ def read_label(header: str) -> Label:
         unit = next((word.lower() for word in words if _FOREIGN_UNITS.fullmatch(word)), "")
         aside = any(map(_ASIDE.fullmatch, others)) and others != ["D"]
         return Label(role, " ".join(others), _height_kind(header, words) if role == "z" else "", aside, unit=unit)
-    ranks = [next((rank for rank, kind in enumerate(_IDENTIFIERS) if kind.fullmatch(word)), None) for word in words]
-    if ranks and None not in ranks:
-        return Label(
-            "id", rank=max(rank or 0 for rank in ranks) if ranks[-1] == 4 else min(rank or 0 for rank in ranks)
-        )
+    ranks = [rank for word in words for rank, kind in enumerate(_IDENTIFIERS) if kind.fullmatch(word)]
+    if ranks and len(ranks) == len(words):
+        return Label("id", rank=CODE_RANK if ranks[-1] == CODE_RANK else min(ranks))
     return Label(height=_height_kind(header, words) if len(words) < 3 else "")
 
 

@@ -167,26 +167,12 @@ def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = N
     """Read any table in the forms that lists have, without its titles, comments and empty rows."""
     check_options(options)
     source = open_source(path, options, name or str(path))
-    sample = [row for row in source.sample if not is_comment(row)]
-    width = max(len(row.cells) for row in source.sample)
-    with closing(source.blocks(width)) as blocks:
-        rows = [
-            row for block in blocks for row in block.rows() if any(map(str.isalnum, row.text)) and not is_comment(row)
-        ]
+    with closing(source.blocks(max(len(row.cells) for row in source.sample))) as blocks:
+        every = (row for block in blocks for row in block.rows())
+        rows = [row for row in every if any(map(str.isalnum, row.text)) and not is_comment(row)]
     if not rows:
         raise InputError(f"{source.name} is empty", code="empty")
-    usual = usual_width(sample[len(sample) // 2 :])
-    start = next(
-        (i for i, row in enumerate(rows) if row.width >= min(usual, 2) and any(map(is_number, row.cells))), None
-    )
-    if start is None:
-        start = next(index for index, row in enumerate(rows) if row.width >= min(usual, 2)) + 1
-    header: list[str] = []
-    if start and rows[start - 1].width >= min(usual, 2):
-        above = next((row for row in sample if row.line == rows[start - 1].line), rows[start - 1])
-        header = header_names(above, source.separator, (usual,))
-    rows = rows[start:]
-    header = header[: Row(0, header, "").width]
+    header, rows = _table_header(source, rows)
     width = max([len(header), *(row.width for row in rows)])
     return Table(
         header and header + [""] * (width - len(header)),
@@ -194,6 +180,17 @@ def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = N
         [row.line for row in rows],
         _table_numbers(source, rows, options),
     )
+
+
+def _table_header(source: Source, rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The header is the row above the first with numbers, or the first row of a table with none."""
+    usual = usual_width(rows[len(rows) // 2 :])
+    wide = [index for index, row in enumerate(rows) if row.width >= min(usual, 2)]
+    start = next((index for index in wide if any(map(is_number, rows[index].cells))), wide[0] + 1)
+    if start == wide[0] or start - 1 not in wide:
+        return [], rows[start:]
+    names = header_names(rows[start - 1], source.separator, (usual,))
+    return names[: Row(0, names, "").width], rows[start:]
 
 
 def _table_numbers(source: Source, rows: list[Row], options: Options) -> NumberForm:

@@ -164,10 +164,10 @@ def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) ->
     def orderly(rows: list[Row]) -> tuple[int, int, int]:
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
         numeric = sum(row.width > 1 and any(map(is_number, row.cells)) for row in rows)
-        return numeric, _few_scraps(rows), max(widths.values(), default=0)
+        return numeric, -_scraps(rows), max(widths.values(), default=0)
 
     scores = {separator: greek(rows) for separator, rows in samples.items()}
-    if "," in scores and _few_scraps(samples[","]) < 0 and scores[SPACES] >= scores[","]:
+    if "," in scores and _scraps(samples[","]) and scores[SPACES] >= scores[","]:
         scores[","] = 0.0  # 4.326.437,343 565.679,648 is two numbers, though its three scraps look Greek too
     best = max(scores.values())
     if not best:
@@ -178,6 +178,6 @@ def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) ->
     return next(mark for mark, score in scores.items() if score == best or (mark != SPACES and score > 0.9 * best))
 
 
-def _few_scraps(rows: list[Row]) -> int:
-    """Less for each cell such as "310 12055", which a split at decimal commas leaves."""
-    return -sum(bool(re.fullmatch(r"[-0-9.,]+\s+[-0-9.,\s]+", cell)) for row in rows for cell in row.cells)
+def _scraps(rows: list[Row]) -> int:
+    """How many cells are like "310 12055", which a split at decimal commas leaves."""
+    return sum(bool(re.fullmatch(r"[-0-9.,]+\s+[-0-9.,\s]+", cell)) for row in rows for cell in row.cells)
