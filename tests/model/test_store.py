@@ -61,6 +61,8 @@ def test_white_space_makes_no_difference(copy, expected, change):
         lambda text: text[:-2000],
         lambda text: text[:-2] + (b"1\n" if text[-2:-1] != b"1" else b"2\n"),
         lambda text: text.rstrip() + b"4\n",
+        lambda text: text[:-4] + text[-3:],  # the same digits with no decimal point
+        lambda text: text[:-4] + text[-3:-2] + b"." + text[-2:],
         lambda text: text.replace(b"41600.000", b"43600.000"),
         lambda text: text[:5000] + b" word " + text[5000:],
         lambda text: b"",

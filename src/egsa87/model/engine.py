@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -41,28 +41,39 @@ class Engine:
         return self._route.move_one(x, y, z, trace)
 
     def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
-        out = np.empty(x.size), np.empty(x.size), np.empty(x.size), np.empty(x.size, np.uint8)
+        out = _staggered(x.size, 1), _staggered(x.size, 2), _staggered(x.size, 3), np.empty(x.size, np.uint8)
         kernel = None
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
             with suppress(GridsMissingError):  # the rigorous path raises it again, if a point needs them
                 kernel = self._kernel(compiled=bool(self._large or x.size >= COMPILED_FROM))
 
-        def work(start: int) -> None:
+        def fast(start: int) -> Any:
+            """Returns the indexes of the points that are left over."""
+            assert kernel
             part = slice(start, start + _CHUNK)
-            points, results = (x[part], y[part], z[part]), (out[0][part], out[1][part], out[2][part], out[3][part])
-            if kernel:
-                kernel(*points, results)
-            left_over = np.flatnonzero(results[3] > Status.INVALID.value) if kernel else np.arange(points[0].size)
-            self._rigorous(points, results, left_over)
+            kernel(x[part], y[part], z[part], (out[0][part], out[1][part], out[2][part], out[3][part]))
+            return start + np.flatnonzero(out[3][part] > Status.INVALID.value)
 
-        _share(work, range(0, x.size, _CHUNK), self._threads)
+        def rigorous(start: int) -> None:
+            block = slice(start, start + _RIGOROUS_BLOCK)
+            part = block if left_over is None else left_over[block]
+            out[0][part], out[1][part], out[2][part], out[3][part] = self._route.move(x[part], y[part], z[part])
+
+        left_over = np.concatenate(self._share(fast, x.size, _CHUNK)) if kernel and x.size else None
+        self._share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
         return out
 
-    def _rigorous(self, points: tuple[Floats, Floats, Floats], out: Moved, chosen: np.ndarray) -> None:
-        for start in range(0, chosen.size, _RIGOROUS_BLOCK):
-            block = chosen[start : start + _RIGOROUS_BLOCK]
-            x, y, z, status = self._route.move(points[0][block], points[1][block], points[2][block])
-            out[0][block], out[1][block], out[2][block], out[3][block] = x, y, z, status
+    def _share(self, work: Callable[[int], Any], count: int, step: int) -> list[Any]:
+        """The threads last for one call, so none is left over to break a fork or to be shared between callers."""
+        starts = range(0, count, step)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        threads = min(self._threads or cores, len(starts))
+        if threads <= 1:
+            return list(map(work, starts))
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(work, starts))
 
     def _kernel(self, *, compiled: bool) -> "Kernel | None":
         from egsa87.model.fast import plan
@@ -88,15 +99,14 @@ def _prepare(plan: "Plan", *, compiled: bool) -> "Kernel":
     return prepare(plan)
 
 
-def _share(work: Callable[[int], None], starts: range, threads: int | None) -> None:
-    """The threads last for one call, so none is left over to break a fork or to be shared between callers."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(threads or cores, len(starts))
-    if count <= 1:
-        for start in starts:
-            work(start)
-        return
-    from concurrent.futures import ThreadPoolExecutor
+def _staggered(size: int, quarter: int) -> Floats:
+    """An empty array that starts on a cache line, `quarter` quarters into a memory page.
 
-    with ThreadPoolExecutor(count) as pool:
-        list(pool.map(work, starts))
+    NumPy starts every large array 16 bytes into a page. Then each vector store is split over two lines, and the
+    processor mistakes it for one to the input that it is about to load.
+    """
+    if size < POLYNOMIALS_FROM:
+        return np.empty(size)
+    room = np.empty(size + 512)
+    start = (quarter * 1024 - room.ctypes.data) % 4096 // 8
+    return room[start : start + size]

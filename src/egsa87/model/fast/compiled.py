@@ -18,6 +18,8 @@ from egsa87.model.fast.tracing import Tracer
 from egsa87.model.route import Moved
 
 _LOOP = """
+declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
+
 define void @loop(ptr %table, ptr %nodes, ptr %x, ptr %y, ptr %z, ptr %new_x, ptr %new_y, ptr %new_z, ptr %status,
                   i64 %count) nounwind {{
 entry:
@@ -34,11 +36,11 @@ done:
 """
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 9, ctypes.c_int64)  # such a call releases the GIL
 _COMPILING = threading.Lock()
-WIDTH = 32
+_WIDTH = 16  # points a turn of the loop: two to eight registers, so that independent work hides the latencies
 
 
 def prepare(plan: Plan) -> Kernel:
-    tracer = Tracer(WIDTH)
+    tracer = Tracer(_WIDTH)
     *moved, covered = plan.apply(tracer, *(tracer.load("double", f"%{axis}", "%i") for axis in "xyz"))
     for axis, values in zip("xyz", moved, strict=True):
         tracer.store(values, f"%new_{axis}", "%i")

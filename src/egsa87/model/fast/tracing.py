@@ -12,6 +12,7 @@ import numpy as np
 from egsa87.model.fast.stages import Nodes
 
 _TYPES = {np.float64: "double", np.float32: "float", np.int32: "i32"}
+_PREFETCH_BYTES = 1024
 _CASTS = {("double", "float"): "fptrunc", ("float", "double"): "fpext", ("double", "i32"): "fptosi"}
 
 
@@ -47,11 +48,20 @@ class Tracer:
 
     def load(self, kind: str, array: str, index: str) -> "Lanes":
         address = self.emit(f"getelementptr {kind}, ptr {array}, i64 {index}")
+        self._prefetch(address)
         return self.lanes(kind, f"load {self.vector(kind)}, ptr {address}, align 1")
 
     def store(self, values: "Lanes", array: str, index: str) -> None:
         address = self.emit(f"getelementptr {values.kind}, ptr {array}, i64 {index}")
+        if values.kind == "double":
+            self._prefetch(address)
         self.lines.append(f"store {values}, ptr {address}, align 1")
+
+    def _prefetch(self, address: str) -> None:
+        """A turn of the loop is too long for the processor to run ahead to the next one's loads by itself."""
+        for offset in range(0, 8 * self.width, 64):
+            ahead = self.emit(f"getelementptr i8, ptr {address}, i64 {_PREFETCH_BYTES + offset}")
+            self.lines.append(f"call void @llvm.prefetch.p0(ptr {ahead}, i32 0, i32 3, i32 1)")
 
     def where(self, flags: "Lanes", values: "Lanes", otherwise: float) -> "Lanes":
         return self.lanes(values.kind, f"select {flags}, {values}, {self.constant(values.kind, otherwise)}")

@@ -1,4 +1,4 @@
-"""Runs a plan with NumPy alone, in blocks that stay in the processor's cache."""
+"""Runs a plan with NumPy alone, block by block."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model.fast.stages import LEFT_OVER, Kernel, Nodes, Plan
 from egsa87.model.route import Moved
 
-_BLOCK = 12_288
+_BLOCK = 65_536  # large enough for threads not to queue for the interpreter
 
 
 class _NumPy:
