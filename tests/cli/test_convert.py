@@ -29,7 +29,7 @@ def test_rejected_rows_go_to_standard_error_when_piped(cli, grids):
     result = cli("convert", "-", "--to", "egsa87", "--json", "--skip-bad", input=LIST + "B,37.9715,,150\n")
     assert [row["id"] for row in json.loads(result.stdout)] == ["A"]
     assert "3,missing,no longitude" in result.stderr
-    assert "1 left out" in result.stderr
+    assert "1 skipped" in result.stderr
 
 
 def test_a_refused_list_prints_no_data(cli, grids):

@@ -36,13 +36,13 @@ class Summary:
     source: str = ""
     target: str = ""
     source_told_by: str = ""
-    """ "option", "crs" or "numbers"."""
+    """ "option", "crs", "header" or "numbers"."""
     how: str = ""
     accuracy: float = 0.0
     counts: dict[str, int] = field(default_factory=dict)
     """Points converted, by the name of their status."""
     skipped: int = 0
-    """Rows left out under `skip_bad`."""
+    """Rows or entities skipped under `skip_bad`."""
     notices: list[Message] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
     """The reading as plain data, for the web page."""
@@ -52,9 +52,10 @@ class Summary:
         return sum(self.counts.values())
 
     def __str__(self) -> str:
-        told = {"crs": " (from its CRS)", "numbers": " (from the numbers)"}.get(self.source_told_by, "")
+        tellers = {"crs": " (from its CRS)", "header": " (from the header)", "numbers": " (from the numbers)"}
+        told = tellers.get(self.source_told_by, "")
         count = f"{self.points:,} point{'' if self.points == 1 else 's'}" if self.counts else ""
-        left_out = f"{self.skipped:,} left out" if self.skipped else ""
+        left_out = f"{self.skipped:,} skipped" if self.skipped else ""
         what = ", ".join(part for part in (count, left_out) if part)
         route = f"{self.source}{told} → {self.target} by {self.how}" if self.how else ""
         return f"{self.input}: " + "; ".join(part for part in (what, self.read, route) if part)
