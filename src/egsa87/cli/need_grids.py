@@ -42,6 +42,7 @@ def with_grids(action: Callable[[], T], approximate: Callable[[], T] | None = No
             return action()
     if approximate is None:
         advice = ". With --allow-approximate you get a labelled result that can be over 2 m off" if hint else ""
-        raise GridsMissingError(f"{missing}{advice}", code=missing.code)
+        why = " (they were not downloaded, because EGSA87_OFFLINE is set)" if offline() else ""
+        raise GridsMissingError(f"{missing}{why}{advice}", code=missing.code)
     say("warning: the official grids are not installed, so the helmert method is used (`egsa87 grids --help`)")
     return approximate()

@@ -28,6 +28,7 @@ _CONVERTERS = {
     ("point cloud", "point cloud"): ("las.convert", "gis"),
     ("raster", "raster"): ("raster.convert", "gis"),
 }
+_READ_ONLY = (".xlsm", ".xls", ".ods", ".nmea", ".pos")
 _UNSUPPORTED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed format; use GeoTIFF"}
 
 
@@ -47,7 +48,8 @@ def dispatch(job: Job) -> None:
     if job.output.suffix.lower() == ".json" and source != "list" and job.options.format is None:
         target = "layer"
     if (source, target) not in _CONVERTERS:
-        choices = " ".join(suffix for kind, to in _CONVERTERS if kind == source for suffix in SUFFIXES[to])
+        endings = (suffix for kind, to in _CONVERTERS if kind == source for suffix in SUFFIXES[to])
+        choices = " ".join(suffix for suffix in endings if suffix not in _READ_ONLY)
         advice = "needs an output file, given with -o" if job.piped else f"cannot be written as {job.output.name}"
         raise InputError(f"{job.name}: a {source} {advice}; it can become {choices}", code="unsupported-format")
     module, extra = _CONVERTERS[source, target]

@@ -131,7 +131,7 @@ class _Search:
         try:
             suffix = load_geoid(path).suffix
         except GridError as error:
-            cause = str(error).replace(str(path), "it")
+            cause = str(error).removeprefix(f"{path}: ").replace(str(path), "it")
             raise GridError(f"{name} is not a zip, an official grid or a geoid ({cause})") from None
         self._found = {key: value for key, value in self._found.items() if not key.startswith("geoid")}
         self._found[f"geoid{suffix}"] = path.read_bytes()

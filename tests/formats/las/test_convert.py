@@ -143,7 +143,8 @@ def test_copc_loses_its_index_and_says_so(grids, tmp_path):
 def test_the_written_crs_leads_home(grids, tmp_path, version, target, place, named):
     source = saved(cloud(place or positions(), version=version, point_format=1, **DEGREES), tmp_path / "in.las")
     there = egsa87.convert(source, tmp_path / "there.las", to=target).output
-    assert laspy.read(there).header.parse_crs().to_epsg() != 2100
+    written = laspy.read(there).header.parse_crs()
+    assert written.is_geographic or written.to_epsg() != 2100  # the search for a geographic one takes PROJ 10 s
     if version == "1.2":  # the keys alone must do
         there.write_bytes(there.read_bytes().replace(b"LASF_Projection\0\x40\x08", b"somebody's else\0\x40\x08"))
     summary = egsa87.convert(there, tmp_path / "back.las", to="wgs84")
