@@ -11,7 +11,7 @@ from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.model.crs import get_system
 from egsa87.model.download import Progress
-from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.notices import COULD_BE_UTM, describe_method, notices_for
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System
 from egsa87.model.transformer import Transformer
@@ -109,10 +109,12 @@ class Job:
         summary.counts = {str(status): number for status, number in sorted(self._counts.items())}
         summary.target = self.target.name
         summary.source = " and ".join(dict.fromkeys(used.source for used, _ in self._used.values()))
+        ways = dict(describe_method(*used) for used in self._used.values())
+        summary.how, summary.accuracy = " and by ".join(ways), max(ways.values(), default=0.0)
+        repaired = self.options.repair is not None
+        if summary.source_told_by == "numbers" and summary.source == summary.target == "egsa87" and not repaired:
+            self.notice(*COULD_BE_UTM)
         for (_, with_heights), (transformer, statuses) in self._used.items():
-            how, accuracy = describe_method(transformer, statuses)
-            if accuracy >= summary.accuracy:
-                summary.how, summary.accuracy = how, accuracy
             for notice in notices_for(transformer, statuses, with_heights=with_heights):
                 self.notice(*notice)
         return summary

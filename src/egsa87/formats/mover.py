@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from egsa87.errors import Egsa87Error, InputError
+from egsa87.errors import Egsa87Error, InputError, OptionError
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
 from egsa87.model.crs import definition, get_system
+from egsa87.model.notices import COULD_BE_UTM
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.systems import System
@@ -36,7 +37,10 @@ class Mover:
             x, y, z = (*sample, 0.0)[:3]
             z = z if self.source.form == "geocentric" else 0.0
             self.on_island = self.transformer._route.move_one(x, y, z)[3] is Status.KASTELLORIZO
-        if self.on_island and told_by == "crs" and self.source.form == "plane" and self.source.differs_on_island:
+        if told_by == "numbers" and self.source.name == "egsa87":
+            job.notice(*COULD_BE_UTM)
+        in_island_zone = self.on_island and sample and self.source.island.box.contains(*sample[:2])
+        if in_island_zone and told_by == "crs" and self.source.form == "plane" and self.source.differs_on_island:
             job.notice(
                 "crs-contradicted",
                 f"{self._where}: its CRS is the mainland's {self.source.name}, where these coordinates are open sea; "
@@ -101,6 +105,9 @@ class Mover:
         try:
             declared = get_system(crs) if crs else None
         except Egsa87Error as error:
+            if named is None and isinstance(error, OptionError):
+                cause = "its CRS is damaged or unknown; name the system with --from"
+                raise InputError(f"{self._where}: {cause}", code="unknown-crs") from None
             if named is None:
                 raise InputError(f"{self._where}: {error}", code=error.code) from None
             self._job.notice("crs-overridden", f"{self._where}: its own CRS is set aside for {named.name}")

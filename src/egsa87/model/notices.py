@@ -15,6 +15,16 @@ LOOKS_LIKE_EGSA87 = Message(
     "the input's CRS has the projection of ΕΓΣΑ87 but not its datum, and is taken at its word; "
     "if the data is really ΕΓΣΑ87, the result is 320 m off: give --from egsa87",
 )
+COULD_BE_UTM = Message(
+    "could-be-utm",
+    "nothing in the input names its system, so it is taken as ΕΓΣΑ87; UTM looks the same, "
+    "and needs --from EPSG:32634 or EPSG:32635",
+)
+SEA_LEVEL_KEPT = Message(
+    "sea-level-kept",
+    "the input's heights are taken as already above sea level, and are left unchanged; if they are HTRS07 h, "
+    "convert to htrs07 with --heights keep, then to egsa87 with --heights orthometric",
+)
 NO_HEIGHTS = Message(
     "no-heights",
     "with no heights, 0 m is used: a point moves by about 5 mm for each 100 m of its real height (15 cm on Olympus)",
@@ -52,6 +62,8 @@ def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights
         step = "h = H + N" if transformer._sea_level.source_is_orthometric else "H = h − N"
         kind = "the HEPOS geoid" if geoid.is_hepos else "a geoid not verified as the HEPOS one"
         found.append(Message("geoid" if geoid.is_hepos else "other-geoid", f"{step}, with {kind}: {geoid.path}"))
+    elif transformer.heights == "orthometric":
+        found.append(SEA_LEVEL_KEPT)
     return found
 
 
