@@ -84,3 +84,14 @@ def test_proj_geoid_formats(tmp_path, name):
     path.write_bytes(path.read_bytes()[:-40])
     with pytest.raises(GridError, match="cut"):
         Transformer("htrs07", "tm07", heights="orthometric", geoid=path)
+
+
+@pytest.mark.parametrize("name", ["synthetic", "geoid.tif"])
+def test_a_large_array_has_the_heights_of_small_ones(grids, geoid, tmp_path, name):
+    path = geoid if name == "synthetic" else write_geoid(tmp_path / name)
+    transformer = Transformer("htrs07", "egsa87", heights="orthometric", geoid=path, threads=3)
+    points = np.array([[23.7, 24.2, 29.5, np.nan, 10.0], [38.1, 37.6, 36.155, 38.0, 38.0], [5.0, 900.0, 0, 0, 0]])
+    small, large = (transformer.transform(*np.tile(points, times), errors="nan") for times in (1, 60_000))
+    assert small.status.tolist() == [Status.OFFICIAL] * 2 + [Status.OUTSIDE, Status.INVALID, Status.OUTSIDE]
+    assert np.array_equal(large.status, np.tile(small.status, 60_000))
+    assert np.allclose(large.z, np.tile(small.z, 60_000), rtol=0, atol=1e-5, equal_nan=True)

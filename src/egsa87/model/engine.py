@@ -59,12 +59,15 @@ class Engine:
             part = block if left_over is None else left_over[block]
             out[0][part], out[1][part], out[2][part], out[3][part] = self._route.move(x[part], y[part], z[part])
 
-        left_over = np.concatenate(self._share(fast, x.size, _CHUNK)) if kernel and x.size else None
-        self._share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
+        left_over = np.concatenate(self.share(fast, x.size, _CHUNK)) if kernel and x.size else None
+        self.share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
         return out
 
-    def _share(self, work: Callable[[int], Any], count: int, step: int) -> list[Any]:
-        """The threads last for one call, so none is left over to break a fork or to be shared between callers."""
+    def share(self, work: Callable[[int], Any], count: int, step: int) -> list[Any]:
+        """Run `work(start)` for each `step` of `count` points.
+
+        The threads last for one call, so none is left over to break a fork or to be shared between callers.
+        """
         starts = range(0, count, step)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         threads = min(self._threads or cores, len(starts))

@@ -13,18 +13,19 @@ from egsa87.errors import GridError
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.gridfile import read_grid
-from egsa87.model.parameters import TM07
 from egsa87.model.store import identify
+from egsa87.model.systems import SYSTEMS, TM07, System
 
 # Every geoid lies between these over Greece. Anything else is a no-data mark, another unit or another quantity.
 _LOWEST, _HIGHEST = -5.0, 60.0
 _GTX_HEADER = struct.Struct(">4d2i")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 MAX_FILE_BYTES = 2**30
+_ZONE_24 = System("tm07", "TM07, on Kastellorizo too", TM07, TM07)
 
 
 class _Surface(Protocol):
-    def __call__(self, longitude: Floats, latitude: Floats) -> Floats: ...
+    def __call__(self, x: Floats, y: Floats, /) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,19 @@ class Geoid:
     """Whether its values are exactly those of the HEPOS geoid."""
     _surface: _Surface
 
+    @property
+    def system(self) -> System:
+        """The system that its nodes are regular in."""
+        return _ZONE_24 if isinstance(self._surface, _PlaneSurface) else SYSTEMS["htrs07"]
+
     def undulation(self, longitude: Floats, latitude: Floats) -> Floats:
-        """N in metres at HTRS07 positions; NaN where the file has no cover."""
+        """`at`, for HTRS07 longitudes and latitudes."""
+        return self.at(*self.system.island.from_geographic(longitude, latitude, 0.0)[:2])
+
+    def at(self, x: Floats, y: Floats) -> Floats:
+        """N in metres at positions in `system`; NaN where the file has no cover."""
         with np.errstate(invalid="ignore"):
-            values = self._surface(longitude, latitude)
+            values = self._surface(x, y)
         return np.where((values >= _LOWEST) & (values <= _HIGHEST), values, np.nan)
 
 
@@ -81,8 +91,8 @@ def _look_up(grid: Grid, x: Floats, y: Floats) -> Floats:
 class _PlaneSurface:
     grid: Grid
 
-    def __call__(self, longitude: Floats, latitude: Floats) -> Floats:
-        return _look_up(self.grid, *TM07.geographic_to_plane(longitude, latitude))
+    def __call__(self, easting: Floats, northing: Floats) -> Floats:
+        return _look_up(self.grid, easting, northing)
 
 
 @dataclass(frozen=True)

@@ -13,31 +13,36 @@ from egsa87.model.route import Moved
 from egsa87.model.status import FIRST_FAILURE, Status
 
 HEIGHTS = ("ellipsoidal", "orthometric", "keep")
+_BLOCK = 32_768
 
 
 @dataclass(frozen=True)
 class SeaLevel:
     """Goes between HTRS07 h and the orthometric H = h − N.
 
-    `to_htrs07` finds the HTRS07 position of an input point. An H stands in for h on the way there, as [K08] allows:
+    `locator` takes an input point to the geoid's own system. An H stands in for h on the way there, as [K08] allows:
     ΕΓΣΑ87 follows the geoid so closely that this moves the point by about 1 mm at most.
     """
 
     geoid: Geoid
-    to_htrs07: Engine
+    locator: Engine
     source_is_orthometric: bool
 
     def apply(self, x: Floats, y: Floats, z: Floats, moved: Moved) -> Moved:
         """Replace the heights in `moved`, the result for x, y, z. A point beyond the geoid fails."""
-        new_x, new_y, _, status = moved
-        longitude, latitude, height, _ = self.to_htrs07.move(x, y, z)
-        undulation = self.geoid.undulation(longitude, latitude)
-        new_z = z + undulation if self.source_is_orthometric else height - undulation
-        uncovered = np.isnan(new_z) & (status < FIRST_FAILURE)
-        status[uncovered] = Status.OUTSIDE
-        for values in (new_x, new_y, new_z):
-            values[status >= FIRST_FAILURE] = np.nan
-        return new_x, new_y, new_z, status
+        u, v, height, _ = self.locator.move(x, y, z)
+
+        def work(start: int) -> None:
+            part = slice(start, start + _BLOCK)
+            new_x, new_y, new_z, status = moved[0][part], moved[1][part], moved[2][part], moved[3][part]
+            undulation = self.geoid.at(u[part], v[part])
+            new_z[:] = z[part] + undulation if self.source_is_orthometric else height[part] - undulation
+            failed = np.flatnonzero(np.isnan(new_z) | (status >= FIRST_FAILURE))
+            new_x[failed] = new_y[failed] = new_z[failed] = np.nan
+            status[failed] = np.maximum(status[failed], Status.OUTSIDE.value)
+
+        self.locator.share(work, x.size, _BLOCK)
+        return moved
 
     def apply_one(
         self, x: float, y: float, z: float, moved: tuple[float, float, float, Status], trace: Trace | None
@@ -46,8 +51,8 @@ class SeaLevel:
         new_x, new_y, _, status = moved
         if status >= FIRST_FAILURE:
             return moved
-        longitude, latitude, height, _ = self.to_htrs07.move_one(x, y, z)
-        undulation = float(self.geoid.undulation(np.array([longitude]), np.array([latitude]))[0])
+        u, v, height, _ = self.locator.move_one(x, y, z)
+        undulation = float(self.geoid.at(np.array([u]), np.array([v]))[0])
         if math.isnan(undulation):
             return math.nan, math.nan, math.nan, Status.OUTSIDE
         if trace:

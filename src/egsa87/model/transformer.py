@@ -18,7 +18,7 @@ from egsa87.model.geoid import Geoid, load_geoid
 from egsa87.model.heights import HEIGHTS, SeaLevel
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.model.systems import SYSTEMS, System
+from egsa87.model.systems import System
 
 if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel
@@ -122,8 +122,8 @@ class Transformer:
         sea_level = None
         if geoid is not None:
             model = None if settings.source.on_htrs07 else settings.model
-            to_htrs07 = _plan(replace(settings, target=SYSTEMS["htrs07"], model=model))
-            sea_level = SeaLevel(geoid, Engine(to_htrs07, settings.threads), settings.sea_level_source)
+            locator = _plan(replace(settings, target=geoid.system, model=model))
+            sea_level = SeaLevel(geoid, Engine(locator, settings.threads), settings.sea_level_source)
         vars(self).update(
             _settings=settings, _route=route, _engine=Engine(route, settings.threads), _sea_level=sea_level
         )
@@ -231,7 +231,7 @@ class Transformer:
         vars(other).pop("inverse", None)
         vars(other)["_engine"] = self._engine.pinned(large)
         if self._sea_level:
-            vars(other)["_sea_level"] = replace(self._sea_level, to_htrs07=self._sea_level.to_htrs07.pinned(large))
+            vars(other)["_sea_level"] = replace(self._sea_level, locator=self._sea_level.locator.pinned(large))
         return other
 
     def _move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
