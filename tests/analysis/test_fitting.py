@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egsa87 import InputError, OptionError, Transformer
-from egsa87.analysis.common_points import make_pairs
+from egsa87.analysis.common_points import make_pairs, read_pairs
 from egsa87.analysis.fitting import fit
 from tests import planted, reference
 
@@ -70,9 +70,68 @@ def test_heights_can_be_set_aside_and_a_wrong_one_is_named():
     points = planted.places(30)
     target = planted.noisy(planted.through(points, **planted.OFFICIAL), 0.01)
     target[2, 6] += 2
-    (notice,) = fit(make_pairs(points, target)).notices
-    assert (notice.code, notice.text[-3:]) == ("height-outliers", ": 7")
+    result = fit(make_pairs(points, target))
+    assert (codes(result), result.height_outliers, result.count) == ({"heights-left-out"}, ["7"], 30)
+    assert result.vertical_rms < 0.02
+    kept = fit(make_pairs(points, target), use_heights=True)
+    assert (codes(kept), kept.height_outliers) == ({"height-outliers"}, ["7"])
     assert fit(make_pairs(points, target), use_heights=False).vertical_rms is None
+
+
+@pytest.mark.parametrize("kind", ["shift", "helmert"])
+@pytest.mark.parametrize("spoil", ["zeros", "constant", "copied", "source zeros", "noise"])
+def test_heights_that_are_plainly_not_ellipsoidal_are_left_out(kind, spoil):
+    points = np.array(planted.places(20, reach=0.4))
+    target = planted.noisy(planted.through(points, **planted.SHIFT), 0.01)
+    if spoil == "source zeros":
+        points[2] = 0
+    else:
+        target[2] = {"zeros": 0, "constant": 100, "copied": points[2], "noise": planted.noisy(target[2], 10)}[spoil]
+    result = fit(make_pairs(points, target), kind)
+    assert result.vertical_rms is None
+    assert result.rms < 0.03
+    assert "--all-heights" in result.notices[0].text
+    assert fit(make_pairs(points, target), kind, use_heights=True).vertical_rms is not None
+
+
+@pytest.mark.parametrize("zeros", [1, 12])
+def test_a_zero_among_heights_does_not_spoil_the_fit(zeros):
+    points = planted.places(20, reach=0.6)
+    target = planted.through(points, **PLANTED)
+    target[2, :zeros] = 0
+    result = fit(make_pairs(points, target))
+    assert result.parameters == pytest.approx(PLANTED, abs=0.02)
+    assert result.height_outliers == [str(row + 1) for row in range(zeros)]
+
+
+def test_heights_that_may_be_above_sea_level_are_pointed_out():
+    points = planted.places(10, reach=0.001)
+    target = planted.through(points, **planted.OFFICIAL)
+    assert "heights-doubtful" not in codes(fit(make_pairs(points, target), "shift"))
+    target[2] -= 7
+    (notice,) = fit(make_pairs(points, target), "shift").notices
+    assert "7.0 m" in notice.text and "--no-heights" in notice.text
+
+
+def test_the_controllers_sea_level_heights_are_pointed_out(real):
+    pairs = read_pairs(real / "controller-htrs07.txt", real / "controller-egsa87.txt")
+    assert "heights-doubtful" in codes(fit(pairs, "shift"))
+
+
+@given(st.tuples(*[st.floats(-60, 60)] * 3), st.sampled_from([0.001, 0.3, 2.0]))
+def test_any_planted_shift_with_heights_comes_back(change, reach):
+    shift = {name: value + more for (name, value), more in zip(planted.SHIFT.items(), change, strict=True)}
+    points = planted.places(12, reach=reach)
+    result = fit(make_pairs(points, planted.through(points, **shift).round(3)), "shift")
+    assert result.parameters == pytest.approx(shift, abs=0.002)
+
+
+@pytest.mark.parametrize("decimals", [3, 4])
+def test_a_held_parameter_is_within_its_standard_errors_of_the_planted_one(decimals):
+    points = planted.places(60, lon=23.5, lat=38.5, reach=2.3)
+    result = fit(make_pairs(points, planted.through(points, **PLANTED)[:2].round(decimals)))
+    for name, value in PLANTED.items():
+        assert abs(result.parameters[name] - value) < 3 * result.standard_errors[name]
 
 
 @given(st.floats(-179, 179), st.floats(0.3, 3), st.floats(-1e6, 1e6), st.integers(0, 1000))

@@ -65,6 +65,8 @@ class Fit(Residuals):
     d_up: Floats | None
     """None if no heights were fitted; NaN at a point without one."""
     is_outlier: NDArray[np.bool_]
+    height_outliers: list[str]
+    """The identifiers of points whose heights do not fit the others. The notices say if they were left out."""
     grid: GridFit | None
     sample: Sample
     notices: tuple[Message, ...]
@@ -106,6 +108,7 @@ class Fit(Residuals):
             "vertical_rms": self.vertical_rms and round(self.vertical_rms, 6),
             **gridded,
             "outliers": self.outliers,
+            "height_outliers": self.height_outliers,
             **self.sample.to_dict(),
             "notices": [notice._asdict() for notice in self.notices],
             "residuals": self._records(**more),
@@ -120,7 +123,7 @@ def fit(
     seed: int = 0,
     margin: float | None = None,
     exclude: Iterable[str] = (),
-    use_heights: bool = True,
+    use_heights: bool | None = None,
     skip_bad: bool = False,
     progress: Progress | None = None,
 ) -> Fit:
@@ -131,7 +134,8 @@ def fit(
         seed: for the folds of the cross-validation.
         margin: how far beyond the points the model may be used; by default a tenth of their extent, at most 50 km.
         exclude: identifiers of points to leave out.
-        use_heights: false fits the horizontal positions alone.
+        use_heights: false fits the horizontal positions alone, and true takes every height as ellipsoidal. By default
+            heights that plainly are not ellipsoidal are left out, with a notice.
         skip_bad: leave out, and account for, points outside Greece.
     """
     extras.require("analysis", "fitting a model")
@@ -168,10 +172,11 @@ def fit(
             )
     else:
         is_outlier = find_outliers(solution.design, vectors)
+    bad: list[str] = []
     if d_up is not None and solution.vertical_design is not None:
         rows = np.flatnonzero(np.isfinite(d_up))
         if bad := [sample.ids[row] for row in rows[find_outliers(solution.vertical_design[rows], d_up[rows, None])]]:
-            notices.append(Message("height-outliers", f"the heights of these points do not fit: {few(bad)}"))
+            notices.append(Message("height-outliers", f"these heights are in the fit, but do not fit: {few(bad)}"))
 
     doubts = _doubts(problem, solution, accuracy)
     accuracy = None if accuracy is None else max(round(accuracy, 4), 0.001)
@@ -186,6 +191,7 @@ def fit(
         determined=not any(notice.code == "undetermined" for notice in (*notices, *doubts)),
         d_up=d_up,
         is_outlier=is_outlier,
+        height_outliers=[*problem.height_blunders, *bad],
         grid=grid_fit,
         sample=sample,
         notices=(*sample.notices, *notices, *doubts),

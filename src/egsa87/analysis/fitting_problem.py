@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from egsa87.analysis import gridding
 from egsa87.analysis.common_points import Sample
 from egsa87.analysis.evaluation import require_planes
+from egsa87.analysis.fitting_heights import OVERRULE, screen_heights
 from egsa87.analysis.least_squares import Solution, solve_geocentric, solve_plane
 from egsa87.errors import InputError
 from egsa87.formats.lists.points import Points
@@ -34,6 +35,8 @@ class Problem:
     target: Floats
     region: Region | None = None
     planes: tuple[str | None, str | None] = (None, None)
+    height_blunders: tuple[str, ...] = ()
+    """The points whose heights were left out for not fitting the others."""
 
     def rows(self, chosen: Flags) -> Self:
         return replace(self, source=self.source[chosen], target=self.target[chosen])
@@ -119,7 +122,9 @@ class Problem:
         return found
 
 
-def pose(sample: Sample, kind: str, *, use_heights: bool, skip_bad: bool) -> tuple[Sample, Problem, list[Message]]:
+def pose(
+    sample: Sample, kind: str, *, use_heights: bool | None, skip_bad: bool
+) -> tuple[Sample, Problem, list[Message]]:
     """The points that remain, the problem that they pose, and what the user must be told about it."""
     if sample.crosses_datums or kind == "helmert":
         return _between_datums(sample, kind, use_heights, skip_bad)
@@ -142,7 +147,7 @@ def _plane_name(side: Points) -> str | None:
 
 
 def _between_datums(
-    sample: Sample, kind: str, use_heights: bool, skip_bad: bool
+    sample: Sample, kind: str, use_heights: bool | None, skip_bad: bool
 ) -> tuple[Sample, Problem, list[Message]]:
     source, target = sample.systems("the helmert model", "; between two planes fit a similarity or an affine model")
     to_tm07, to_tm87 = Transformer(source, "tm07"), Transformer(target, "egsa87", "helmert")
@@ -160,16 +165,20 @@ def _between_datums(
         )
 
     notices = [NO_HEIGHTS] if kind in ("helmert", "shift") and first.z is None and second.z is None else []
-    heights = np.full(first.x.size, np.nan)
-    if use_heights and kind in ("helmert", "shift") and first.z is not None and second.z is not None:
-        if first.orthometric or second.orthometric:
-            notices.append(Message("heights-unused", "H is a height above sea level, so heights are not fitted"))
-        else:
-            heights = np.where(np.isfinite(first.z + second.z), after.z, np.nan)
+    region = ISLAND if on_island.all() else MAINLAND
     problem = Problem(
         kind,
         np.column_stack([before.x, before.y, before.z]),
-        np.column_stack([after.x, after.y, heights]),
-        ISLAND if on_island.all() else MAINLAND,
+        np.column_stack([after.x, after.y, np.full(first.x.size, np.nan)]),
+        region,
     )
-    return sample, problem, notices
+    if use_heights is False or kind not in ("helmert", "shift") or first.z is None or second.z is None:
+        return sample, problem, notices
+    if not use_heights and (first.orthometric or second.orthometric):
+        text = f"H is a height above sea level, so heights are not fitted; {OVERRULE}"
+        return sample, problem, [Message("heights-unused", text)]
+    given = np.column_stack([after.x, after.y, np.where(np.isfinite(first.z + second.z), after.z, np.nan)])
+    blunders: tuple[str, ...] = ()
+    if not use_heights:
+        given[:, 2], blunders, notices = screen_heights(region, problem.source, given, sample.ids)
+    return sample, replace(problem, target=given, height_blunders=blunders), notices

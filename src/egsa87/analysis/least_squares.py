@@ -17,7 +17,7 @@ from egsa87.model.frames import Position
 
 _WELL_DETERMINED = 0.1  # metres of height
 _SIGNIFICANCE = 1e-3
-_LEAST_SIGMA = 2e-4  # coordinates are printed to 1 mm, so no fit is really better than this
+_LEAST_SIGMA = 2e-5  # coordinates are printed to 0.1 mm at best, so no fit is really better than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +95,13 @@ def solve_geocentric(kind: str, region: Region, source: Columns, target: Columns
         found = np.linalg.lstsq(matrix[:, free], observed)[0]
         values = start + slopes[:, free] @ found
 
-    # The standard errors are those of the whole problem, so they show how little is known of what was held.
+    # The standard errors are those of the whole problem, so they show how little is known of what was held. Holding
+    # also biases the parameters, so their distance from those of the whole problem is added.
     inverse = np.linalg.pinv(matrix, rtol=1e-15)
     squares, leverage = (observed - matrix[:, free] @ found) ** 2, (np.linalg.qr(matrix[:, free])[0] ** 2).sum(axis=1)
     sigmas = _sigmas(squares, 1 - leverage, is_up=np.nonzero(used)[1] == 2)
-    errors = np.linalg.norm(slopes @ inverse * sigmas, axis=1)
+    bias = start + slopes @ (inverse @ observed) - values if held else 0.0
+    errors = np.hypot(np.linalg.norm(slopes @ inverse * sigmas, axis=1), bias)
     up = [column for columns in vertical.values() for column in columns]
     flat = [column for column in range(slopes.shape[1]) if column not in up]
     return Solution(

@@ -31,6 +31,9 @@ def fit(
         list[str] | None, typer.Option(metavar="ID,…", help="Leave these points out. May be repeated.")
     ] = None,
     no_heights: Annotated[bool, typer.Option("--no-heights", help="Fit the horizontal positions alone.")] = False,
+    all_heights: Annotated[
+        bool, typer.Option("--all-heights", help="Take every height as ellipsoidal, even those that do not look it.")
+    ] = False,
     margin: Annotated[
         float | None,
         typer.Option(metavar="METRES", help="The model's reach beyond the points; by default a tenth of their extent."),
@@ -60,6 +63,8 @@ def fit(
       egsa87 convert parcels.shp --model map.json -o moved.shp
     """
     outputs = reporting.Outputs(report, figures, figure_format, force)
+    if no_heights and all_heights:
+        raise OptionError("give --no-heights or --all-heights, not both")
     if output:
         _check_output(output, [first, second, report], gridded=grid is not None, force=force)
     pairs = common_points.read(locals())
@@ -77,7 +82,7 @@ def fit(
             seed=seed,
             margin=margin,
             exclude=[name.strip() for name in names],
-            use_heights=not no_heights,
+            use_heights=all_heights if all_heights or no_heights else None,
             skip_bad=skip_bad,
             progress=progress,
         )
@@ -95,7 +100,8 @@ def fit(
         show_table(tables.parameters(result), "<>><")
         show()
         show_table(tables.fit_statistics(result), "<><")
-        show(f"\nOutliers: {few(result.outliers) or 'none'}")
+        in_height = f" in position; {few(result.height_outliers)} in height" if result.height_outliers else ""
+        show(f"\nOutliers: {few(result.outliers) or 'none'}{in_height}")
     say_notices(result.notices)
 
 

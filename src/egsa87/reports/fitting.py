@@ -18,9 +18,10 @@ _MOST_PIXELS = 800  # along a side of a grid's picture
 def fit_report(result: Fit, subtitle: str = "") -> Report:
     """The parameters, the residuals as a map and a table, and any grids with their cross-validation."""
     report = Report("A fitted transformation", subtitle)
+    points = f"{result.count:,} point{'' if result.count == 1 else 's'}"
     checked = f" With the grids, points left out of the fit have {result.cv_rms:.3f} m." if result.grid else ""
     report.text(
-        f"The {result.model.kind} model, fitted to {result.count:,} points, leaves a horizontal RMS residual of "
+        f"The {result.model.kind} model, fitted to {points}, leaves a horizontal RMS residual of "
         f"{result.rms:.3f} m.{checked} It is not the official model, and holds only around these points.",
         strong=True,
     )
