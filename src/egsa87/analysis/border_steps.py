@@ -10,7 +10,7 @@ distribution applies. Instead the whole sheet map is slid to many random places,
 the same data. If the true borders mean nothing, the true place is just one more of them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from egsa87.geodesy.numeric import Floats
 Indices = NDArray[np.intp]
 
 SHIFTS = 499
+SHEET_LEVEL = 0.05
 FEWEST_POINTS = 16
 FEWEST_PAIRS = 10
 _NEIGHBOURS = 6
@@ -76,15 +77,34 @@ def border_test(places: Floats, vectors: Floats, sheet: Indices) -> BorderTest:
     maps = _slid_maps(places, sheet, width)
     measures = np.array([(pairs.contrast(labels), pairs.offsets(labels).max()) for labels in maps])
     best_rank = rankdata(-measures, "max", axis=0).min(axis=1)
-    sheet_ranks = (measures[:, 1] >= pairs.offsets(sheet)[:, None]).sum(axis=1)
+
+    def p_values(offsets: Floats) -> Floats:
+        ranks = (measures[:, 1] >= offsets[:, None]).sum(axis=1)
+        return np.asarray(np.mean(best_rank <= ranks[:, None], axis=1))
+
     return BorderTest(
         p_value=float(np.mean(best_rank <= best_rank[0])),
         ratio=pairs.ratio(sheet),
         classes=pairs.classes(sheet),
-        sheet_p=np.mean(best_rank <= sheet_ranks[:, None], axis=1),
+        sheet_p=_sheet_p_values(pairs, sheet, p_values),
         pairs_within=pairs_within,
         pairs_across=pairs_across,
     )
+
+
+def _sheet_p_values(pairs: "_Pairs", sheet: Indices, p_values: Callable[[Floats], Floats]) -> Floats:
+    """A moved sheet makes its neighbours look moved the other way. So the sheets that stand out are taken from the
+    clearest down, and each is judged without the borders of those before it."""
+    named = np.zeros(sheet.max() + 1, bool)
+    found = np.ones(named.size)
+    while not named.all():
+        offsets = pairs.offsets(sheet, without=named)
+        found[~named] = p_values(offsets)[~named]
+        clearest = ~named & np.isclose(offsets, offsets.max())  # two sheets with only each other cannot be told apart
+        if found[clearest].min() > SHEET_LEVEL:
+            break
+        named |= clearest
+    return found
 
 
 def _sheet_width(places: Floats, sheet: Indices) -> float:
@@ -155,9 +175,11 @@ class _Pairs:
         crossing = self._at_equal_distance(self.across(sheet).astype(float))
         return float(crossing @ self._scores / np.sqrt(crossing @ crossing + 1e-6))
 
-    def offsets(self, sheet: Indices) -> Floats:
+    def offsets(self, sheet: Indices, without: NDArray[np.bool_] | None = None) -> Floats:
         """For each sheet, the length of the sum of the differences across its border, over √(their number)."""
         across = self.across(sheet)
+        if without is not None:
+            across &= ~without[sheet[self.first]] & ~without[sheet[self.second]]
         inside = np.concatenate([sheet[self.first[across]], sheet[self.second[across]]])
         outward = np.concatenate([self.differences[across], -self.differences[across]])
         east, north, count = (np.bincount(inside, values, sheet.max() + 1) for values in (*outward.T, None))

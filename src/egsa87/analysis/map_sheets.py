@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from egsa87.analysis.border_steps import SHIFTS, BorderTest, border_test
+from egsa87.analysis.border_steps import SHEET_LEVEL, SHIFTS, BorderTest, border_test
 from egsa87.analysis.evaluation import Evaluation, evaluate
 from egsa87.analysis.rough_position import degrees_of
 from egsa87.analysis.sheet_index import SheetIndex, SheetSource, index_sheets
@@ -129,5 +129,5 @@ def _statistics(name: str, vectors: Floats, p_value: float | None) -> SheetStati
         [*vectors.mean(axis=0), np.sqrt(np.mean(lengths**2)), lengths.max()], 4
     ).tolist()
     scatter = round(float(np.sqrt(vectors.var(axis=0, ddof=1).sum())), 4) if len(vectors) > 1 else None
-    stands_out = p_value is not None and p_value <= POSSIBLE_LEVEL
+    stands_out = p_value is not None and p_value <= SHEET_LEVEL
     return SheetStatistics(name, len(vectors), mean_east, mean_north, scatter, rms, largest, p_value, stands_out)

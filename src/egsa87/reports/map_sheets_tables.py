@@ -21,7 +21,8 @@ def verdict(result: Sheets) -> str:
     test = result.test
     if test.p_value is None:
         return f"The test for steps was not made: {test.reason}."
-    standing_out = few([one.sheet for one in result.statistics if one.stands_out])
+    clearest_first = sorted(result.statistics, key=lambda one: (one.p_value, -one.count))
+    standing_out = few([one.sheet for one in clearest_first if one.stands_out])
     return (
         f"{_VERDICTS[result.verdict]} (p = {test.p_value:.3f}). At the same distance, neighbours across a border "
         f"differ {test.ratio:.2f} times as much as those within a sheet."
