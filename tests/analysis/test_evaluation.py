@@ -80,7 +80,7 @@ def test_points_outside_a_models_area_are_refused_or_accounted_for():
 
 def test_two_planes_need_a_model():
     source = planted.similar(planted.site(4))
-    with pytest.raises(InputError, match="these are in egsa87 and egsa87; for other pairs give --model"):
+    with pytest.raises(InputError, match="in egsa87 and egsa87.*--to.*for other pairs give --model"):
         evaluate(make_pairs(source, source, "egsa87", "egsa87"))
 
 
@@ -182,3 +182,29 @@ def test_a_real_controller_applied_the_official_model(official_grids, real):
     result = evaluate(read_pairs(real / "controller-htrs07.txt", real / "controller-egsa87.txt"))
     assert (result.count, result.suspects) == (100, [])
     assert result.errors.max() < 0.002
+
+
+def test_on_kastellorizo_it_says_that_the_method_was_replaced():
+    points = planted.island_places(5)
+    pairs = make_pairs(points, planted.through(points, zone=planted.ISLAND_ZONE, **planted.ISLAND_SHIFT))
+    result = evaluate(pairs, "shift")
+    assert (result.method, result.description) == ("official", "the official Kastellorizo shift")
+    assert "method-replaced" in {notice.code for notice in result.notices}
+
+
+@pytest.mark.parametrize(
+    "durations", [("0:20", "1:05"), ("45:10", "1:05:00"), ("50 min", "1h 5min"), ("90s", "2"), ("40 λεπτά", "1,5 ώρες")]
+)
+def test_the_longer_occupation_wins_however_it_is_written(durations):
+    points = np.tile(planted.places(1), 2)
+    pairs = make_pairs(points, planted.through(points, **planted.SHIFT), ids="AA", attributes={"duration": durations})
+    (choice,) = evaluate(pairs, "shift").sample.solutions
+    assert (choice.chosen, choice.reason) == (2, "longest occupation")
+
+
+@pytest.mark.parametrize("analyse", [evaluate, fit])
+def test_two_sides_in_degrees_are_told_which_flag_names_the_datum(tmp_path, analyse):
+    lon, lat, _ = planted.places(6)
+    sides = (planted.write_list(tmp_path / name, "id,lat,lon", lat, lon) for name in ("a.csv", "b.csv"))
+    with pytest.raises(InputError, match="give --to egsa87-geo"):
+        analyse(read_pairs(*sides))

@@ -7,7 +7,7 @@ from egsa87.analysis.evaluation import evaluate
 from egsa87.analysis.fitting import fit
 from egsa87.reports import tables
 from egsa87.reports.diagnosis import diagnosis_report
-from egsa87.reports.evaluation import evaluation_report
+from egsa87.reports.evaluation import _distribution, _errors_by_point, evaluation_report
 from egsa87.reports.fitting import fit_report
 from tests import planted
 
@@ -56,3 +56,11 @@ def test_the_printed_parameters_reproduce_the_fit_to_a_millimetre():
     target = planted.similar(source, 123.456789, -98.7654321, 1.000123456789, 0.0123456789)
     printed = {row[0]: float(row[1]) for row in tables.parameters(fit(make_pairs(source, target, None, None)))[1:]}
     assert np.abs(planted.similar(source, **printed) - target).max() < 1e-3
+
+
+def test_a_blunder_does_not_flatten_the_charts():
+    result = evaluate(shifted(15), "shift")
+    (by_point,), (distribution,) = _errors_by_point(result).axes, _distribution(result).axes
+    assert by_point.get_ylim()[1] < 30 and distribution.get_xlim()[1] < 30  # centimetres
+    assert [text.get_text() for text in by_point.texts] == [f"{result.errors[-1]:.2f} m"]
+    assert "1 beyond the axis" in distribution.get_xlabel()

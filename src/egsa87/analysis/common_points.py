@@ -21,6 +21,7 @@ from egsa87.model.systems import System
 from egsa87.model.transformer import Result, Transformer
 
 _MOST_NAMED = 10
+_EGSA87_TWINS = {"htrs07": "egsa87-geo", "htrs07-xyz": "egsa87-xyz"}
 
 
 def make_pairs(
@@ -78,6 +79,7 @@ def read_pairs(first: PathLike, second: PathLike | None = None, **options: Any) 
     """Common points from one list with both sets of coordinates, or from two lists joined on the identifier.
 
     The options are those of `egsa87.convert` for lists, with `source` and `to` naming the two systems.
+    Either may be "local", for plane coordinates in no known system.
     """
     from egsa87.formats.lists.pairs import read_pairs as read
 
@@ -116,13 +118,26 @@ class Sample:
         source, target = self.pairs.source.system, self.pairs.target.system
         return bool(source and target and source.on_htrs07 and not target.on_htrs07)
 
+    @property
+    def naming_advice(self) -> str:
+        """For a refusal, where both sides were taken for HTRS07 and the numbers could as well be ΕΓΣΑ87."""
+        sides = self.pairs.source, self.pairs.target
+        if not all(side.system and side.system.on_htrs07 for side in sides):
+            return ""
+        for flag, side in (("--to", sides[1]), ("--from", sides[0])):
+            if side.told_by == "numbers" and side.system and (twin := _EGSA87_TWINS.get(side.system.name)):
+                which = "second" if flag == "--to" else "first"
+                return f". The numbers do not tell the datum: if the {which} side is ΕΓΣΑ87, give {flag} {twin}"
+        return ""
+
     def systems(self, purpose: str, advice: str = "") -> tuple[System, System]:
         """The HTRS07 and the ΕΓΣΑ87 system, or a refusal of `purpose`."""
         source, target = self.pairs.source.system, self.pairs.target.system
         if not (source and target and self.crosses_datums):
             first, second = (system.name if system else "no known system" for system in (source, target))
             raise InputError(
-                f"{purpose} needs each point in HTRS07 and in ΕΓΣΑ87, and these are in {first} and {second}{advice}",
+                f"{purpose} needs each point in HTRS07 and in ΕΓΣΑ87, and these are in {first} and {second}"
+                f"{self.naming_advice or f'. --from and --to name the two systems{advice}'}",
                 code="not-both-datums",
             )
         return source, target

@@ -145,8 +145,15 @@ def evaluate(
     x, y, lon, lat = locate(sample)
 
     notices = list(sample.notices)
-    if (computed.status == Status.KASTELLORIZO).any():
+    if (on_island := computed.status == Status.KASTELLORIZO).any():
         notices.append(KASTELLORIZO)
+        if not fitted and method != "official":
+            text = (
+                f"the {method} method is not tested on Kastellorizo: the island's own official shift takes its place "
+                f"at {on_island.sum():,} of the {on_island.size:,} points"
+            )
+            notices.append(Message("method-replaced", text))
+            method = "official" if on_island.all() else method
     if given_as_plane and first.z is None and second.z is None:
         notices.append(NO_HEIGHTS)
     if len(x) < FEWEST_POINTS:
@@ -159,6 +166,8 @@ def evaluate(
         text = "with no correction grids, a suspect may be a sound point at a place where the datum is distorted"
         notices.append(Message("suspects-without-grids", text))
     description = "the official model" if method == "official" else f"the {method} method"
+    if on_island.all():
+        description = "the official Kastellorizo shift"
     return Evaluation(
         *(sample.ids, x, y, lon, lat, d_east, d_north),
         method="fitted" if fitted else method,
@@ -172,10 +181,10 @@ def evaluate(
 def require_planes(sample: Sample, reason: str) -> None:
     for side in (sample.pairs.source, sample.pairs.target):
         if side.system and side.system.form != "plane":
-            raise InputError(
-                f"{reason}, and {side.system.name} is not one; convert those points to tm07 or egsa87 first",
-                code="not-plane",
+            advice = sample.naming_advice or (
+                "; convert those points to tm07 or egsa87 first, or if they are local, give --from local or --to local"
             )
+            raise InputError(f"{reason}, and {side.system.name} is not one{advice}", code="not-plane")
 
 
 def locate(sample: Sample) -> tuple[Floats, Floats, Floats | None, Floats | None]:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from egsa87.formats.lists.points import Pairs
 
+_LONGEST = "longest occupation"
 # In order of precedence: the reason, the headers (folded, letters only, less a unit), and 1 if less is better.
 _RULES = (
     ("shortest baseline", r"base(line)?(len(gth)?|dist(ance)?)?|(dist(ance)?|length)(tobase)?|(μηκοσ)?βασησ?", 1),
@@ -25,9 +26,11 @@ _RULES = (
     ("lowest DOP", r"[phg]?dop", 1),
     ("highest ambiguity ratio", r"ratio", -1),
     ("most satellites", r"n?sat(ellite)?s?|ns|δορυφοροι", -1),
-    ("longest occupation", r"duration|minutes|epochs|διαρκεια", -1),
+    (_LONGEST, r"duration|minutes|epochs|διαρκεια", -1),
 )
 _SAME_POINT = 1.0  # metres
+_MINUTES = {"h": 60, "ω": 60, "ώ": 60, "m": 1, "λ": 1, "s": 1 / 60, "δ": 1 / 60}  # by a unit's first letter
+_TIME_PART = rf"(\d+(?:\.\d+)?) ?([{''.join(_MINUTES)}])[^\W\d]* ?"
 
 
 class Choice(NamedTuple):
@@ -58,10 +61,10 @@ def choose_solutions(pairs: Pairs) -> tuple[NDArray[np.bool_], tuple[Choice, ...
         else:
             points[name].append([row])
     criteria = [
-        (reason, values, sign)
+        (reason, _as_minutes(values) if reason == _LONGEST else values, sign)
         for reason, pattern, sign in _RULES
         for header, values in source.attributes.items()
-        if re.fullmatch(rf"({pattern})(k?m|[cm]m|min|s|χλμ|μ)?", _folded(header))
+        if re.fullmatch(rf"({pattern})(k?m|[cm]m|min|s|h|hh?mm(ss)?|χλμ|μ)?", _folded(header))
     ]
     keep = np.ones(len(source.ids), bool)
     choices = []
@@ -90,6 +93,23 @@ def _score(text: str, sign: int) -> float:
     if not found:
         return math.inf
     return sign * float(found[1].replace(",", ".")) * {"km": 1e3, "cm": 1e-2, "mm": 1e-3}.get(found[2], 1.0)
+
+
+def _as_minutes(cells: list[str]) -> list[str]:
+    """Durations such as 1:05, 1:05:30 and 1h 5min as numbers. Beside 1:05:30, 45:10 is minutes and seconds."""
+    first_of_two = 1 if any(cell.count(":") == 2 for cell in cells) else 60
+
+    def minutes(cell: str) -> str:
+        text = cell.strip().lower().replace(",", ".")
+        if re.fullmatch(r"\d+(:\d\d){1,2}(\.\d+)?", text):
+            parts = text.split(":")
+            unit = 60 if len(parts) == 3 else first_of_two
+            return str(sum(float(part) * unit / 60**place for place, part in enumerate(parts)))
+        if len(text) < 40 and re.fullmatch(f"(?:{_TIME_PART})+", text):
+            return str(sum(float(number) * _MINUTES[unit] for number, unit in re.findall(_TIME_PART, text)))
+        return cell
+
+    return list(map(minutes, cells))
 
 
 def _folded(header: str) -> str:

@@ -9,6 +9,7 @@ from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
 
 _MOST_LABELS = 40
+_MOST_VALUES = 5
 
 
 def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
@@ -52,9 +53,13 @@ def _errors_by_point(result: Evaluation) -> Figure:
     x_label = "Point" if labelled else "Point, in the order of the list"
     figure, axes = style.chart("Error of each point", x_label, f"Horizontal error ({unit})")
     number, errors = np.arange(1, result.count + 1), result.errors * per_metre
+    far = residuals.off_scale(result.errors)
+    top = 1.15 * max(errors[~far].max(), PUBLISHED["p95"] * per_metre)
+    errors[far] = top
     for chosen, colour, symbol, size, label in (
-        (~result.is_suspect, style.BLUE, "o", 20 if labelled else 5, "control point"),
-        (result.is_suspect, style.VERMILION, "D", 24, "suspect"),
+        (~result.is_suspect & ~far, style.BLUE, "o", 20 if labelled else 5, "control point"),
+        (result.is_suspect & ~far, style.VERMILION, "D", 24, "suspect"),
+        (far, style.VERMILION, "^", 48, "beyond the axis"),
     ):
         if chosen.any():
             axes.vlines(number[chosen], 0, errors[chosen], colour, linewidth=1.2 if labelled else 0.4, alpha=0.6)
@@ -62,17 +67,22 @@ def _errors_by_point(result: Evaluation) -> Figure:
     axes.axhline(PUBLISHED["p95"] * per_metre, color=style.INK, linestyle="--", linewidth=0.8, label="published 95%")
     if labelled:
         axes.set_xticks(number, [style.literal(name, 14) for name in result.ids], rotation=90)
-    axes.set_ylim(bottom=0)
+    for row in np.argsort(-result.errors)[: min(far.sum(), _MOST_VALUES)]:
+        value, place = f"{result.errors[row]:,.2f} m", (number[row], top)
+        axes.annotate(value, place, (0, 6), textcoords="offset points", ha="center", fontsize=style.FONT_SIZE - 1)
+    axes.set_ylim(0, 1.12 * top if far.any() else None)
     style.legend(figure)
     return figure
 
 
 def _distribution(result: Evaluation) -> Figure:
-    figure, per_metre = residuals.cumulative("Distribution of the errors", [("share within that error", result.errors)])
+    series = [("share within that error", result.errors)]
+    figure, per_metre = residuals.cumulative("Distribution of the errors", series, PUBLISHED["max"])
     published = np.array([*(PUBLISHED[f"p{rank}"] for rank in PERCENTILES), PUBLISHED["max"]]) * per_metre
     (axes,) = figure.axes
     axes.plot(published, [*PERCENTILES, 100], "s", color=style.ORANGE, label="published, official model")
-    counts, edges = np.histogram(result.errors * per_metre, min(30, max(5, result.count // 4)))
+    shown = result.errors[~residuals.off_scale(result.errors)]
+    counts, edges = np.histogram(shown * per_metre, min(30, max(5, result.count // 4)))
     axes.stairs(100 * counts / result.count, edges, fill=True, color=style.SKY, label="share in each class")
     axes.set(xlim=(0, None), ylabel="Points (%)")
     style.legend(figure)

@@ -12,6 +12,8 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
 from egsa87.reports.page import Report
 
+_ALWAYS_SHOWN = 0.5  # metres
+
 
 def vector_map(title: str, result: Residuals, label: str, marked: NDArray[np.bool_], marked_label: str) -> Figure:
     figure, axes = maps.base_map(title, result.x, result.y, land=result.lon is not None)
@@ -23,11 +25,19 @@ def vector_map(title: str, result: Residuals, label: str, marked: NDArray[np.boo
 
 def unit_for(lengths: Floats) -> tuple[str, float]:
     """The unit in which to draw these lengths, and how many of it make a metre."""
-    return ("cm", 100.0) if np.percentile(lengths, 90) < 1 else ("m", 1.0)
+    return ("cm", 100.0) if np.percentile(lengths[~off_scale(lengths)], 90) < 1 else ("m", 1.0)
 
 
-def cumulative(title: str, series: Sequence[tuple[str, Floats]]) -> tuple[Figure, float]:
-    """The share of points within each error, for up to three named series, and the figure's units in a metre."""
+def off_scale(lengths: Floats) -> NDArray[np.bool_]:
+    """The blunders that would flatten the rest of a chart if its axis reached them."""
+    return np.asarray(lengths > max(5 * np.percentile(lengths, 75, method="lower"), _ALWAYS_SHOWN))
+
+
+def cumulative(title: str, series: Sequence[tuple[str, Floats]], reach: float = 0.0) -> tuple[Figure, float]:
+    """The share of points within each error, for up to three named series, and the figure's units in a metre.
+
+    The axis stops short of blunders, and says so, but covers at least `reach` metres.
+    """
     unit, per_metre = unit_for(series[0][1])
     figure, axes = style.chart(title, f"Horizontal error ({unit})", "Points within that error (%)")
     looks = ((style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, ":"))
@@ -35,6 +45,11 @@ def cumulative(title: str, series: Sequence[tuple[str, Floats]]) -> tuple[Figure
         steps = np.concatenate([[0], np.sort(errors)]) * per_metre
         axes.step(steps, np.linspace(0, 100, steps.size), dashes, where="post", color=colour, label=name)
     axes.set_ylim(0, 103)
+    first = series[0][1]
+    if (far := off_scale(first)).any():
+        axes.set_xlim(0, 1.1 * max(first[~far].max(), reach, 0.001) * per_metre)
+        beyond = f"{far.sum():,} beyond the axis, up to {first.max():,.2f} m"
+        axes.set_xlabel(f"Horizontal error ({unit}); {beyond}", fontsize=axes.xaxis.label.get_fontsize())
     return figure, per_metre
 
 
