@@ -75,3 +75,42 @@ def test_refusals(saved, first, second, code):
 def test_the_kastoria_matches(real):
     pairs = read_pairs(real / "kastoria-pairs.csv")
     assert (len(pairs.source.ids), pairs.source.x[2], pairs.target.x[2]) == (1106, 268594.1446, 268594.9295)
+
+
+CORNERS = [(0, 0), (100, 0), (100, 80), (0, 80), (25, 38), (38, 25)]
+
+
+def rows(header, *offsets, separator=","):
+    cells = ([f"P{i}", *(f"{v:.2f}" for a, b in offsets for v in (x + a, y + b))] for i, (x, y) in enumerate(CORNERS))
+    return header + "\n".join(map(separator.join, cells))
+
+
+def positions(points):
+    return points.system, list(zip(points.x, points.y, strict=True))
+
+
+@pytest.mark.parametrize("header", ["id,source_x,source_y,target_x,target_y\n", ""])
+@pytest.mark.parametrize("offset", [(400_000, 4_200_000), (-1, 500)])
+def test_a_few_local_points_that_look_like_degrees_do_not_outvote_the_rest(saved, header, offset):
+    pairs = read_pairs(saved(rows(header, (0, 0), offset)))
+    assert positions(pairs.source) == (None, CORNERS)
+    assert (pairs.target.x[0], pairs.target.y[0]) == offset
+
+
+@pytest.mark.parametrize(("header", "separator"), [("id,x,y\n", ","), ("", ","), ("", " ")])
+def test_nor_do_they_in_a_file_of_their_own(saved, header, separator):
+    other = saved(rows("", (400_000, 4_200_000)), name="b.txt")
+    assert positions(read_pairs(saved(rows(header, (0, 0), separator=separator)), other).source) == (None, CORNERS)
+
+
+def test_a_side_can_be_called_local(saved):
+    one, other, both = "A,38.1234,25.1234", "A,475846.4,4202401.1", "A,38.1234,25.1234,475846.4,4202401.1"
+    for files in ([saved(both, name="c.txt"), None], [saved(one), saved(other, name="b.txt")]):
+        pairs = read_pairs(*files, Options(source="local"))
+        assert (side(pairs.source), side(pairs.target)) == ((None, (38.1234, 25.1234), None), ("egsa87", PLANE, None))
+        assert read_pairs(*files, Options(to="Local")).target.system is None
+
+
+def test_a_header_that_says_degrees_keeps_its_bad_rows_bad(saved):
+    with pytest.raises(InputError, match="outside Greece"):
+        read_pairs(saved(rows("id,lon,lat,E,N\n", (0, 0), (400_000, 4_200_000))))

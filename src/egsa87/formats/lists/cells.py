@@ -171,12 +171,18 @@ def _join_quoted(text: pl.Series, separator: str, *, last: bool) -> tuple[pl.Ser
     return rows.filter(keep), np.flatnonzero(keep), text.slice(end)
 
 
+def _measures(line: str, separator: str) -> set[int]:
+    """Which of a line's cells are numbers with decimals, if its quotes are disregarded."""
+    cells = enumerate(line.split(separator))
+    return {column for column, cell in cells if re.fullmatch(r'[ "]*-?[0-9]+[.,][0-9]+[ "]*', cell)}
+
+
 def _lines_in_row(lines: list[str], unclosed: str, separator: str) -> int | None:
     """How many of the lines make one row, or None if its quote is still open after them all."""
-    points = 0
+    points, measures = 0, _measures(lines[0], separator)
     for count, line in enumerate(lines, 1):
         points += len(_COORDINATE.findall(line)) >= 2
-        if points > 1:
+        if points > 1 or (count > 1 and len(measures & _measures(line, separator)) > 1):
             return 1  # a stray quote, such as a ditto mark, must not swallow the points below it
         if count > 1 and '"' in line and not re.match(unclosed, row := "\n".join(lines[:count])):
             broken = (cell.strip() for cell in split_raw(row, separator) if "\n" in cell)

@@ -165,6 +165,7 @@ def _most_decimals(rows: Sequence[Row], column: int) -> int:
 def _unknown(evidence: Evidence, named: list[Candidate]) -> Candidate:
     """With a named system, the rows will each say why they fail. Without one, the list as a whole is refused."""
     rows = evidence.rows
+    _refuse_wrapped(evidence)
     pieces = rows[0]._replace(cells=re.split(r"[\s,;|]+", rows[0].text))
     if not named and any(has_fractions([pieces], c.first) for c in positions.neighbours([pieces], ())):
         raise InputError(
@@ -186,6 +187,12 @@ def _unknown(evidence: Evidence, named: list[Candidate]) -> Candidate:
         texts = row.joined(candidate.first), row.joined(candidate.second)
         if all(map(values_of, texts)):
             first, second = (values_of(text)[0][0] for text in texts)
+            if 1.8e6 < first < 4.7e6 and abs(second) < 3000:  # a Greek northing, and no easting in Greece
+                raise InputError(
+                    f"{evidence.name}, line {row.line}: {texts[0]} and {texts[1]} look like a northing and a height, "
+                    f"so the easting is missing or mistyped ({row.text.strip()[:80]})",
+                    code="no-easting",
+                )
             raise InputError(
                 f"{evidence.name}, line {row.line}: the numbers ({texts[0]}, {texts[1]}) are not in a system that can "
                 f"be recognised: {why_unrecognised(first, second)}",
@@ -196,9 +203,49 @@ def _unknown(evidence: Evidence, named: list[Candidate]) -> Candidate:
     raise InputError(f"{evidence.name}, line {rows[0].line}: {cause}, and no row has both", code="not-a-number")
 
 
+def _refuse_wrapped(evidence: Evidence) -> None:
+    """Coordinates that are there, but not as a number in each cell."""
+    row = evidence.rows[0]
+    where = f"{evidence.name}, line {row.line}"
+    if len(re.findall(r"\b[XYENΧΥ] ?= ?[0-9]", row.text)) > 1:
+        raise InputError(
+            f"{where}: the numbers have labels ({row.text.strip()[:80]}). Remove X=, Y= and Z= with Find and Replace",
+            code="labelled-numbers",
+        )
+    if any(re.match(r"(1 day,|1900-01-0[12]) [0-9]+:[0-9]{2}:", cell) for cell in row.cells):
+        raise InputError(
+            f"{where}: the angles are stored as Excel times, which are read only to a thousandth of a second (3 cm). "
+            "Multiply them by 24 and format them as numbers, which gives decimal degrees",
+            code="angles-as-times",
+        )
+    for column, cell in enumerate(row.cells if len(row.cells) > 1 else ()):
+        halves = [row._replace(cells=re.split(r",\s+|(?<=[0-9]{4}),|\s+", cell))]
+        if len(halves[0].cells) == 2 and any(has_fractions(halves, c.first) for c in positions.neighbours(halves, ())):
+            raise InputError(
+                f"{where}: column {column + 1} holds both coordinates ({cell[:60]}). Give each a column of its own, "
+                "as Excel's Text to Columns does",
+                code="one-cell",
+            )
+
+
+def is_greek_by_chance(evidence: Evidence, candidate: Candidate) -> bool:
+    """Whether no more than half of the rows fit a system, as happens to local coordinates such as 25, 38."""
+    if evidence.label(candidate).role in ("lat", "lon"):
+        return False
+    columns = candidate.first, candidate.second
+    rows = [row for row in evidence.rows if all(values_of(row.joined(each)) for each in columns)]
+    greek = sum(bool(positions.try_columns([row], *columns, candidate.third, evidence.systems)) for row in rows)
+    return 2 * greek <= len(rows) and candidate.hits <= len(rows) / 2
+
+
+def as_local(candidate: Candidate) -> Candidate:
+    return Candidate(candidate.first, candidate.second, named=candidate.named)
+
+
 def the_two_positions(evidence: Evidence, found: list[Candidate]) -> list[Candidate]:
     """The two positions of a common point. Either may be in no known system."""
     rows = evidence.rows
+    found = [as_local(c) if c.system and is_greek_by_chance(evidence, c) else c for c in found]
     found = [c for c in found if c.system or all(is_numeric(rows, column) for column in c.columns)]
     for wanted in (lambda c: not evidence.label(c).aside, lambda c: c.named, lambda c: c.system):
         if len(better := list(filter(wanted, found))) >= 2:

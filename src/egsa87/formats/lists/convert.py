@@ -21,6 +21,7 @@ from egsa87.formats.lists.rejects import Rejects
 from egsa87.formats.lists.rows import SHOWN_BAD_ROWS, bad_rows_error, commented_notice, other_columns, parse_block
 from egsa87.formats.lists.sinks import Sheet, open_sink, output_format
 from egsa87.formats.lists.sources import Source, open_source
+from egsa87.formats.lists.stated import stale_notices
 from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.transformer import Transformer
@@ -53,6 +54,10 @@ def convert(job: Job) -> None:
         job.notice(*notice)
     transformer = transformer_for(job, layout, system)
     format = format or ("json" if source.kind == "json" and job.piped else None)
+    if not job.options.append and system.name != job.target.name:
+        with_titles = not job.options.format and format not in ("json", "parquet")
+        for notice in stale_notices(source, layout, job.target, with_titles=with_titles):
+            job.notice(*notice)
     optional = _Optional(status=format == "json" or layout.status is not None)
     while True:
         try:
@@ -153,7 +158,7 @@ class _Pass:
                 job.count(self.transformer, statuses, with_heights=with_heights)
         lacking = sum(number for (_, with_heights), number in counts.items() if not with_heights)
         if 0 < lacking < counts.total():
-            job.notice("some-heights", f"{lacking:,} of the points have no height")
+            job.notice("some-heights", f"{lacking:,} of the points {'has' if lacking == 1 else 'have'} no height")
         for notice in commented_notice(commented):
             job.notice(*notice)
         if self.layout.header is None and self.format is None:

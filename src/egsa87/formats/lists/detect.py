@@ -9,13 +9,14 @@ from egsa87.errors import InputError
 from egsa87.formats.lists import choice, positions, roles
 from egsa87.formats.lists.cells import SPACES, Row
 from egsa87.formats.lists.evidence import Evidence, gather
-from egsa87.formats.lists.fields import EGSA87_WORDS, OTHER_DATUM_WORDS, make_position
+from egsa87.formats.lists.fields import make_position
 from egsa87.formats.lists.headers import fold
 from egsa87.formats.lists.layout import Layout, Position, SplitGuard
 from egsa87.formats.lists.numbers import is_number
 from egsa87.formats.lists.positions import Candidate, columns_of
 from egsa87.formats.lists.preamble import usual_width
 from egsa87.formats.lists.sources import Source
+from egsa87.formats.lists.stated import with_stated
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
 from egsa87.model.systems import System
@@ -40,13 +41,12 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
     """`system` is the one that the user named. Of two positions in a row, the one in `target` is passed over."""
     evidence, found = _survey(source, options, [system])
     chosen = choice.the_position(evidence, found, target)
-    layout = _layout(source, evidence, options, [_Side(chosen, system)], found)
-    notices = _title_notices(source, layout)
+    layout = with_stated(source, _layout(source, evidence, options, [_Side(chosen, system)], found))
     others = [c for c in _believable(evidence, found) if c is not chosen and not evidence.label(c).aside]
-    if others:
-        text = f"{evidence.call(chosen)} are read; {evidence.call(others[0])} are left as they are (see --columns)"
-        notices.append(Message("several-positions", text))
-    return replace(layout, notices=(*layout.notices, *notices))
+    if not others:
+        return layout
+    text = f"{evidence.call(chosen)} are read; {evidence.call(others[0])} are left as they are (see --columns)"
+    return replace(layout, notices=(*layout.notices, Message("several-positions", text)))
 
 
 def detect_side(source: Source, options: Options, system: System | None) -> Layout:
@@ -54,15 +54,18 @@ def detect_side(source: Source, options: Options, system: System | None) -> Layo
     evidence, found = _survey(source, options, [system])
     unknown = None if any(c.system for c in found) else next(iter(found), positions.unknown_position(evidence.rows))
     chosen = unknown or choice.the_position(evidence, found, None)
-    return _layout(source, evidence, options, [_Side(chosen, system)], found)
+    return with_stated(source, _layout(source, evidence, options, [_Side(chosen, system)], found))
 
 
-def detect_pairs(source: Source, options: Options, systems: tuple[System | None, System | None]) -> Layout:
-    """A list with two positions in a row. They come out as source and target: by system, by header, or by place."""
+def detect_pairs(source: Source, options: Options, systems: Sequence[System | None], local: Sequence[bool]) -> Layout:
+    """A list with two positions in a row. They come out as source and target: by system, by header, or by place.
+
+    `local` says of each side whether the user has called it a local plane.
+    """
     evidence, found = _survey(source, options, systems)
     two = choice.the_two_positions(evidence, found)
 
-    def merit(sides: list[_Side]) -> tuple[int, int]:
+    def merit(sides: list[_Side]) -> tuple[int, int, int]:
         fitting = [
             positions.try_columns(evidence.rows, candidate.first, candidate.second, candidate.third, [system])
             for candidate, system in sides
@@ -72,10 +75,13 @@ def detect_pairs(source: Source, options: Options, systems: tuple[System | None,
             any(map(words.search, evidence.label(side.candidate).qualifier.split()))
             for words, side in zip((_SOURCE_WORDS, _TARGET_WORDS), sides, strict=True)
         ]
-        return sum(map(bool, fitting)), sum(headed)
+        unknown = [not side.candidate.system for side, is_local in zip(sides, local, strict=True) if is_local]
+        return sum(map(bool, fitting)), sum(headed), sum(unknown)
 
     orders = [list(map(_Side, order, systems)) for order in (two, two[::-1])]
-    return _layout(source, evidence, options, max(orders, key=merit), two)
+    chosen = zip(max(orders, key=merit), local, strict=True)
+    sides = [_Side(choice.as_local(side.candidate), None) if is_local else side for side, is_local in chosen]
+    return _layout(source, evidence, options, sides, [side.candidate for side in sides])
 
 
 def _survey(source: Source, options: Options, systems: Sequence[System | None]) -> tuple[Evidence, list[Candidate]]:
@@ -115,7 +121,7 @@ def _refuse_comma_twice(evidence: Evidence, found: list[Candidate]) -> None:
 def _layout(source: Source, evidence: Evidence, options: Options, sides: list[_Side], found: list[Candidate]) -> Layout:
     rows = evidence.rows
     rivals = _believable(evidence, found) + [side.candidate for side in sides]
-    chosen, notices = _positions(source, evidence, options, sides, rivals)
+    chosen, notices = _positions(source, evidence, options, sides, rivals, found)
     taken = columns_of(rivals).union(*(position.columns for position in chosen))
     status = roles.find_status(evidence)
     taken |= set() if status is None else {status}
@@ -137,22 +143,29 @@ def _layout(source: Source, evidence: Evidence, options: Options, sides: list[_S
         units_line=evidence.preamble.units_line,
         late_heights=tuple(c for c in unclaimed if c in after and not positions.is_numeric(rows, c)),
         split_guard=_split_guard(rows, chosen) if _commas_may_be_decimal(source, options) else None,
+        spaced_ids=source.separator == SPACES and identifier == 0,
         notices=tuple(notices),
     )
 
 
 def _positions(
-    source: Source, evidence: Evidence, options: Options, sides: list[_Side], rivals: list[Candidate]
+    source: Source,
+    evidence: Evidence,
+    options: Options,
+    sides: list[_Side],
+    rivals: list[Candidate],
+    found: list[Candidate],
 ) -> tuple[tuple[Position, ...], list[Message]]:
     """Each side with its height. HTRS07 chooses first: it is the side that needs one."""
     taken = columns_of(rivals)
+    local = [c for c in found if c.named and not c.system and positions.is_numeric(evidence.rows, c.first[0])]
     made: dict[int, Position] = {}
     notices: list[Message] = []
     for index, side in sorted(enumerate(sides), key=lambda item: not item[1].on_htrs07):
         z = side.candidate.third
         if z is None:
             sea_level = options.heights in ("orthometric", "keep") and not side.on_htrs07
-            others = [other for other in rivals if other.first != side.candidate.first]
+            others = [other for other in rivals + local if other.first != side.candidate.first]
             z, said = roles.find_height(evidence, side.candidate, others, taken, sea_level=sea_level)
             notices += said
         made[index], said = make_position(evidence, side.candidate, z, side.named, options, typed=not source.dialect)
@@ -174,16 +187,3 @@ def _split_guard(rows: list[Row], chosen: Sequence[Position]) -> SplitGuard:
     numbers_are_usual = sum(is_number(row.cell(after)) for row in rows) > odd_rows
     widths = sorted((row.width for row in rows), reverse=True)
     return SplitGuard(widths[odd_rows], None if numbers_are_usual else after)
-
-
-def _title_notices(source: Source, layout: Layout) -> list[Message]:
-    """A title may be stale, so it decides nothing; but it must not be overlooked."""
-    position = layout.positions[0]
-    if position.told_by != "numbers" or position.system is None:
-        return []
-    for row in layout.titles(source):
-        words = fold(row.text)
-        if OTHER_DATUM_WORDS.search(words) or (position.system.on_htrs07 and EGSA87_WORDS.search(words)):
-            text = f"line {row.line} names another system, but the numbers are read as {position.system.name}"
-            return [Message("title-system", f"{text}; if that is wrong, name the system with --from")]
-    return []

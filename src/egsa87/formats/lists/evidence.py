@@ -8,7 +8,7 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists import positions
 from egsa87.formats.lists.cells import Row
 from egsa87.formats.lists.column_spec import named_columns
-from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, Label, names_a_position, read_label
+from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, Label, names_a_position, read_labels
 from egsa87.formats.lists.numbers import MARKS
 from egsa87.formats.lists.positions import Candidate
 from egsa87.formats.lists.preamble import Preamble, aligned, find_preamble
@@ -64,7 +64,7 @@ def gather(source: Source, options: Options, systems: Sequence[System]) -> Evide
     data = preamble.data or rows
     names = aligned(preamble.names, data, found)
     names = names + [""] * (max(len(row.cells) for row in data) - len(names))
-    evidence = Evidence(source.name, preamble, data, names, list(map(read_label, names)), systems, hash_ids)
+    evidence = Evidence(source.name, preamble, data, names, read_labels(names), systems, hash_ids)
     return _overruled(evidence, options.columns, found) if options.columns else evidence
 
 
@@ -85,7 +85,7 @@ def _overruled(evidence: Evidence, spec: str, found: list[Candidate]) -> Evidenc
     width = len(evidence.names)
     given = named_columns(spec, evidence.names if evidence.preamble.header else [], width)
     words = [given.get(column, "") for column in range(width)]
-    roles = {read_label(word).role for word in words}
+    roles = {label.role for label in read_labels(words)}
     if "=" not in spec:  # a whole list of names: if it has no height, there is none
         words = aligned(words, evidence.rows, found)[:width]
         roles.add("z")
@@ -93,8 +93,8 @@ def _overruled(evidence: Evidence, spec: str, found: list[Candidate]) -> Evidenc
     if outright:
         roles |= {*X_ROLES, *Y_ROLES}
     labels = [
-        read_label(word)._replace(aside=False) if word else Label() if label.role in roles else label
-        for word, label in zip(words, evidence.labels, strict=True)
+        new._replace(aside=False) if word else Label() if old.role in roles else old
+        for word, new, old in zip(words, read_labels(words), evidence.labels, strict=True)
     ]
     names = [name or word for name, word in zip(evidence.names, words, strict=True)]
     return replace(evidence, names=names, labels=labels, outright=outright)

@@ -6,17 +6,15 @@ from egsa87.errors import InputError
 from egsa87.formats.lists import marks
 from egsa87.formats.lists.evidence import Evidence
 from egsa87.formats.lists.headers import Y_ROLES, fold
-from egsa87.formats.lists.layout import Field, Position
+from egsa87.formats.lists.layout import Field, Position, bare_angle, has_minutes
 from egsa87.formats.lists.numbers import is_whole
 from egsa87.formats.lists.positions import Candidate, values_of
+from egsa87.formats.lists.stated import EGSA87_WORDS, OTHER_DATUM_WORDS
 from egsa87.formats.options import Options
 from egsa87.model.crs import get_system
 from egsa87.model.recognise import axis_order
 from egsa87.model.status import Message
 from egsa87.model.systems import SYSTEMS, System
-
-EGSA87_WORDS = re.compile(fold("egsa|ggrs|hgrs|εγσα|tm87"))
-OTHER_DATUM_WORDS = re.compile(fold(r"ed ?50|hatt|χατ{1,2}(?![α-ω])|tm ?3(?![0-9])|utm|bessel"))
 
 
 def make_position(
@@ -42,10 +40,13 @@ def make_position(
         return Position(system, told_by, *axes), notices
     if system and system.form == "geographic":
         packed = options.angles == "dd.mmss" and len(x) == 1
+        sexagesimal = False
         if options.angles is None and len(x) == 1:
-            notices += _packed_notices(evidence, x[0], y[0])
-        first = Field("longitude", x, forms.x, "longitude", packed)
-        second = Field("latitude", y, forms.y, "latitude", packed)
+            cells = [cell for row in evidence.rows for cell in (row.cell(x[0]), row.cell(y[0])) if values_of(cell)]
+            sexagesimal = 2 * sum(map(has_minutes, cells)) >= len(cells) > 0
+            notices += [] if sexagesimal else _packed_notices(evidence, x[0], cells)
+        first = Field("longitude", x, forms.x, "longitude", packed, sexagesimal=sexagesimal)
+        second = Field("latitude", y, forms.y, "latitude", packed, sexagesimal=sexagesimal)
     else:
         first, second = Field("easting", x, forms.x), Field("northing", y, forms.y)
     if z is None:
@@ -93,14 +94,14 @@ def _contradictions(evidence: Evidence, candidate: Candidate, x: int, y: int) ->
 def _system_by_header(evidence: Evidence, candidate: Candidate) -> tuple[System | None, str, list[Message]]:
     """Degrees on ΕΓΣΑ87 look like degrees on HTRS07, and UTM like ΕΓΣΑ87; a header may know better."""
     system = candidate.system
-    name = evidence.names[candidate.first[0]]
-    words = fold(name)
+    name, other = (evidence.names[columns[0]] for columns in (candidate.first, candidate.second))
+    words = fold(f"{name} {other}")
     if system is None:
         return None, "numbers", []
     said = system
     if code := re.search(r"EPSG[ :_]?([0-9]{4,5})", words):
         said = get_system(f"EPSG:{code[1]}")
-    elif EGSA87_WORDS.search(words):
+    elif EGSA87_WORDS.search(words) or (candidate.named and evidence.label(candidate).qualifier == "87"):
         said = SYSTEMS[{"geographic": "egsa87-geo", "geocentric": "egsa87-xyz", "plane": "egsa87"}[system.form]]
     elif "WGS" in words and system.form == "geographic":
         said = SYSTEMS["wgs84"]
@@ -112,16 +113,16 @@ def _system_by_header(evidence: Evidence, candidate: Candidate) -> tuple[System 
             code="header-system",
         )
     if said is system:
-        return system, "numbers", []
+        return system, "header" if EGSA87_WORDS.search(words) else "numbers", []
     return said, "header", [Message("system-from-header", f"the header {name!r} is taken to mean {said.name}")]
 
 
-def _packed_notices(evidence: Evidence, x: int, y: int) -> list[Message]:
+def _packed_notices(evidence: Evidence, x: int, cells: list[str]) -> list[Message]:
     """DD.MMSS is valid as decimal degrees too, so it is never guessed: only pointed out."""
     remedy = "--angles dd.mmss reads them so, and --angles degrees confirms decimal degrees"
     if re.search(r"D[.,]MM", fold(evidence.names[x])):
         raise InputError(f"{evidence.name}: the header says that the angles are DD.MMSS; {remedy}", code="packed")
-    cells = [cell for row in evidence.rows for cell in (row.cell(x), row.cell(y)) if not is_whole(cell)]
+    cells = [bare for bare in map(bare_angle, cells) if bare and not is_whole(bare)]
     if cells and all(re.fullmatch(r"[0-9]{2}[.,][0-5][0-9][0-5][0-9]+", cell) for cell in cells):
         return [Message("maybe-packed", f"the angles are read as decimal degrees but could be DD.MMSS; {remedy}")]
     return []

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -44,14 +45,18 @@ _IDENTIFIERS = [  # the best first
 ]
 CODE_RANK = len(_IDENTIFIERS) - 1
 """A code is the identifier only if it comes first in the row; elsewhere it says what the point is."""
-_ELLIPSOIDAL = _any_of("ell ellip* elip* ελλειψ* ελλ γεωμετρ* γεωδαιτ* hae hell*")
+_ELLIPSOIDAL = _any_of("ell ellip* elip* ελλειψ* ελλ γεωμ γεωμετρ* γεωδ γεωδαιτ* hae hell*")
 _ORTHOMETRIC = _any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort*")
 _ELEVATION = _any_of("elev* ele el level")
 _UNITS = _any_of("m μ metre* meter* μέτρα deg degree* μοίρ* dd dms decimal min sec mm ss mmss* ddmmss*")
 _FILLERS = _any_of("coord* συντ* γεωγρ* geo geodetic geographic grid local global point σημείου of above in σε")
 _ASIDE = _any_of(
     "rms sigma σ sd std* err* acc* prec* res* d δ delta diff* ant* κεραί* base βάσ* instr* οργάν* pole rod geoid* "
-    "γεωειδ* undul* offset σφάλμα ακρίβεια"
+    "γεωειδ* undul* offset receiver σφάλμα ακρίβεια"
+)
+_OF_THE_POINT = _any_of(
+    "wgs htrs etrs itrf egsa ggrs εγσα grs egm tm hepos gnss gps rtk g ground terrain εδάφους abs absolute απόλυτο "
+    "mean μέσο final τελικό value τρο"
 )
 _FOREIGN_UNITS = _any_of("ft feet foot usft ftus cm km grad* gon rad radians")
 _UNIT_WORDS = _any_of("d s λεπτά δεύτερα δευτερόλεπτα minutes seconds º")
@@ -70,6 +75,14 @@ class Label(NamedTuple):
     """Among identifiers; the lowest is the best."""
     unit: str = ""
     """A unit other than metres and degrees."""
+
+    def is_of_the_point(self, own: str) -> bool:
+        """Whether the qualifier only says how a height was found. `own` is that of the point's coordinates.
+
+        Any other word may name a target, a pillar or a building, and there is no end to such words.
+        """
+        words = set(self.qualifier.split()) - set(own.split())
+        return all(word.isdigit() or _OF_THE_POINT.fullmatch(word) for word in words)
 
 
 @lru_cache(maxsize=4096)
@@ -90,6 +103,24 @@ def read_label(header: str) -> Label:
     return Label(height=_height_kind(header, words) if len(words) < 3 else "")
 
 
+def read_labels(names: Sequence[str]) -> list[Label]:
+    """A whole header. B and L are latitude and longitude only side by side, and the H after them is ellipsoidal."""
+    labels = list(map(read_label, names))
+    for column in range(len(names) - 1):
+        if labels[column].role or labels[column + 1].role:
+            continue
+        lat, lon = (
+            read_label(re.sub(rf"(?i)(?<![^\W\d_])[{letters}](?![^\W\d_])", f" {role} ", name[:200]))
+            for name, letters, role in zip(names[column : column + 2], ("BΒF", "L"), ("lat", "lon"), strict=True)
+        )
+        if (lat.role, lon.role, lat.qualifier) == ("lat", "lon", lon.qualifier):
+            labels[column : column + 2] = lat, lon
+            for after in range(column + 2, min(column + 3, len(names))):
+                if "H" in re.findall(r"[^\W\d_]+", fold(names[after])) and labels[after].height == "elevation":
+                    labels[after] = labels[after]._replace(height="")
+    return labels
+
+
 def _height_kind(header: str, words: list[str]) -> str:
     if any(map(_ELLIPSOIDAL.fullmatch, words)):
         return "ellipsoidal"
@@ -100,7 +131,7 @@ def _height_kind(header: str, words: list[str]) -> str:
 
 
 def names_a_position(names: list[str]) -> bool:
-    roles = {read_label(name).role for name in names}
+    roles = {label.role for label in read_labels(names)}
     return bool(roles & set(X_ROLES) and roles & set(Y_ROLES))
 
 
@@ -117,6 +148,8 @@ def header_names(row: Row, separator: str | None, widths: tuple[int, ...]) -> li
     if separator is None:
         return row.cells
     text = re.sub(r"^\s*(#+|//|%|!)(?!\s*[,;\t|])\s*", "", row.text)
+    if topcon := re.search(r"FileFormat\((.*)\)", text):
+        text = topcon[1]
     words = re.findall(r"(?i)(?:γεωγρ\S* |point |ellips\S* |ortho\S* )?\S+(?: [\[(][^\])]*[\])])?", text)
     ways = [
         split_line(text, separator),
@@ -127,4 +160,22 @@ def header_names(row: Row, separator: str | None, widths: tuple[int, ...]) -> li
     ]
     if separator != SPACES and names_a_position(ways[0]) and len(ways[1]) not in widths:
         return ways[0]
+    if separator == SPACES:  # first, since a description of several words leaves the width in doubt
+        phrases = _phrases(re.findall(r'(?:"[^"]*"|\S+)(?: [\[(][^\])]*[\])])?', text))
+        ways.insert(1 if '"' in text else 0, phrases)
     return max(ways, key=lambda names: (names_a_position(names), len(names) in widths))
+
+
+def _phrases(words: list[str]) -> list[str]:
+    """Between spaces, "Ell. Height" and "Ύψος κεραίας" are one name each."""
+    names: list[str] = []
+    for word in words:
+        before = names[-1] if names else ""
+        label, last = read_label(word), read_label(before)
+        genitive = last.role == "z" and not label.role and re.search(r"(ου|ού|ας|ων)$", word.lower())
+        adjective = label.role == "z" and not last.role and (last.height or read_label(f"{before} h").aside)
+        if genitive or adjective:
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names

@@ -20,6 +20,9 @@ def transformer_for(job: Job, layout: Layout, system: System) -> Transformer:
     taken_as = transformer._height_kinds[0]
     if position.z is None:
         if job.options.heights == "orthometric":
+            for code, text in job.summary.notices:
+                if code == "receiver-altitude":
+                    raise InputError(f"{job.name}: --heights orthometric needs h, but {text}", code=code)
             raise InputError(
                 f"{job.name} has no heights, and --heights orthometric needs them; if it has, name them with --columns",
                 code="no-height",
@@ -30,7 +33,8 @@ def transformer_for(job: Job, layout: Layout, system: System) -> Transformer:
     if said in _WORDS and taken_as not in (said, "keep"):
         raise InputError(
             f"{job.name}: the header calls {name!r} {_WORDS[said]}, but this conversion would take it as "
-            f"{_WORDS[taken_as]}. Choose another --heights, or overrule the header with --columns h={column + 1}",
+            f"{_WORDS[taken_as]}. {_remedy(said, system, job.target)}. Only if the header is wrong, overrule it with "
+            f"--columns h={column + 1}",
             code="height-kind",
         )
     if said == "orthometric" and job.options.heights is None:
@@ -39,3 +43,14 @@ def transformer_for(job: Job, layout: Layout, system: System) -> Transformer:
         remedy = "--heights keep leaves it alone" + ("" if system.on_htrs07 else ", and --heights orthometric gives h")
         job.notice("height-kind", f"{name!r} is taken as an ellipsoidal height. If it is above sea level, {remedy}")
     return transformer
+
+
+def _remedy(said: str, source: System, target: System) -> str:
+    if said == "ellipsoidal":
+        return "Leave out --heights" + (", or convert to htrs07 first" if not source.on_htrs07 else "")
+    if source.on_htrs07 and target.on_htrs07:
+        return (
+            "--heights keep leaves it as it is. To get h, convert --to egsa87 with --heights keep, and then "
+            f"--to {target.name} with --heights orthometric"
+        )
+    return "--heights keep leaves it as it is" + (", and --heights orthometric gives h" if target.on_htrs07 else "")

@@ -17,6 +17,16 @@ NO_VALUE = ("", "-", "--", "NA", "N/A", "NULL", "null")
 _BARE_NUMBER = re.compile(r"[-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 
 
+def bare_angle(text: str) -> str | None:
+    """The number, if the text is one with no symbol that says what its decimals are."""
+    number = text.strip("NEΒΑΝΕne ")
+    return number if _BARE_NUMBER.fullmatch(number) else None
+
+
+def has_minutes(text: str) -> bool:
+    return re.match(r"\D*[0-9]{1,3}[^0-9.,]+[0-9]", text) is not None
+
+
 @dataclass(frozen=True)
 class Field:
     """One coordinate of a row. An angle may be spread over several columns."""
@@ -28,6 +38,8 @@ class Field:
     axis: Axis | None = None
     packed: bool = False
     optional: bool = False
+    sexagesimal: bool = False
+    """Whether the list writes minutes, so that a bare 38.0233 may be DD.MMSS as well as degrees."""
 
     def parse(self, row: Row) -> float:
         """The definition of what a cell means. NaN for an optional value that is absent."""
@@ -44,9 +56,20 @@ class Field:
             raise InputError(f"{self.name} {error}", code=error.code) from None
 
     def _value(self, text: str) -> float:
-        if self.axis is None or (len(self.columns) == 1 and not self.packed and _BARE_NUMBER.fullmatch(text)):
+        if self.axis is None:
             return self.numbers.parse(text)
-        degrees, axis = parse_angle(text) if not self.packed else (parse_packed(text.strip("NEΒΑΝΕne ")), None)
+        bare = bare_angle(text) if len(self.columns) == 1 else None
+        if bare and self.sexagesimal:
+            raise InputError(
+                f"{text!r} breaks the list's form, which has degrees and minutes. Say what such numbers are with "
+                "--angles degrees or --angles dd.mmss",
+                code="angle-form",
+            )
+        if bare and self.packed:
+            return parse_packed(bare)
+        if bare == text:
+            return self.numbers.parse(text)
+        degrees, axis = parse_angle(text) if not self.packed or has_minutes(text) else (parse_packed(text), None)
         if axis not in (None, self.axis):
             raise InputError(f"{text!r} has the hemisphere letter of a {axis}", code="hemisphere")
         return degrees
@@ -108,6 +131,8 @@ class Layout:
     late_heights: tuple[int, ...] = ()
     """Columns in which a number would be a height that the sample did not show."""
     split_guard: SplitGuard | None = None
+    spaced_ids: bool = False
+    """Whether a space in an identifier would push the row's numbers into other columns."""
     notices: tuple[Message, ...] = ()
 
     @property
@@ -161,7 +186,11 @@ class Layout:
             "columns": spec,
             "roles": {role: [column + 1 for column in columns] for role, columns in roles.items()},
             "axis_order": ",".join(first.axes[1::-1] if first.y_first else first.axes[:2]),
-            "angles": None if first.x.axis is None else "dd.mmss" if first.x.packed else "degrees",
+            "angles": None
+            if first.x.axis is None or first.x.sexagesimal
+            else "dd.mmss"
+            if first.x.packed
+            else "degrees",
             "heights": None if first.z is None else first.height or "unlabelled",
         }
         return ", ".join(filter(None, words)), details

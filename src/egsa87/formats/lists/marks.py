@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.numbers import MARKS, NumberForm, read_number, without_unit
+from egsa87.formats.lists.numbers import MARKS, NumberForm, millions_mark, read_number, without_unit
 from egsa87.model import parameters
 from egsa87.model.systems import System
 
@@ -36,7 +36,8 @@ def voted_forms(
     system: System | None, rows: Sequence[Row], x: tuple[int, ...], y: tuple[int, ...], z: int | None
 ) -> Forms:
     """A column with no vote of its own, such as heights that are all like 1,234, follows the other columns."""
-    sizes = _sizes(system) if len(x) == 1 else _ANY_SIZE
+    in_millions = any(millions_mark(row.cell(y[0])) for row in rows)
+    sizes = _sizes(system, in_millions=in_millions) if len(x) == 1 else _ANY_SIZE
     heights = sizes if system and system.form == "geocentric" else (0.0, parameters.HIGHEST_HEIGHT)
     x_votes, y_votes = _votes(rows, x[-1], sizes), _votes(rows, y[-1], sizes)
     z_votes = Counter[str]() if z is None else _votes(rows, z, heights)
@@ -50,10 +51,11 @@ def voted_forms(
         mark = max(MARKS, key=lambda mark: (votes[mark], mark == usual))
         return NumberForm(mark, mixed, thousands, sure)
 
-    # In a known system, a coordinate that is misread a thousandfold lands outside Greece and is refused.
+    # Only the northings can vouch for the mark in 584.119, which may be a height that has slipped into this column.
+    sure = system is not None and in_millions
     return Forms(
-        form(x_votes, thousands=thousands, sure=system is not None),
-        form(y_votes, thousands=thousands, sure=system is not None),
+        form(x_votes, thousands=thousands, sure=sure),
+        form(y_votes, thousands=thousands, sure=sure),
         form(z_votes, thousands=True, sure=grouped and not z_votes),
     )
 
@@ -62,11 +64,16 @@ def _in_degrees(system: System | None) -> bool:
     return system is not None and system.form == "geographic"
 
 
-def _sizes(system: System | None) -> tuple[float, float]:
-    """Bounds on a coordinate's size, loose enough for any Greek one, by which 476.427 m is known for 476427."""
+def _sizes(system: System | None, *, in_millions: bool) -> tuple[float, float]:
+    """Bounds on a coordinate's size, loose enough for any Greek one, by which 476.427 m is known for 476427.
+
+    `in_millions` says that the northings have thousands marks. If they have none, neither have the eastings.
+    """
     if system is None:
         return _ANY_SIZE
     box = (system.mainland or system.island).box
+    if box.south > 1e6 and not in_millions:
+        return _ANY_SIZE
     return 1000.0 if box.south > 1e6 else 0.0, max(map(abs, box))
 
 

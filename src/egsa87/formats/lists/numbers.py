@@ -17,8 +17,8 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+(?:[{mark}][0-9]+)?")
     for mark, groups in _GROUP_MARKS.items()
 }
-_TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]?[.,][0-9]{3}")
-"""1.234: a height with either meaning of its mark."""
+_TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+"""584.119: a height with a decimal point, or an easting with a thousands mark."""
 
 
 def read_number(text: str, mark: str, *, thousands: bool = True) -> float | None:
@@ -38,6 +38,12 @@ def without_unit(text: str) -> str:
 
 def is_number(text: str) -> bool:
     return any(read_number(without_unit(text), mark) is not None for mark in MARKS)
+
+
+def millions_mark(text: str) -> str | None:
+    """The point or comma that parts the thousands of a number such as 4.210.291, where it can mean nothing else."""
+    match = re.match(r"[1-9][0-9]?([.,])[0-9]{3}\1[0-9]{3}", text)
+    return match[1] if match else None
 
 
 def is_whole(text: str) -> bool:

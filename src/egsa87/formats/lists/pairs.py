@@ -8,35 +8,47 @@ from pathlib import Path
 import numpy as np
 
 from egsa87.errors import InputError
+from egsa87.formats.lists.choice import is_greek_by_chance
 from egsa87.formats.lists.detect import detect_pairs, detect_side
+from egsa87.formats.lists.evidence import gather
 from egsa87.formats.lists.headers import fold
 from egsa87.formats.lists.layout import unique_names
 from egsa87.formats.lists.points import Pairs, Points
+from egsa87.formats.lists.positions import by_numbers
 from egsa87.formats.lists.reader import collect, named_systems
-from egsa87.formats.lists.sources import open_source
+from egsa87.formats.lists.sources import Source, open_source
 from egsa87.formats.options import Options
+from egsa87.geodesy.box import Box
+from egsa87.model.frames import Datum, Frame
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 
 _DEFAULTS = Options()
+_ANY_PLANE = Frame("local", Datum.EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
+_LOCAL = System("local", "a local plane", _ANY_PLANE, _ANY_PLANE)
+"""Any numbers fit it, so none is taken for Greek. It serves for reading only: the points come out with no system."""
 
 
 def read_pairs(
     first: Path, second: Path | None = None, options: Options = _DEFAULTS, *, names: Sequence[str | None] | None = None
 ) -> Pairs:
-    """`options.source` and `options.to` name the two systems, if given; `names` are what messages call the files."""
+    """`options.source` and `options.to` name the two systems, or say "local"; `names` are what messages call files."""
+    local = [str(name).strip().lower() == _LOCAL.name for name in (options.source, options.to)]
+    options = replace(options, source=None if local[0] else options.source, to=None if local[1] else options.to)
     systems = named_systems(options)
     called = [*(names or ()), None, None]
     name = called[0] or str(first)
     if second is None:
         source = open_source(first, options, name, [system for system in systems if system])
-        one, other = collect(source, detect_pairs(source, options, systems), options)
+        if not any(systems) and _greek_only_by_chance(source, options):
+            systems, local = (_LOCAL, _LOCAL), [False, False]
+        one, other = map(_unnamed, collect(source, detect_pairs(source, options, systems, local), options))
         pairs = Pairs(one, replace(other, attributes={}), notices=one.notices)
     else:
         other_name = called[1] or str(second)
-        pairs = _join(
-            _side(first, name, options, systems[0]), _side(second, other_name, options, systems[1]), name, other_name
-        )
+        one = _side(first, name, options, _LOCAL if local[0] else systems[0])
+        other = _side(second, other_name, options, _LOCAL if local[1] else systems[1])
+        pairs = _join(one, other, name, other_name)
     pairs = _htrs07_first(pairs)
     repeated = tuple(id for id, count in Counter(pairs.source.ids).items() if count > 1 and id)
     notices = [
@@ -56,6 +68,8 @@ def _some(ids: Sequence[str]) -> str:
 
 def _side(path: Path, name: str, options: Options, system: System | None) -> Points:
     source = open_source(path, options, name, [system] if system else [])
+    if system is None and _greek_only_by_chance(source, options):
+        system = _LOCAL
     layout = detect_side(source, options, system)
     if layout.id is None:
         raise InputError(
@@ -63,7 +77,19 @@ def _side(path: Path, name: str, options: Options, system: System | None) -> Poi
             "or put both positions in one row",
             code="no-identifiers",
         )
-    return collect(source, layout, options)[0]
+    return _unnamed(collect(source, layout, options)[0])
+
+
+def _greek_only_by_chance(source: Source, options: Options) -> bool:
+    """Whether some rows look Greek, but in no columns do most of them."""
+    evidence = gather(source, options, [])
+    found = by_numbers(evidence.rows, ())
+    in_degrees = any(label.role == "lat" for label in evidence.labels)
+    return bool(found) and not in_degrees and all(is_greek_by_chance(evidence, candidate) for candidate in found)
+
+
+def _unnamed(points: Points) -> Points:
+    return replace(points, system=None) if points.system is _LOCAL else points
 
 
 def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:

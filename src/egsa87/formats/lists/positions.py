@@ -9,7 +9,7 @@ from itertools import pairwise, product
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.cells import MOST_COLUMNS, Row
-from egsa87.formats.lists.numbers import MARKS, is_number, is_whole, read_number, without_unit
+from egsa87.formats.lists.numbers import MARKS, is_number, is_whole, millions_mark, read_number, without_unit
 from egsa87.geodesy.angles import parse_angle
 from egsa87.model.recognise import Reading, axis_order, recognise_numbers
 from egsa87.model.systems import System
@@ -51,7 +51,10 @@ class Candidate:
 
 @lru_cache(maxsize=2**14)
 def values_of(text: str) -> tuple[tuple[float, str | None, float], ...]:
-    """What a cell may mean: the value, the axis that a hemisphere letter gives it, and its weight as evidence."""
+    """What a cell may mean: the value, the axis that a hemisphere letter gives it, and its weight as evidence.
+
+    Of two values, the first has a decimal mark and the second a thousands mark.
+    """
     if len(text) > 48 or text.endswith(",") or not any(map(str.isdigit, text)):
         return ()
     numbers = (read_number(without_unit(text), mark, thousands=grouped) for grouped in (False, True) for mark in MARKS)
@@ -75,9 +78,16 @@ def _reading(first: float, second: float, third: float | None, systems: Sequence
     return reading
 
 
+def _values_beside(text: str, other: str) -> tuple[tuple[float, str | None, float], ...]:
+    """584.119 is an easting only beside a northing that is written in the same way. Elsewhere it is a height."""
+    values = values_of(text)
+    return values if len(values) < 2 or ((mark := millions_mark(other)) and mark in text) else values[:1]
+
+
 def _hit(texts: tuple[str, str, str], systems: Sequence[System]) -> tuple[Reading, float] | None:
     third = max((value for value, _, _ in values_of(texts[2])), default=None)
-    for (first, first_axis, weight), (second, second_axis, other) in product(values_of(texts[0]), values_of(texts[1])):
+    pairs = product(_values_beside(texts[0], texts[1]), _values_beside(texts[1], texts[0]))
+    for (first, first_axis, weight), (second, second_axis, other) in pairs:
         if reading := _reading(first, second, third, systems):
             axes = ("latitude", "longitude") if reading.swapped else ("longitude", "latitude")
             agrees = first_axis in (None, axes[0]) and second_axis in (None, axes[1])

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from egsa87.formats.lists.cells import SPACES, Row
-from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, header_names, is_units_row, names_a_position, read_label
+from egsa87.formats.lists.headers import X_ROLES, Y_ROLES, header_names, is_units_row, names_a_position, read_labels
 from egsa87.formats.lists.numbers import is_number
-from egsa87.formats.lists.positions import Candidate
+from egsa87.formats.lists.positions import Candidate, has_fractions
 from egsa87.formats.lists.sources import Source, is_comment
 
 COORDINATE_LIKE = re.compile(r"(?<![0-9./-])(?:[0-9]{2}[.,][0-9]{3}|[0-9]{2} ?[°º]|[0-9]{6,7}(?![0-9/-]))")
+_PLACEHOLDER = re.compile(r"(?i)[-–—?;*_.…]+|[xχ]{2,}|n/?a|nan|null")
 
 
 class Preamble(NamedTuple):
@@ -48,6 +49,8 @@ def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Pr
     columns = sorted(best.columns) if best else []
     start = next((index for index in range(start) if _may_be_data(rows[index], columns, separator)), start)
     for row in [row for row in rows[:start] if not is_units_row(row)][-1:]:
+        if row.width < 2:  # a title, whose words match the columns in number only by chance
+            break
         names = header_names(row, separator, widths)
         complete = all(column < len(names) and names[column] for column in columns) and sum(map(bool, names)) > 1
         fits = len(names) in widths if separator == SPACES or spread else complete
@@ -68,10 +71,14 @@ def _below(header: Row, names: list[str], rows: list[Row]) -> Preamble:
 
 
 def _may_be_data(row: Row, columns: list[int], separator: str | None) -> bool:
+    if "+proj=" in row.text:
+        return False
     if len(COORDINATE_LIKE.findall(row.text)) >= 2 or any(COORDINATE_LIKE.match(row.cell(c)) for c in columns):
         return True
     if not columns or row.width <= columns[-1]:
         return False
+    if all(_PLACEHOLDER.fullmatch(row.cell(column)) for column in columns):
+        return True
     if separator == SPACES:  # where the words and numbers of a title fall into columns by chance
         return all(is_number(cell := row.cell(column)) and not cell.isdigit() for column in columns)
     spoilt = (re.match(r"(?i)[-+]?[0-9][^/]*$|(nan|n/?a|null|none|inf|#.*)$", row.cell(column)) for column in columns)
@@ -79,12 +86,21 @@ def _may_be_data(row: Row, columns: list[int], separator: str | None) -> bool:
 
 
 def aligned(names: list[str], data: Sequence[Row], found: Sequence[Candidate]) -> list[str]:
-    """The names over their columns, where one name stands for D, M and S or the identifier has none."""
-    marked = [column for column, name in enumerate(names) if read_label(name).role in X_ROLES + Y_ROLES]
+    """The names over their columns, where one name stands for D, M and S, or the identifier has none or several."""
+    labels = read_labels(names)
+    marked = [column for column, label in enumerate(labels) if label.role in X_ROLES + Y_ROLES]
     if len(marked) < 2 or marked[1] != marked[0] + 1 or not names_a_position(names[marked[0] : marked[0] + 2]):
         return names
     first, lacking = marked[0], usual_width(data) - sum(map(bool, names))
     best = max((candidate.hits for candidate in found), default=0)
+    for candidate in found:
+        start = candidate.first[0]
+        several = 0 < start < first and all(label.role == "id" for label in labels[start - 1 : first])
+        # A name or a height can pass for degrees too, but then the axes come out against the header.
+        agrees = not candidate.in_degrees or candidate.swapped == (labels[first].role in Y_ROLES)
+        measured = has_fractions(data, candidate.first) or (lacking < 0 and not candidate.in_degrees)
+        if several and agrees and measured and candidate.hits == best:
+            return aligned([*names[: start - 1], " ".join(names[start - 1 : first]), *names[first:]], data, found)
     for candidate in sorted(found, key=lambda candidate: -len(candidate.first)):
         padding = [""] * (len(candidate.first) - 1)
         if 2 * candidate.hits < best:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from egsa87.errors import InputError
 from egsa87.formats.lists.cells import Row
 from egsa87.formats.lists.evidence import Evidence
 from egsa87.formats.lists.headers import CODE_RANK, Label
@@ -21,44 +22,119 @@ def find_height(
 ) -> tuple[int | None, list[Message]]:
     """The column of a position's height. `sea_level` says which kind to prefer if the list has both."""
     labels, rows = evidence.labels, evidence.rows
-    after = max(position.columns) + 1
-    if headed := [column for column in _headed_heights(evidence, position, others) if column not in taken]:
+    after = _after(position)
+    headed = _headed_heights(evidence, position, alone=not others)
+    if _are_shared(evidence, position, others, headed):
+        free = [column for column in headed if column not in taken]
+        if free:
+            return _taken_from(evidence, _by_kind(evidence, position, free), free)
+    elif free := [column for column in _own_heights(evidence, position, others, headed) if column not in taken]:
         order = _FROM_ELLIPSOID_TO_SEA[::-1] if sea_level else _FROM_ELLIPSOID_TO_SEA
-        best = min(headed, key=lambda c: (not is_numeric(rows, c), order.index(labels[c].height), abs(c - after)))
-        unused = ", ".join(repr(evidence.names[column]) for column in headed if column != best)
-        text = f"the height is taken from {evidence.names[best]!r}; {unused} is left as it is"
-        return best, [Message("several-heights", text)] if unused else []
-    apart = position.second[0] != position.first[-1] + 1 and not position.named
-    if apart or evidence.outright or after in taken or not is_numeric(rows, after) or labels[after].role:
+        own = evidence.label(position).qualifier
+
+        def demerit(column: int) -> tuple[bool, bool, int, int]:
+            label = labels[column]
+            empty = not is_numeric(rows, column)
+            return empty, not label.is_of_the_point(own), order.index(label.height), abs(column - after)
+
+        return _taken_from(evidence, min(free, key=demerit), free)
+    if evidence.outright:
         return None, []
+    for column, label in enumerate(labels):
+        if label.role == "z" and not (label.aside or column in headed or others) and is_numeric(rows, column):
+            return None, [_not_a_height(evidence, column)]
+    apart = position.second[0] != position.first[-1] + 1 and not position.named
+    if apart or after in taken or not is_numeric(rows, after) or labels[after].role:
+        behind_code = not (apart or position.named or {after, after + 1} & taken) and _is_measure(rows, after + 1)
+        return None, [_not_a_height(evidence, after + 1)] if behind_code else []
     if position.named and evidence.names[after]:
-        text = f"{evidence.names[after]!r} is not read as a height; --columns h={after + 1} does that"
-        return None, [Message("not-a-height", text)] if has_fractions(rows, (after,)) and not others else []
-    return _unheaded_height(rows, after, taken, no_identifier=position.first[0] == 0)
+        return None, [_not_a_height(evidence, after)] if has_fractions(rows, (after,)) and not others else []
+    return _unheaded_height(evidence, after, taken, no_identifier=position.first[0] == 0)
 
 
-def _headed_heights(evidence: Evidence, position: Candidate, others: Sequence[Candidate]) -> list[int]:
-    """The columns whose header may mean this position's height, and not a tree's or another position's."""
-    labels, own = evidence.labels, evidence.label(position).qualifier
-    after = max(position.columns) + 1
+def _after(position: Candidate) -> int:
+    return max(position.columns) + 1
+
+
+def _is_measure(rows: Sequence[Row], column: int) -> bool:
+    return is_numeric(rows, column) and has_fractions(rows, (column,))
+
+
+def _taken_from(evidence: Evidence, best: int, columns: list[int]) -> tuple[int, list[Message]]:
+    unused = ", ".join(repr(evidence.names[column]) for column in columns if column != best)
+    text = f"the height is taken from {evidence.names[best]!r}; {unused} is left as it is"
+    return best, [Message("several-heights", text)] if unused else []
+
+
+def _not_a_height(evidence: Evidence, column: int) -> Message:
+    name = repr(evidence.names[column]) if evidence.names[column] else f"column {column + 1}"
+    return Message("not-a-height", f"{name} is not read as a height; --columns h={column + 1} does that")
+
+
+def _headed_heights(evidence: Evidence, position: Candidate, *, alone: bool) -> list[int]:
+    """The columns whose header may mean the height of a point, and not a tree's or an antenna's."""
+    own = evidence.label(position).qualifier
 
     def fits(column: int, label: Label) -> bool:
-        if column == after:
-            return label.role == "z" or (bool(label.height) and is_numeric(evidence.rows, column))
-        return label.role == "z" and (label.qualifier in ("", own) or label.height in ("ellipsoidal", "orthometric"))
+        next_to = column == _after(position)
+        if label.role != "z":
+            return next_to and bool(label.height) and is_numeric(evidence.rows, column)
+        if label.qualifier in ("", own) or label.height in ("ellipsoidal", "orthometric"):
+            return True
+        return (next_to or alone) and label.is_of_the_point(own)
 
-    headed = [column for column, label in enumerate(labels) if fits(column, label) and not label.aside]
-    theirs = {max(other.columns) + 1 for other in others}
+    return [column for column, label in enumerate(evidence.labels) if fits(column, label) and not label.aside]
+
+
+def _own_heights(evidence: Evidence, position: Candidate, others: Sequence[Candidate], headed: list[int]) -> list[int]:
+    """Those of `headed` that do not follow another position."""
+    labels, own = evidence.labels, evidence.label(position).qualifier
+    theirs = {_after(other) for other in others}
     mine = [column for column in headed if column not in theirs or (own and labels[column].qualifier == own)]
     if not mine and position.system and position.system.on_htrs07:  # lat, lon, E, N, h
-        return [column for column in headed if labels[column].height in ("ellipsoidal", "")]
+        local = {_after(other) for other in others if not other.system and _after(other) < position.first[0]}
+        return [column for column in headed if labels[column].height in ("ellipsoidal", "") and column not in local]
     return mine
 
 
+def _are_shared(evidence: Evidence, position: Candidate, others: Sequence[Candidate], headed: list[int]) -> bool:
+    """Whether positions on the two datums have their heights side by side, where place does not say whose is which."""
+    labels, system, own = evidence.labels, position.system, evidence.label(position).qualifier
+    known = [other for other in others if other.system and not evidence.label(other).aside]
+    if not (system and any(other.system and other.system.on_htrs07 != system.on_htrs07 for other in known)):
+        return False
+    if own and any(labels[column].qualifier == own for column in headed):
+        return False
+    heights = {column for column, label in enumerate(labels) if label.role == "z" and not label.aside} | {*headed}
+    return any(column + 1 in headed for column in headed) and not {*map(_after, (position, *known))} <= heights
+
+
+def _by_kind(evidence: Evidence, position: Candidate, columns: list[int]) -> int:
+    """HTRS07 goes with the ellipsoidal height, and ΕΓΣΑ87 with the one above sea level."""
+    sign = 1 if position.system and position.system.on_htrs07 else -1
+
+    def rank(column: int) -> tuple[bool, int, int]:
+        small_h = re.search(r"(?<![^\W_])h(?![^\W_])", evidence.names[column]) is not None
+        kind = _FROM_ELLIPSOID_TO_SEA.index(evidence.labels[column].height)
+        return not is_numeric(evidence.rows, column), sign * kind, -sign * small_h
+
+    best, *rest = sorted(columns, key=rank)
+    if rest and rank(best) == rank(rest[0]):
+        names = " or ".join(repr(evidence.names[column]) for column in (best, rest[0]))
+        raise _two_heights(evidence, f"the height of {evidence.call(position)} may be {names}", best, rest[0])
+    return best
+
+
+def _two_heights(evidence: Evidence, cause: str, one: int, other: int) -> InputError:
+    remedy = f"Say which with --columns h={one + 1} or --columns h={other + 1}"
+    return InputError(f"{evidence.name}: {cause}. {remedy}", code="ambiguous-columns")
+
+
 def _unheaded_height(
-    rows: Sequence[Row], column: int, taken: set[int], *, no_identifier: bool
+    evidence: Evidence, column: int, taken: set[int], *, no_identifier: bool
 ) -> tuple[int | None, list[Message]]:
     """The numbers after the coordinates are heights, unless they are whole and look like names."""
+    rows = evidence.rows
     cells = [cell for row in rows if values_of(cell := row.cell(column))]
     if not all(map(is_whole, cells)):
         return column, []
@@ -66,10 +142,14 @@ def _unheaded_height(
     steps = [b - a for a, b in pairwise(numbers)]
     counting = bool(steps) and 2 * steps.count(1) >= len(steps) and len(set(numbers)) == len(numbers)
     too_large = 2 * sum(number > parameters.HIGHEST_HEIGHT for number in numbers) > len(numbers)
+    measure_follows = column + 1 not in taken and _is_measure(rows, column + 1)
     if not (too_large or (counting and no_identifier) or any(re.match(r"0[0-9]", cell) for cell in cells)):
+        if measure_follows:
+            cause = f"the height may be the whole numbers in column {column + 1}, or they are codes and it comes next"
+            raise _two_heights(evidence, cause, column, column + 1)
         text = f"the whole numbers in column {column + 1} are read as heights; if they are names, give --columns x,y,id"
         return column, [Message("whole-heights", text)] if no_identifier else []
-    if column + 1 not in taken and has_fractions(rows, (column + 1,)) and is_numeric(rows, column + 1):
+    if measure_follows:
         return column + 1, []
     text = f"column {column + 1} is read as a name or code, not as a height; --columns h={column + 1} says otherwise"
     return None, [Message("not-a-height", text)]

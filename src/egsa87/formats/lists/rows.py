@@ -12,8 +12,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import Block, Row
-from egsa87.formats.lists.layout import NO_VALUE, Field, Layout
+from egsa87.formats.lists.cells import SPACES, Block, Row, split_line
+from egsa87.formats.lists.layout import NO_VALUE, Field, Layout, Position
 from egsa87.formats.lists.preamble import COORDINATE_LIKE
 from egsa87.formats.lists.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.summary import BadRow, BadRowsError
@@ -23,6 +23,8 @@ from egsa87.model.status import Message
 POINT, OTHER, HEADER, DROPPED, BAD = range(5)
 """What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
 SHOWN_BAD_ROWS = 10
+_MOST_EXAMINED = 1000
+"""Of a block's rows outside Greece. The others are refused all the same, with a less exact cause."""
 
 
 class Coordinates(NamedTuple):
@@ -86,6 +88,8 @@ def parse_block(block: Block, layout: Layout) -> Parsed:
             kinds[index] = HEADER if layout.header and row.text.strip() == layout.header.text.strip() else BAD
             if kinds[index] == BAD:
                 parsed.bad.append(BadRow(row.line, *_cause(row, error), row.text))
+    if layout.spaced_ids:
+        _refuse_shifted(parsed, layout.positions[0])
     _refuse_late_heights(parsed, layout)
     _refuse_split_decimals(parsed, layout, fields, values)
     return parsed
@@ -113,7 +117,7 @@ def _has_coordinates(row: Row) -> bool:
 
 def _usual_values(block: Block, field: Field) -> tuple[Floats, NDArray[np.bool_]]:
     """The values, and which rows are left to `Field.parse`."""
-    if len(field.columns) > 1 or field.packed:
+    if len(field.columns) > 1 or field.packed or field.sexagesimal:
         return np.full(len(block.lines), np.nan), np.ones(len(block.lines), bool)
     column = field.columns[0]
     values = field.numbers.parse_plain(block.cells.to_series(column))
@@ -133,6 +137,33 @@ def _cause(row: Row, error: InputError) -> Message:
     if row.width < 2 and _has_coordinates(row):
         return Message("separator", "this row has another separator than the rest of the list")
     return Message(error.code, str(error))
+
+
+def _refuse_shifted(parsed: Parsed, position: Position) -> None:
+    """Give the true cause for rows that would be sound but for the number of words before their coordinates."""
+    if position.system is None:
+        return
+    box = (position.system.mainland or position.system.island).box
+
+    def fits(row: Row, shift: int) -> bool:
+        cells = split_line(row.text, SPACES)
+        moved = row._replace(cells=cells[shift:] if shift > 0 else [""] * -shift + cells)
+        try:
+            return bool(box.contains(position.x.parse(moved), position.y.parse(moved)))
+        except InputError:
+            return False
+
+    x, y, _ = parsed.positions[0]
+    indexes = np.flatnonzero(parsed.is_data & ~box.contains(x, y))[:_MOST_EXAMINED]
+    rows = parsed.block.take(indexes).rows() if len(indexes) else ()
+    indexes = indexes[np.array([any(fits(row, shift) for shift in (1, 2, 3, -1, -2)) for row in rows], bool)]
+    lines = set(parsed.block.lines[indexes].tolist())
+    parsed.bad = [row for row in parsed.bad if row.line not in lines]
+    text = (
+        "this row has more or fewer words before its coordinates than the others. Put a name that holds a space in "
+        "quotes, or separate the columns with tabs"
+    )
+    parsed.refuse(indexes, [Message("shifted-row", text)] * len(indexes))
 
 
 def _refuse_late_heights(parsed: Parsed, layout: Layout) -> None:

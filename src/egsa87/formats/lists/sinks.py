@@ -14,7 +14,7 @@ import polars as pl
 
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.job import Job
-from egsa87.formats.lists.columns import AXES, Column
+from egsa87.formats.lists.columns import AXES, Column, axis_names
 
 Write: TypeAlias = Callable[[pl.DataFrame], None]
 
@@ -95,6 +95,10 @@ def _csv(job: Job, sheet: Sheet) -> Iterator[Write]:
 
 @contextmanager
 def _json(job: Job, sheet: Sheet) -> Iterator[Write]:
+    target = job.target
+    if axis_names(target, "keep")["x"] != target.axes[0]:
+        text = f"JSON does not name its system, and these numbers look like another: read it with --from {target.name}"
+        job.notice("json-system", text)
     places = {column.role: pl.nth(index) for index, column in enumerate(sheet.columns)}
     others = [pl.nth(i).alias(column.name) for i, column in enumerate(sheet.columns) if column.role == "other"]
     record = [

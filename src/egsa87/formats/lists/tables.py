@@ -6,7 +6,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Generator, Iterator, Sequence
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 from egsa87.errors import InputError
 from egsa87.formats.lists import positions
 from egsa87.formats.lists.cells import Block
+from egsa87.formats.lists.error_cells import column_number, error_cells
 from egsa87.formats.lists.headers import fold
 from egsa87.formats.lists.sources import Source, take_sample
 from egsa87.model.status import Message
@@ -87,7 +87,7 @@ def open_workbook(path: Path, name: str, wanted: str | None, systems: Sequence[S
         with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
             sheets = [sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
             chosen = [_named_sheet(name, sheets, wanted)] if wanted else sheets
-            sources = [_open_sheet(name, book.get_sheet_by_name(sheet)) for sheet in chosen]
+            sources = [_open_sheet(path, name, book.get_sheet_by_name(sheet)) for sheet in chosen]
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise _unreadable(name, "a workbook", error) from None
     filled = [source for source in sources if source.sample]
@@ -115,7 +115,7 @@ def _refuse_huge(path: Path, name: str) -> None:
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
                 with archive.open(member) as file:
                     corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', file.read(4096))
-                columns = reduce(lambda total, letter: 26 * total + letter - 64, corner[1], 0) if corner else 0
+                columns = column_number(corner[1]) if corner else 0
                 if corner and columns * int(corner[2]) > _MOST_CELLS:
                     cause = f"a sheet reaches {(corner[1] + corner[2]).decode()}, which makes over 30 million cells"
                     raise InputError(f"{name}: {cause}; delete the stray cells, or save it as CSV", code="too-large")
@@ -128,13 +128,16 @@ def _named_sheet(name: str, sheets: list[str], wanted: str) -> str:
     return wanted if wanted in sheets else by_key[fold(wanted)]
 
 
-def _open_sheet(name: str, sheet: Any) -> Source:
+def _open_sheet(path: Path, name: str, sheet: Any) -> Source:
     if sheet.height * sheet.width > _MOST_CELLS:
         raise InputError(
             f"{name}: the sheet {sheet.name!r} has over 30 million cells; save it as CSV", code="too-large"
         )
     top, left = sheet.start or (0, 0)
     rows = [[""] * left + row for row in sheet.to_python()]
+    for row, column, text in error_cells(path, sheet.name):
+        if 0 <= row - top < len(rows) and column < len(rows[0]):
+            rows[row - top][column] = text
     lines = np.arange(len(rows)) + top + 1
     body = _texts(rows, len(rows[0]) if rows else 1)
     source = _frame_source(name, "workbook", f"sheet {sheet.name!r}", [], body, lines)
