@@ -27,10 +27,12 @@ Second = Annotated[
     Path | None, typer.Argument(metavar="[OTHER_SIDE]", help="The other side, joined to POINTS on the identifier.")
 ]
 Source = Annotated[
-    str | None, typer.Option("--from", metavar="SYSTEM", help="The source side's system. By default it is recognised.")
+    str | None,
+    typer.Option("--from", metavar="SYSTEM", help="The source side's system, or local. By default it is recognised."),
 ]
 Target = Annotated[
-    str | None, typer.Option("--to", metavar="SYSTEM", help="The target side's system. By default it is recognised.")
+    str | None,
+    typer.Option("--to", metavar="SYSTEM", help="The target side's system, or local. By default it is recognised."),
 ]
 Columns = Annotated[
     str | None, typer.Option(metavar="SPEC", help="Name the columns in order, such as id,lat,lon,h,E,N.")
