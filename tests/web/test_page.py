@@ -5,12 +5,16 @@ import re
 import zipfile
 from pathlib import Path
 
+import ezdxf
+import laspy
 import numpy as np
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests import reference
+from tests import planted, reference
+from tests.formats.las import clouds
+from tests.formats.raster import rasters
 from tests.web.conftest import wait_until
 
 LISTS = Path(__file__).parents[1] / "data" / "lists"
@@ -107,13 +111,37 @@ def test_the_reading_can_be_corrected_and_old_results_go(visit, server, expected
     assert results(page) == expected(23.75, 37.5, 7.5)
 
 
+def test_a_hidden_option_is_shown_and_a_repair_does_not_outlive_its_list(visit, server):
+    page = visit(server)
+    page.fill("#source-text", "A 406252.348 4495671.665 619")
+    page.click("#more summary")
+    page.select_option("#choices [name=repair]", "shift")
+    page.click("#more summary")
+    page.select_option("#choices [name=to]", "htrs07")
+    convert(page)
+    for step in ("reading", "results"):
+        expect(page.locator(f"#{step}-facts .option")).to_have_text(re.compile("^Repair .*: 3 shifts"))
+    expect(page.locator("#table td.status")).to_have_text("official, repaired · only as right as the repair")
+    expect(page.locator("#results-problem")).to_contain_text("If it was not, these coordinates are wrong")
+
+    page.click("#more summary")
+    page.select_option("#choices [name=method]", "helmert")
+    page.click("#source-text")
+    page.keyboard.press("Control+A")
+    page.keyboard.insert_text("B 475846.417 4202401.145 121")
+    convert(page)
+    for step in ("reading", "results"):
+        expect(page.locator(f"#{step}-facts .option")).to_have_text(re.compile("^Method: 7 parameters"))
+    expect(page.locator("#results")).not_to_contain_text("repair")
+
+
 def test_bad_rows_stand_in_place_with_their_cause_in_greek(visit, server):
     page = visit(server, "el")
     rows = {
         "38,1x;23,7;10,5": "Το πλάτος «38,1x» δεν είναι αριθμός ή γωνία.",
         "38,1;;10,5": "Λείπει το μήκος λ.",
         "38°61′00″;23,7;10,5": "Στη γωνία «38°61′00″» τα πρώτα και τα δεύτερα λεπτά πρέπει να είναι κάτω από 60.",
-        "48,1;2,3;10,5": "Το σημείο (2.3 48.1) είναι εκτός Ελλάδας.",
+        "48,1;2,3;10,5": "Το σημείο (φ 48.1, λ 2.3) είναι εκτός Ελλάδας.",
         "38,1;23,7;99999,5": re.compile("^Το υψόμετρο 99999.5 δεν είναι μεταξύ"),
     }
     good = ["Κ;38,05;23,75;10,5"] * 8
@@ -181,6 +209,40 @@ def test_a_layer_is_shown_and_then_converted(visit, server, expected):
     expect(page.locator("#results-notices")).to_contain_text("WGS84 is read as HTRS07")
 
 
+def test_a_drawing_a_cloud_and_an_image_are_converted(visit, server, synthetic_files, tmp_path):
+    page, grids = visit(server, "el"), synthetic_files.grid_dir
+
+    def converted(path):
+        page.set_input_files("#source input[type=file]", path)
+        page.click("#go")
+        name, content = downloaded(page, "#save")
+        assert page.locator("#convert .notice > [lang=en]").count() == 0  # every notice is in Greek
+        (tmp_path / name).write_bytes(content)
+        return tmp_path / name
+
+    drawing = ezdxf.new(units=6)
+    drawing.modelspace().add_point((*reference.TM07(23.7, 38), 100))
+    drawing.saveas(tmp_path / "a.dxf")
+    with zipfile.ZipFile(converted(tmp_path / "a.dxf")) as with_prj:
+        (point,) = ezdxf.readfile(with_prj.extract("a-egsa87.dxf", tmp_path)).modelspace()
+    assert point.dxf.location.xyz[:2] == pytest.approx(reference.forward(grids, 23.7, 38, 100)[:2], abs=0.001)
+    cloud = clouds.cloud()
+    moved = laspy.read(converted(clouds.saved(cloud, tmp_path / "a.las")))
+    assert clouds.error(moved, clouds.official(grids, cloud)) < 0.001
+    image = converted(rasters.write(tmp_path / "a.tif"))
+    assert rasters.worst_miss(image, rasters.official(grids, rasters.UTM_TILE)) < 0.1
+
+
+def test_greek_messages_about_files_are_wholly_greek(visit, server):
+    page = visit(server, "el")
+    choose(page, "a.shp", b"")
+    expect(page.locator("#reading-messages")).to_contain_text("Λείπουν τα a.shx και a.dbf.")
+    point = b"<Placemark><Point><coordinates>23.7,38</coordinates></Point></Placemark>"
+    choose(page, "a.kml", b"<kml><Document><Style/>" + point + b"</Document></kml>")
+    page.click("#go")
+    expect(page.locator("#results-notices")).to_contain_text("δεν υποστηρίζει τα στυλ")
+
+
 def test_a_long_list_puts_one_page_in_the_document(visit, server, expected):
     page = visit(server)
     lon, lat, h = np.round(reference.random_points(100_000), 7)
@@ -246,6 +308,23 @@ def test_control_points(visit, server):
     expect(page.locator(".verdict")).to_contain_text("0,030 m")
     name, content = downloaded(page, "#report-save")
     assert name == "egsa87-evaluate.html" and b"&lt;b&gt;7" in content
+
+
+def test_control_points_in_egsa87_degrees_and_the_evidence_in_greek(visit, server):
+    page = visit(server, "el")
+    points = planted.places(6, reach=0.01)
+    east, north, _ = planted.through(points, **planted.SHIFT)
+    page.click("#tab-control")
+    for side, (lon, lat) in (("first", points[:2]), ("second", reference.TM87(east + 5, north, inverse=True))):
+        page.fill(f"#control-{side}-text", "\n".join(f"P{i},{lat[i]:.9f},{lon[i]:.9f}" for i in range(6)))
+    page.check("[value=diagnose]")
+    page.click("#control-go")
+    expect(page.locator("#control-messages")).to_contain_text("στα πεδία «Από» και «Σε»")
+    page.select_option("#control-form [name=to]", "egsa87-geo")
+    page.click("#control-go")
+    evidence = page.locator(".evidence")
+    expect(evidence).to_contain_text("συν μία σταθερή μετατόπιση")
+    assert not re.search("helmert|shift|official|misses", evidence.inner_text())
 
 
 def test_with_no_grids_it_explains_and_takes_the_users_files(visit, own_server, synthetic_files, expected):

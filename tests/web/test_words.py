@@ -18,7 +18,7 @@ GREEK, ENGLISH, MESSAGES = (
     json.loads((STATIC / "words" / f"{name}.json").read_text(encoding="utf-8")) for name in ("el", "en", "el-messages")
 )
 # Faults in options that the page's fields cannot have, and in files that it never names.
-OUT_OF_REACH = {"angles", "decimal", "decimals", "format", "no-file"}
+OUT_OF_REACH = {"angles", "decimal", "decimals", "exists", "format", "no-file", "not-plane"}
 
 
 def test_the_languages_have_the_same_words_with_the_same_fields():
@@ -49,6 +49,12 @@ def codes_in(path):
 @pytest.mark.parametrize(
     "modules",
     [
+        "analysis/diagnosis.py",
+        "analysis/evaluation.py",
+        "formats/dxf/*.py",
+        "formats/las/*.py",
+        "formats/layers/**/*.py",
+        "formats/raster/*.py",
         "formats/lists/*.py",
         "formats/gnss/*.py",
         "geodesy/angles.py",
@@ -57,7 +63,7 @@ def codes_in(path):
         "model/transformer.py",
     ],
 )
-def test_whatever_can_be_said_of_a_row_has_a_greek_wording(modules):
+def test_whatever_can_be_said_on_the_page_has_a_greek_wording(modules):
     codes = {code for path in SOURCE.glob(modules) for code in codes_in(path)}
     assert codes and codes - MESSAGES.keys() - OUT_OF_REACH == set()
 

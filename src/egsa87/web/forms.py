@@ -64,6 +64,7 @@ class ConvertForm(ReadingForm):
 
 class ControlForm(ReadingForm):
     second: list[UploadFile] = []
+    to: SystemName | None = None
     report: Literal["evaluate", "diagnose"]
     method: Method = "official"
     skip_bad: bool = False

@@ -28,6 +28,7 @@ def report(first: list[Path], second: list[Path], kind: str, options: Options, l
     else:
         diagnosis = diagnose(pairs, skip_bad=options.skip_bad)
         findings, notices, html = diagnosis.to_dict(), diagnosis.notices, diagnosis_report(diagnosis).html()
+        findings["evidence"] = [message_dict(message) for message in diagnosis.evidence]
     del findings["points"]
     return as_json({**findings, "kind": kind, "notices": [message_dict(notice) for notice in notices], "html": html})
 

@@ -1,8 +1,9 @@
 // Control points in; the findings in the page's language, and the full report below them.
 
 import { byId, fill, make, offer, save, values } from "./dom.js";
-import { notices, problem } from "./messages.js";
-import { CHOICES } from "./reading.js";
+import { notices, problem, sentence } from "./messages.js";
+import { chosenOptions } from "./options.js";
+import { CHOICES, systemChoices } from "./reading.js";
 import { Latest, post } from "./server.js";
 import { Source } from "./source.js";
 import { figures, inEachLanguage, known, labelled, systemTitle, word } from "./words.js";
@@ -44,6 +45,12 @@ function remedy({ command }, kind) {
   return word(`report.remedy.${flag ?? kind}`, { field: word("field.repair"), choice });
 }
 
+/** A wording leaves a method's name in «», to be put into the page's words here. */
+function clue(message) {
+  const text = sentence(message);
+  return make("li", {}, typeof text === "string" ? figures(text).replace(/«([a-z\d-]+)»/g, (_, name) => method(name)) : text);
+}
+
 function diagnosis(found) {
   const { verdict, from_official: offsets } = found;
   const kind = ["official", "ambiguous", "unknown"].includes(verdict) ? verdict : "wrong";
@@ -55,6 +62,7 @@ function diagnosis(found) {
       [word("report.offset.median"), `${metres(offsets.p50)} m`],
       [word("report.offset.max"), `${metres(offsets.max)} m`],
     ], "tiles"),
+    make("ul", { class: "evidence" }, found.evidence.filter(({ code }) => code !== "strays").map(clue)),
     make("p", {}, remedy(found, kind)),
     regions.size > 1 && make("p", { class: "notice warning" }, word("report.twoRegions")),
     named("report.strays", found.strays),
@@ -62,7 +70,9 @@ function diagnosis(found) {
 }
 
 function render() {
+  for (const name of ["from", "to"]) offer(form.elements[name], [["", word("from.auto")], ...systemChoices()]);
   for (const name of ["method", "angles", "separator", "decimal"]) offer(form.elements[name], labelled(name, CHOICES[name]));
+  fill(byId("control-facts"), chosenOptions(form.querySelector("details")));
   const found = outcome.answer;
   fill(byId("control-messages"), outcome.problem && problem(outcome.problem));
   byId("report").hidden = !found;

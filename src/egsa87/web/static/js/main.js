@@ -33,7 +33,7 @@ startTabs();
 const source = new Source(byId("source"), {
   words: "source",
   example: () => word("example"),
-  onChange: (typed) => read(source.files, typed),
+  onChange: (edited) => read(source.files, edited),
 });
 startReading({ onChange: clearResults, onConfirm: produce });
 startResults();

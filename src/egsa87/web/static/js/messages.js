@@ -5,7 +5,7 @@ import { inGreek, known, language, word } from "./words.js";
 
 // These come with most jobs and have no details. Any other notice deserves a second look.
 const ROUTINE = ["ellipsoidal", "no-heights", "geoid", "heights-kept", "some-heights", "few-points", "z-kept"];
-const WITHOUT_DETAILS = [...ROUTINE, "ellipsoidal-input", "approximate", "kastellorizo", "read-as-htrs07", "no-input", "try-diagnose"];
+const WITHOUT_DETAILS = [...ROUTINE, "ellipsoidal-input", "approximate", "kastellorizo", "read-as-htrs07", "no-input", "try-diagnose", "method-replaced"];
 
 /** The server's English speaks of the command's flags; on the page they are fields. */
 function inEnglish({ code, detail }) {
@@ -34,5 +34,11 @@ export function problem(message) {
 export const notices = (messages) =>
   messages.map((message) => make("div", { class: ROUTINE.includes(message.code) ? "notice" : "notice warning" }, sentence(message), original(message)));
 
-export const accuracy = (metres) =>
-  metres === 0 ? word("accuracy.exact") : word("accuracy.about", { metres });
+/** Undoing a method is exact only if the data really was made with it, which nothing here can check. */
+export const accuracy = (metres, repair) =>
+  metres === 0 ? word(repair ? "accuracy.repaired" : "accuracy.exact") : word("accuracy.about", { metres });
+
+export const statusWords = (status, repair) => (repair ? word("status.repaired", { status: word(`status.${status}`) }) : word(`status.${status}`));
+
+/** The class that colours a status. */
+export const statusLook = (status, repair) => (repair ? "repaired" : status);

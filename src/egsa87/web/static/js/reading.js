@@ -3,6 +3,7 @@
 import { byId, fill, make, offer } from "./dom.js";
 import { showPoints } from "./map.js";
 import { notices, problem } from "./messages.js";
+import { chosenOptions } from "./options.js";
 import { installation, Latest, post } from "./server.js";
 import { inEachLanguage, known, labelled, systemTitle, word } from "./words.js";
 
@@ -45,6 +46,8 @@ let timer = 0;
 let hooks;
 
 const fieldsOf = (names) => Object.fromEntries(names.map((name) => [name, field[name].value.trim()]));
+
+export const systemChoices = () => [...installation.systems, ...OTHER_SYSTEMS].map((name) => [name, systemTitle(name)]);
 
 /** [ending, label] pairs of what an input can become in the system `to`. "" is the form that it came in. */
 export function outputs({ kind, ending }, to) {
@@ -89,25 +92,26 @@ function preview({ header, rows, roles }) {
   );
 }
 
-function render() {
-  const systems = [...installation.systems, ...OTHER_SYSTEMS].map((name) => [name, systemTitle(name)]);
+/** With `sameReading`, the button stays as it is: an answer for newer input may still be on its way. */
+function render(sameReading = false) {
+  const systems = systemChoices();
   offer(field.from, [["", word("from.auto")], ...systems]);
   offer(field.to, systems, field.to.value || "egsa87");
   for (const [name, values] of Object.entries(CHOICES)) offer(field[name], labelled(name, values));
   card.hidden = files.length === 0;
   form.hidden = !reading?.kind;
-  fill(byId("reading-facts"), reading?.kind && facts().map((fact) => make("li", {}, fact)));
+  const applies = { [reading?.kind]: true, file: !reading?.table };
+  for (const label of form.querySelectorAll("[data-for]")) label.hidden = !applies[label.dataset.for];
+  fill(byId("reading-facts"), reading?.kind && [facts().map((fact) => make("li", {}, fact)), chosenOptions(byId("more"))]);
   fill(byId("reading-messages"), reading?.problem && problem(reading.problem), notices(reading?.notices ?? []));
   if (form.hidden) return;
 
   const focused = document.activeElement.id;
   fill(byId("preview"), reading.preview && preview(reading.preview)).hidden = !reading.preview;
   if (focused.startsWith("role-")) byId(focused)?.focus();
-  const applies = { [reading.kind]: true, file: !reading.table };
-  for (const label of form.querySelectorAll("[data-for]")) label.hidden = !applies[label.dataset.for];
   const formats = outputs(reading, field.to.value);
   offer(field.output, reading.kind === "list" ? [formats[1], formats[0], ...formats.slice(2)] : formats);
-  byId("go").ariaDisabled = String(Boolean(reading.problem));
+  if (!sameReading) byId("go").ariaDisabled = String(Boolean(reading.problem));
 }
 
 /** Half way through naming the columns, the list cannot be read; `keepRoles` leaves them as the user has them. */
@@ -126,21 +130,21 @@ function ask(keepRoles = false) {
   });
 }
 
-/** New input. Corrections belong to one input, so they outlive typing and nothing else. */
-export function read(newFiles, typed) {
+/** New input. Corrections belong to one input, so they outlive editing it and nothing else. */
+export function read(newFiles, edited) {
   files = newFiles;
   clearTimeout(timer);
   requests.cancel();
   hooks.onChange();
   byId("go").ariaDisabled = "true";
-  if (!typed || !files.length) {
+  if (!edited || !files.length) {
     for (const name of [...READING_FIELDS, "repair", "output"]) field[name].value = CHOICES[name]?.[0] ?? "";
     field.skip_bad.checked = false;
     reading = null;
     render();
     showPoints(null);
   }
-  if (files.length) timer = setTimeout(ask, typed ? TYPING_PAUSE : 0);
+  if (files.length) timer = setTimeout(ask, edited ? TYPING_PAUSE : 0);
 }
 
 /** `onChange()` when results are no longer true; `onConfirm(fields, reading)` when the user asks for them. */
@@ -151,7 +155,7 @@ export function startReading(callbacks) {
     if (target === field.repair && target.value) field.to.value = "egsa87";
     if (target === field.to || target === field.repair) targetChosen = true;
     if (!target.name || READING_FIELDS.includes(target.name)) ask(!target.name);
-    else if (target === field.to) render();
+    else render(true);
     if (target.name) showPoints(reading?.map ?? null);
   });
   form.addEventListener("submit", (event) => {

@@ -3,7 +3,8 @@
 import { byId, fill, make, offer, save } from "./dom.js";
 import { copyTable } from "./excel.js";
 import { showPoints } from "./map.js";
-import { accuracy, notices, problem } from "./messages.js";
+import { accuracy, notices, problem, statusLook, statusWords } from "./messages.js";
+import { chosenOptions } from "./options.js";
 import { outputs } from "./reading.js";
 import { convert, Latest, post } from "./server.js";
 import { offerRemedy } from "./setup.js";
@@ -19,11 +20,13 @@ let decimalChosen = false;
 
 function facts({ from, to, counts, skipped, accuracy: metres }, bad = skipped) {
   const fact = (text, look) => make("li", { class: look }, text);
+  const { repair } = job.fields;
   return [
     from && fact(`${systemTitle(from)} → ${systemTitle(to)}`),
-    Object.entries(counts).map(([status, count]) => fact(`${word("fact.points", { count })} · ${word(`status.${status}`)}`, status)),
-    !job.reading.table && fact(word("fact.accuracy", { accuracy: accuracy(metres) })),
+    Object.entries(counts).map(([status, count]) => fact(`${word("fact.points", { count })} · ${statusWords(status, repair)}`, statusLook(status, repair))),
+    !job.reading.table && fact(word("fact.accuracy", { accuracy: accuracy(metres, repair) })),
     bad > 0 && fact(word("fact.bad", { count: bad }), "bad"),
+    chosenOptions(byId("more")),
   ];
 }
 
@@ -36,7 +39,8 @@ function render() {
   if (!job) return;
   const { answer, reading, fields } = job;
   fill(byId("results-facts"), answer && facts(answer.summary, answer.bad?.length));
-  fill(byId("results-problem"), job.problem && problem(job.problem));
+  const repaired = answer && fields.repair && word("results.repaired", { method: word(`verdict.${fields.repair}`) });
+  fill(byId("results-problem"), job.problem && problem(job.problem), Boolean(repaired) && make("p", { class: "notice warning" }, repaired));
   fill(byId("results-notices"), answer && allNotices(answer.summary));
   fill(byId("export-messages"), exported());
   byId("results-list").hidden = !answer || !reading.table;

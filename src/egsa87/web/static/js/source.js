@@ -11,7 +11,7 @@ export class Source {
   #render;
   #onChange;
 
-  /** `words` is the prefix of its words. `onChange(typed)` is called after each change. */
+  /** `words` is the prefix of its words. `onChange(edited)` is called after each change; false means new input. */
   constructor(parent, { words, example, onChange }) {
     const id = `${parent.id}-text`;
     const label = make("label", { for: id });
@@ -44,7 +44,9 @@ export class Source {
     };
     inEachLanguage(this.#render);
 
-    text.addEventListener("input", () => this.#changed(true));
+    let replaced = false; // text that is typed or pasted over the whole of the old is another list
+    text.addEventListener("beforeinput", () => (replaced = text.selectionEnd - text.selectionStart >= text.value.trim().length));
+    text.addEventListener("input", () => this.#changed(!replaced));
     text.addEventListener("paste", (event) => this.#pasted(event));
     picker.addEventListener("change", () => {
       this.take([...picker.files]);
@@ -79,9 +81,9 @@ export class Source {
     this.take([asFile(value.slice(0, selectionStart) + pasted + value.slice(selectionEnd))]);
   }
 
-  #changed(typed) {
+  #changed(edited) {
     this.#render();
-    this.#onChange(typed);
+    this.#onChange(edited);
   }
 }
 

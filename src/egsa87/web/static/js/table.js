@@ -1,7 +1,7 @@
 // The table of a list's results. Only one page of it is ever in the document, so its length costs nothing.
 
 import { byId, fill, make } from "./dom.js";
-import { accuracy, sentence } from "./messages.js";
+import { accuracy, sentence, statusLook, statusWords } from "./messages.js";
 import { figures, systemTitle, word } from "./words.js";
 
 const PAGE_ROWS = 100;
@@ -37,9 +37,10 @@ function head(attributes) {
 
 function pointRow(i, attributes) {
   const status = list.status[i];
+  const { repair } = list.route;
   const numbers = (columns, look) => columns.map(({ cells }) => make("td", { class: `figure ${look}` }, figures(cells[i])));
   const id = list.ids[i] || "–";
-  const badge = () => make("span", { class: `badge ${status}` }, `${word(`status.${status}`)} · ${accuracy(list.accuracy[status])}`);
+  const badge = () => make("span", { class: `badge ${statusLook(status, repair)}` }, `${statusWords(status, repair)} · ${accuracy(list.accuracy[status], repair)}`);
   const button = make("button", { type: "button", title: word("table.steps"), "aria-haspopup": "dialog" }, id);
   return make("tr", { class: "point", onclick: () => getSelection().isCollapsed && onPick(i) },
     make("th", { scope: "row" }, button, badge()), // a narrow screen shows this badge, a wide one the other
@@ -85,11 +86,14 @@ export function wholeTable() {
   const { ids, result, status, attributes, bad } = list;
   const system = systemTitle(list.route.to);
   const rows = [[word("table.id"), ...result.map(axisTitle), word("table.statusIn", { system }), word("table.accuracy"), ...attributes.map(attributeTitle)]];
-  const statusWords = Object.fromEntries(Object.keys(list.accuracy).map((name) => [name, word(`status.${name}`)]));
+  const { repair } = list.route;
+  const statusCells = Object.fromEntries(
+    Object.entries(list.accuracy).map(([name, metres]) => [name, [statusWords(name, repair), repair && !metres ? "" : metres.toFixed(1)]]),
+  );
   for (const i of order) {
     const cells = (columns) => columns.map((column) => column.cells[i]);
     if (i >= 0) {
-      rows.push([ids[i], ...cells(result), statusWords[status[i]], list.accuracy[status[i]].toFixed(1), ...cells(attributes)]);
+      rows.push([ids[i], ...cells(result), ...statusCells[status[i]], ...cells(attributes)]);
     } else {
       const cause = sentence(bad[~i]);
       rows.push([word("line", { line: String(bad[~i].line) }), ...result.map(() => ""), cause.textContent ?? cause]);
