@@ -52,3 +52,28 @@ def test_a_locked_part_puts_everything_back(tmp_path, monkeypatch):
     with pytest.raises(PermissionError), staged(tmp_path / "a.shp", force=True) as stage:
         fill(stage.parent, "new", "a.shp", "a.dbf", "a.shx")
     assert contents(tmp_path) == dict.fromkeys(("a.shp", "a.dbf", "a.qix"), "old")
+
+
+@pytest.mark.parametrize(
+    ("there", "written"),
+    [
+        (("a.shp", "a.prj"), ("a.jpg", "a.prj")),
+        (("a.SHP", "a.PRJ"), ("a.dxf", "a.prj")),
+        (("a.shp",), ("a.dxf", "a.prj")),
+        (("a.las", "a.prj"), ("a.shp", "a.prj")),
+        (("a.jpeg", "a.jgw"), ("a.jpg", "a.jgw")),
+        (("a.las", "a.wdp"), ("a.laz", "a.wdp")),
+    ],
+)
+def test_force_never_changes_a_neighbours_side_file(tmp_path, there, written):
+    fill(tmp_path, "old", *there)
+    with pytest.raises(InputError, match="another name"), staged(tmp_path / written[0], force=True) as stage:
+        fill(stage.parent, "new", *written)
+    assert contents(tmp_path) == dict.fromkeys(there, "old")
+
+
+def test_a_picture_that_is_no_map_has_no_side_files(tmp_path):
+    fill(tmp_path, "old", "a.png", "a.shp", "a.prj")
+    with staged(tmp_path / "a.shp", force=True) as stage:
+        fill(stage.parent, "new", "a.shp", "a.prj")
+    assert contents(tmp_path) == {"a.png": "old", "a.shp": "new", "a.prj": "new"}

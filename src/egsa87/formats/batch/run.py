@@ -133,7 +133,8 @@ class _Batch:
             for file in made:
                 file.replace(stage.with_name(file.name))
         for old in own - {target.with_name(name) for name in files}:
-            old.unlink(missing_ok=True)
+            if not staging.sharing(target, old.suffix.lower()):
+                old.unlink(missing_ok=True)
         summary.output = target
 
 
