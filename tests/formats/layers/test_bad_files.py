@@ -3,6 +3,7 @@
 import json
 import random
 import sqlite3
+import struct
 import threading
 import zipfile
 from contextlib import closing
@@ -149,6 +150,21 @@ def test_a_crs_is_not_fetched_nor_read_from_a_file(tmp_path, address):
         source = geojson(tmp_path / "in.geojson", [POINT], crs={"type": "link", "properties": properties})
         with pytest.raises(InputError, match="damaged or unknown"):
             convert(source, tmp_path / "out.gpkg", to="wgs84")
+
+
+def test_an_address_in_a_flatgeobuf_crs_is_not_fetched(tmp_path, address):
+    """GDAL joins the authority and the code, and takes the result for anything that can name a CRS."""
+    source = make(tmp_path / "in.fgb", LINES)
+    whole = bytearray(source.read_bytes())
+    (size,) = struct.unpack_from("<I", whole, 8)
+    text = whole.index(b"\4\0\0\0EPSG\0")
+    pointer = next(at for at in range(12, text, 4) if at + struct.unpack_from("<I", whole, at)[0] == text)
+    added = struct.pack("<I", len(address)) + address.encode().ljust(60, b"\0")
+    struct.pack_into("<I", whole, pointer, 12 + size - pointer)
+    struct.pack_into("<I", whole, 8, size + len(added))
+    source.write_bytes(whole[: 12 + size] + added + whole[12 + size :])
+    with pytest.raises(InputError, match="names an address"):
+        convert(source, tmp_path / "out.gpkg", to="wgs84")
 
 
 def test_views_and_virtual_tables_are_never_run(grids, tmp_path, address, private):

@@ -11,7 +11,7 @@ import shapely
 from egsa87.errors import InputError
 from egsa87.formats.convert import convert
 from tests import reference
-from tests.formats.layers.files import E0, N0, gml, kml, make, off_in_degrees, off_in_metres, read, said
+from tests.formats.layers.files import E0, N0, geojson, gml, kml, make, off_in_degrees, off_in_metres, read, run, said
 
 DOCUMENT = """<Document><name>Έργο</name><!-- a note -->
 <Style id="red"><LineStyle><color>ff0000ff</color></LineStyle></Style>
@@ -163,3 +163,12 @@ def test_gml_in_two_systems_is_refused(grids, tmp_path):
     source = gml(tmp_path / "in.gml", f"<a:g>{point()}</a:g>", f"<a:g>{point('EPSG:32634')}</a:g>")
     with pytest.raises(InputError, match="more than one CRS"):
         convert(source, tmp_path / "out.gpkg", to="wgs84")
+
+
+def test_old_gdal_reads_the_booleans_of_a_kml(program, tmp_path):
+    point = {"type": "Point", "coordinates": [23.7, 38]}
+    source = geojson(tmp_path / "in.geojson", [point] * 2, [{"ok": True}, {"ok": False}])
+    output = convert(source, tmp_path / "out.kml", to="wgs84").output
+    lines = run(program("ogrinfo"), "-al", output).splitlines()
+    assert [line[-1] for line in lines if line.startswith("  ok (")] == ["1", "0"]
+    assert read(convert(output, tmp_path / "back.gpkg", to="wgs84").output).column("ok") == [True, False]

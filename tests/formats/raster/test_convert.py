@@ -165,11 +165,27 @@ def test_compression_is_kept(grids, tmp_path, how, options):
     assert how is RESAMPLED or np.array_equal(read(summary.output), read(source))
 
 
-def test_a_cog_keeps_its_pixels_and_is_told_to_be_none(grids, tmp_path):
+def test_a_cog_keeps_its_pixels_and_is_told_to_be_none(program, grids, tmp_path):
     source = write(tmp_path / "in.tif", values=RGB, driver="COG", blocksize=128)
     summary = egsa87.convert(source, tmp_path / "out.tif", to="egsa87")
     assert np.array_equal(read(summary.output), RGB)
     assert "not-cog" in codes(summary)
+    assert subprocess.run([program("gdalinfo"), summary.output], capture_output=True, check=True).stderr == b""
+
+
+@pytest.mark.parametrize(("end", "cut"), [("4204999", True), ("4204999.75", False), ("4205000\r\n", False)])
+def test_a_world_file_that_seems_cut_is_named(grids, tmp_path, end, cut):
+    source = write(tmp_path / "in.tif", None, None)
+    (tmp_path / "in.tfw").write_bytes(f"0.5\n0\n0\n-0.5\n476000.25\n{end}".encode())
+    assert ("world-file-cut" in codes(egsa87.convert(source, tmp_path / "out.tif", to="egsa87"))) == cut
+
+
+@pytest.mark.parametrize("lost", [1, 12])
+def test_a_png_without_its_end_is_refused(grids, tmp_path, lost):
+    source = write(tmp_path / "in.png")
+    source.write_bytes(source.read_bytes()[:-lost])
+    with pytest.raises(egsa87.InputError, match="no end chunk"):
+        egsa87.convert(source, tmp_path / "out.png", to="egsa87")
 
 
 @pytest.mark.parametrize("options", [{}, {"nbits": 1, "compress": "ccittfax4"}])

@@ -11,6 +11,7 @@ from egsa87.formats.dxf.model_space import ModelSpace
 from egsa87.formats.dxf.remarks import remark
 from egsa87.formats.dxf.site import Site
 from egsa87.formats.job import Job
+from egsa87.formats.prj import write_prj
 
 
 def convert(job: Job) -> None:
@@ -31,3 +32,5 @@ def convert(job: Job) -> None:
             f"the drawing's geographic location no longer holds, and is removed; assign {job.target.title} in CAD",
         )
     drawing.tags.write(job.output)
+    if site.new_unit == 1:  # a .prj would say metres of a drawing in millimetres
+        write_prj(job.output, site.mover.target_crs)

@@ -15,6 +15,7 @@ from egsa87.formats.lists.points import Points
 from egsa87.formats.lists.reader import read_points
 from egsa87.formats.lists.rejects import Rejects
 from egsa87.formats.mover import Mover
+from egsa87.formats.prj import write_prj
 from egsa87.formats.summary import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
@@ -40,16 +41,17 @@ def convert(job: Job) -> None:
     for notice in points.notices:
         job.notice(*notice)
     job.summary.read, job.summary.details = points.read, points.details
-    rows, places = _moved(job, points)
+    rows, places, crs = _moved(job, points)
     in_degrees = job.target.form == "geographic"
     height /= _DEGREE_METRES if in_degrees else 1
     document = _new_document(places, height, in_degrees)
     _draw(job, document, points, rows, places, height)
     document.saveas(job.output)
+    write_prj(job.output, crs)
 
 
-def _moved(job: Job, points: Points) -> tuple[list[int], Floats]:
-    """The rows that are drawn, and their places. Z is NaN where a row has no height."""
+def _moved(job: Job, points: Points) -> tuple[list[int], Floats, str]:
+    """The rows that are drawn, their places, and the CRS of those. Z is NaN where a row has no height."""
     z = np.full(len(points.x), np.nan) if points.z is None else points.z
     middle = np.argsort(points.x)[len(points.x) // 2]
     sample = tuple(np.nan_to_num([points.x[middle], points.y[middle], z[middle]]).tolist())
@@ -64,9 +66,9 @@ def _moved(job: Job, points: Points) -> tuple[list[int], Floats]:
         locate=lambda index: f"line {points.lines[rows[index]]}",
     )
     if new_z is None:
-        return rows.tolist(), np.column_stack([x, y, z[rows]])
+        return rows.tolist(), np.column_stack([x, y, z[rows]]), mover.target_crs
     _explain_heights(job, points, mover)
-    return rows.tolist(), np.column_stack([x, y, np.where(np.isnan(z[rows]), np.nan, new_z)])
+    return rows.tolist(), np.column_stack([x, y, np.where(np.isnan(z[rows]), np.nan, new_z)]), mover.target_crs
 
 
 def _good_rows(job: Job, points: Points, transformer: Transformer, z: Floats | None) -> NDArray[np.intp]:

@@ -15,6 +15,7 @@ from egsa87.formats.dxf.georeference import declared_crs
 from egsa87.formats.dxf.part import Immovable, Motion
 from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
+from egsa87.formats.prj import own_or_prj
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
 from egsa87.model.recognise import axis_order, recognise_numbers
@@ -44,12 +45,11 @@ class Site:
         if "geocentric" in (job.target.form, job.source and job.source.form):
             raise OptionError("a drawing is a plan, and cannot be in geocentric X Y Z", code="geocentric")
         places = _sample(drawing, describer)
-        crs = declared_crs(drawing)
         self.unit, typical = _unit_and_typical(job, drawing, places)
         """Of the drawing, in the units of its system."""
         self.typical = None if typical is None else Vec3(typical)
         sample = None if typical is None else (float(typical[0] * self.unit), float(typical[1] * self.unit))
-        self.mover = Mover(job, crs, sample)
+        self.mover = Mover(job, own_or_prj(job, declared_crs(drawing), sample), sample)
         self.new_unit = self.unit if keep_units and job.target.form == "plane" else 1.0
         self.changes_form = self.mover.source.form != job.target.form
         self.keeps_heights = self.mover.transformer.heights == "keep"

@@ -15,7 +15,8 @@ from egsa87.formats.las.frame import Frame, is_index, set_axes
 from egsa87.formats.las.layout import Header, Layout, read_layout
 from egsa87.formats.las.points import Block
 from egsa87.formats.mover import Mover
-from egsa87.formats.raster.wkt import kept_vertical
+from egsa87.formats.prj import find_prj, write_prj
+from egsa87.formats.raster.wkt import as_wkt, kept_vertical
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.systems import System
 
@@ -34,7 +35,7 @@ def convert(job: Job) -> None:
         first = next(blocks, None)
         old_axes = list(map(Axis, layout.header.get("scales"), layout.header.get("offsets")))
         sample = None if first is None else _typical_point(first, old_axes)
-        crs = read_crs(job, frame_file, layout)
+        crs = read_crs(job, frame_file, layout, sample)
         mover = Mover(job, crs.horizontal, sample)
         z_kept = mover.transformer.heights == "keep"
         vertical = kept_vertical(job, mover, crs.vertical)
@@ -49,6 +50,8 @@ def convert(job: Job) -> None:
             axes = [axis.widened(*ends) for axis, ends in zip(axes, ranges, strict=False)]
             cloud.write(read(), axes, count=False)
         cloud.report_precision(axes)
+    if find_prj(job.input):
+        write_prj(job.output, as_wkt(mover.target_crs, vertical))
     _report_contents(job, layout)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.layer import GEOMETRY, Layer, scratch_folder, stored, with_geometries
@@ -18,6 +19,20 @@ from egsa87.formats.layers.writer import held_layers
 
 
 def convert(job: Job) -> None:
+    """`skip_bad` is refused only where it would matter, so that it can serve the lists in a folder of mixed files."""
+    try:
+        _convert(job)
+    except InputError as error:
+        if not job.options.skip_bad:
+            raise
+        raise InputError(
+            f"{error}. --skip-bad does not go with layer to layer, where a missing feature would leave an unseen gap; "
+            "mend the input, or write points to a list",
+            code=error.code,
+        ) from None
+
+
+def _convert(job: Job) -> None:
     source, target = format_of(job.input), check_target(job)
     editable = source.module == target.module and job.options.layer is None and hasattr(target.code, "edit")
     with scratch_folder() as scratch:

@@ -27,6 +27,7 @@ from egsa87.formats.layers.moving import LayerMover, feature_numbers
 from egsa87.formats.layers.reader import describe
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import DEEPEST_NESTING, SINGLE, Kind, Shape
+from egsa87.formats.prj import find_prj
 
 Json = dict[str, Any]
 _PART = {**SINGLE, Kind.Polygon: Kind.LineString}
@@ -90,7 +91,7 @@ class _Document:
             raise InputError(f"{self._job.name}: its features name more than one CRS", code="many-crs")
         if stated:
             return stated.pop()
-        if self._degrees is False and not self._job.source:
+        if self._degrees is False and not self._job.source and not find_prj(self._job.input):
             self._job.notice(
                 "crs-contradicted",
                 f"{self._job.name}: GeoJSON with no crs is WGS84, but this holds metres; the system is told from them",

@@ -260,7 +260,7 @@ def _placemarks(job: Job, layer: Layer, schema: str) -> Iterator[str]:
     label = own.get("name") or columns.find(layer, "id")
     quoted = {field.name: markup.quoted(field.name) for field in layer.fields if field.name not in own.values()}
     for shape, values in layer.features():
-        texts = {name: markup.escaped(job, columns.text_of(v)) for name, v in values.items() if v is not None}
+        texts = {name: markup.escaped(job, _text_of(v)) for name, v in values.items() if v is not None}
         yield "<Placemark>"
         for element, column in (("name", label), ("description", own.get("description"))):
             if column in texts:
@@ -277,6 +277,11 @@ def _placemarks(job: Job, layer: Layer, schema: str) -> Iterator[str]:
         elif shape:
             yield _geometry(shape)
         yield "</Placemark>\n"
+
+
+def _text_of(value: object) -> str:
+    """GDAL 3.6 reads the word true as 0."""
+    return columns.text_of(int(value) if isinstance(value, bool) else value)
 
 
 def _geometry(shape: Shape, tag: str = "") -> str:

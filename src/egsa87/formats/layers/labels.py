@@ -41,13 +41,13 @@ def crs_name(job: Job, crs: str) -> str:
 
 
 @lru_cache
-def wkt1(crs: str, *, esri: bool = False) -> str:
-    """For a .prj or a GeoPackage. Our own WKT stays as it is: ESRI's dialect has no place for a datum's shift."""
+def wkt1(crs: str) -> str:
+    """For a GeoPackage. Our own WKT stays as it is."""
     if crs.startswith(("PROJCS", "GEOGCS")):
         return crs
     import pyproj
 
-    return pyproj.CRS(crs).to_2d().to_wkt("WKT1_ESRI" if esri else "WKT1_GDAL")
+    return pyproj.CRS(crs).to_2d().to_wkt("WKT1_GDAL")
 
 
 def north_first(job: Job, crs: str) -> bool:

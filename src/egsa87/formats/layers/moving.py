@@ -8,14 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from egsa87.errors import InputError, OptionError
+from egsa87.formats.crs_text import declared_crs
 from egsa87.formats.job import Job
 from egsa87.formats.layers import edges
 from egsa87.formats.layers.packed import Packed, Unusual
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Mover
+from egsa87.formats.prj import own_or_prj
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.crs import definition, get_system
 from egsa87.model.recognise import axis_order, recognise_numbers
+
+_MAY_LACK_CRS = (".gpkg", ".geojson", ".json", ".gml", ".fgb")
 
 Locate = Callable[[int], str]
 """Names the place of an item of a batch, such as "feature 7"."""
@@ -88,9 +92,20 @@ class LayerMover:
         if self._any_axis_order and self._y_comes_first(vertices):
             vertices = vertices[:, [1, 0, 2]]
         if self._mover is None:
-            if self._crs and self._crs.startswith(("COMPD_CS", "COMPOUNDCRS")):
+            sample, crs = typical_vertex(vertices) or (math.nan, math.nan), self._crs
+            if crs and crs.startswith(("LOCAL_CS", "ENGCRS")):
+                crs = declared_crs(self._job, crs)
+            if self._job.input.suffix.lower() in _MAY_LACK_CRS:
+                crs = own_or_prj(self._job, crs, sample)
+            if crs and crs.startswith(("COMPD_CS", "COMPOUNDCRS")):
                 self._job.notice("vertical-crs-dropped", "the output does not repeat the input's vertical CRS")
-            self._mover = Mover(self._job, self._crs, typical_vertex(vertices) or (math.nan, math.nan), self._where)
+            self._mover = Mover(self._job, crs, sample, self._where)
+        if self._job.options.heights in ("ellipsoidal", "orthometric") and (vertices[:, 2] == 0).any():
+            self._job.notice(
+                "z-zero",
+                "Z = 0 is converted as a real height. If it only stands for no height, as it often does, "
+                "the new Z there means nothing: leave out --heights to keep it",
+            )
         return self._mover, vertices
 
     def move(self, vertices: Floats, counts: ArrayLike, locate: Locate) -> Floats:
@@ -107,6 +122,8 @@ class LayerMover:
                 return locate(int(np.searchsorted(ends, rows[index], side="right")))
 
             if len(rows):
+                if not with_z and mover.transformer.heights == "orthometric":
+                    raise self.no_height(place(0))
                 x, y, z = (vertices[rows, axis] for axis in range(3))
                 moved[rows, 0], moved[rows, 1], new_z = mover.move(x, y, z if with_z else None, locate=place)
                 moved[rows, 2] = new_z if with_z else math.nan
@@ -195,6 +212,9 @@ class LayerMover:
         corners = np.vstack([moved[:, :2], np.reshape(self.bounds or (), (-1, 2))])
         (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         self.bounds = west, south, east, north
+
+    def no_height(self, place: str) -> InputError:
+        return self._refusal(InputError("it has no Z, which orthometric heights need", code="no-height"), place)
 
     def _refusal(self, error: InputError, place: str = "") -> InputError:
         return InputError(f"{', '.join(filter(None, (self._job.name, self._where, place)))}: {error}", code=error.code)

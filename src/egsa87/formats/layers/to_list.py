@@ -69,6 +69,9 @@ class _Table:
             rows, vertices = self._points(layer, mover.parse(batch[GEOMETRY].to_pylist(), feature_numbers(first)))
             if len(rows):
                 settled, vertices = mover.settled(vertices)
+                flat = np.isnan(vertices[:, 2])
+                if flat.any() and settled.transformer.heights == "orthometric" and not self._job.options.skip_bad:
+                    raise mover.no_height(f"feature {first + rows[flat][0]}")
                 self.height_kind = settled.transformer._height_kinds[1]
                 moved, status = self._transform(settled.transformer, layer, vertices, rows + first)
                 good = status < FIRST_FAILURE
@@ -96,7 +99,7 @@ class _Table:
     ) -> tuple[Floats, NDArray[np.uint8]]:
         job = self._job
         moved, status = np.empty_like(vertices), np.empty(len(vertices), np.uint8)
-        flat = np.isnan(vertices[:, 2])
+        flat = np.isnan(vertices[:, 2]) & (transformer.heights != "orthometric")  # then they fail one by one
         for rows, with_z in ((~flat, True), (flat, False)):
             if not rows.any():
                 continue

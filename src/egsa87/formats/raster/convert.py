@@ -10,32 +10,35 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
 from egsa87.errors import InputError, OptionError
+from egsa87.formats.crs_text import declared_crs
 from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
-from egsa87.formats.raster import resample, side_files
+from egsa87.formats.prj import find_prj, own_or_prj, write_prj
+from egsa87.formats.raster import elevation, resample, side_files
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000, raster_kind
 from egsa87.formats.raster.mapping import TOLERANCE, Mapping, is_rotated
 from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.relabel import relabel
 from egsa87.formats.raster.rewrite import is_indexed, rewrite
 from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
-from egsa87.formats.raster.wkt import as_wkt, declared_crs, kept_vertical, vertical_part
-
-_METRES = (None, "", "m", "metre", "meter", "metres", "meters")
+from egsa87.formats.raster.wkt import as_wkt, kept_vertical, vertical_part
 
 
 def convert(job: Job) -> None:
     if job.options.resampling not in (None, *resample.METHODS):
         raise OptionError(f"resampling must be one of {', '.join(resample.METHODS)}, not {job.options.resampling!r}")
     with open_source(job.input, job.name) as source:
-        _check_own_name(job, source)
         dataset = source.dataset
-        old, old_crs = _transform(job, source), _crs(job, source)
+        old = _transform(job, source)
         centre = old @ (dataset.width / 2, dataset.height / 2)
+        old_crs = own_or_prj(job, declared_crs(job, dataset.crs.to_wkt() if dataset.crs else ""), centre)
         mover = Mover(job, old_crs, centre)
         if "geocentric" in (mover.source.form, job.target.form):
             raise OptionError("a raster cannot be in geocentric X Y Z")
-        pixels = _plan(job, source, mover, Mapping.measure(mover, old, dataset.width, dataset.height))
+        relief = elevation.relief(job, source) if mover.transformer.heights != "keep" else None
+        mapping = Mapping.measure(mover, old, dataset.width, dataset.height, relief.typical if relief else 0.0)
+        pixels = _plan(job, source, mover, mapping)
+        elevation.report_placing(job, mover, mapping, centre, relief)
         crs = as_wkt(mover.target_crs, kept_vertical(job, mover, vertical_part(old_crs)))
 
         kind = raster_kind(job.output)
@@ -45,27 +48,15 @@ def convert(job: Job) -> None:
                 relabel(job, source, crs, pixels.transform)
             else:
                 rewrite(job, pixels, crs)
+        if pixels.not_heights:
+            job.notice(
+                "dem-no-data",
+                f"{job.name}: cells such as {min(pixels.not_heights):g} cannot be heights, and are kept as they are, "
+                "although the file does not declare them as nodata",
+            )
         _write_side_files(job, source, crs, pixels.transform, copied=copied)
         status = mover.transformer.transform(*np.array([*centre, 0.0])[:, None]).status
-        for with_heights in {False, pixels.new_heights}:  # the position is found for a height of 0 even in a DEM
-            job.count(mover.transformer, status, with_heights=with_heights, points=False)
-
-
-def _check_own_name(job: Job, source: Source) -> None:
-    """Even with --force: a.jpg to a.png would leave the input with the output's a.prj."""
-    place = job.output.parent.with_name(job.output.name)  # the staging folder lies beside the output's place
-    for file in filter(None, (source.side.prj, source.side.world)):
-        twin = place.with_suffix(file.suffix)
-        used_by_both = file.suffix.lower() in (".prj", *side_files.world_suffixes(place))
-        if (
-            used_by_both
-            and twin.exists()
-            and twin.samefile(file)
-            and not (place.exists() and place.samefile(job.input))
-        ):
-            raise InputError(
-                f"{place.name} would share {file.name} with the input; give it another name", code="exists"
-            )
+        job.count(mover.transformer, status, with_heights=pixels.new_heights, points=False)
 
 
 def _transform(job: Job, source: Source) -> Affine:
@@ -82,6 +73,8 @@ def _transform(job: Job, source: Source) -> Affine:
         raise InputError(f"{job.name} has no georeferencing, and no world file beside it", code="not-georeferenced")
     if not all(map(math.isfinite, transform[:6])) or transform.is_degenerate:
         raise InputError(f"{job.name}: its georeferencing gives the pixels no size", code="not-georeferenced")
+    if world_file and transform is world and side_files.seems_cut(world_file):
+        job.notice("world-file-cut", f"{job.name}: {world_file.name} seems to be cut in its last number; check it")
     if world and world_file:
         corners = [(column, row) for column in (0, dataset.width) for row in (0, dataset.height)]
         if (apart := max(math.dist((~transform @ world) @ corner, corner) for corner in corners)) > TOLERANCE:
@@ -92,18 +85,13 @@ def _transform(job: Job, source: Source) -> Affine:
     return transform
 
 
-def _crs(job: Job, source: Source) -> str | None:
-    own = declared_crs(job, source.dataset.crs.to_wkt() if source.dataset.crs else "")
-    return own or (declared_crs(job, side_files.read_text(source.side.prj)) if source.side.prj else None)
-
-
 def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
     dataset, new_heights = source.dataset, mover.transformer.heights != "keep"
-    if new_heights:
-        _check_dem(job, source)
     size = f"{source.kind.title}, {dataset.width:,} × {dataset.height:,} pixels"
     if fit := mapping.georeferencing(may_rotate=job.options.resampling is None):
-        job.summary.read = f"{size}, not resampled (right to {fit.misfit:.3f} pixel)"
+        job.summary.read = (
+            f"{size}, not resampled (right to {fit.misfit:.3f} pixel at a height of {mapping.level:,.0f} m)"
+        )
         if is_rotated(fit.transform):
             ignored = max(abs(fit.transform.b) * dataset.height, abs(fit.transform.d) * dataset.width)
             job.notice(
@@ -131,17 +119,6 @@ def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
     return Pixels(source, mapping, transform, width, height, method, new_heights)
 
 
-def _check_dem(job: Job, source: Source) -> None:
-    dataset = source.dataset
-    plain = (dataset.scales[0], dataset.offsets[0]) == (1, 0) and (dataset.units[0] or "").lower() in _METRES
-    if dataset.count != 1 or not dataset.dtypes[0].startswith("float") or not plain:
-        raise InputError(
-            f"{job.name}: --heights needs a DEM with one band of floating-point metres, unscaled; "
-            "without --heights the values are kept",
-            code="not-a-dem",
-        )
-
-
 @contextmanager
 def _writing(job: Job) -> Iterator[None]:
     try:
@@ -156,7 +133,7 @@ def _write_side_files(job: Job, source: Source, crs: str, transform: Affine, *, 
     bare = raster_kind(job.output) not in (GEOTIFF, JPEG_2000)
     if bare or source.side.world:
         side_files.write_world_file(job.output, transform)
-    if bare or source.side.prj:
-        side_files.write_prj(job.output, crs)
+    if bare or find_prj(job.input):
+        write_prj(job.output, crs)
     aux = source.side.aux if copied else side_files.find_side_files(job.output).aux
     side_files.write_aux(job.output, aux, (crs, transform) if bare else None)

@@ -41,20 +41,23 @@ class Mapping:
     x: Floats
     y: Floats
     rise: Floats
+    level: float
+    """The height for which they hold."""
 
     @classmethod
-    def measure(cls, mover: Mover, old: Affine, width: int, height: int) -> "Mapping":
+    def measure(cls, mover: Mover, old: Affine, width: int, height: int, level: float = 0.0) -> "Mapping":
         columns, rows = (
             np.linspace(0, size, min(max(math.ceil(size / _SPACING), 8), _MOST_CELLS) + 1) for size in (width, height)
         )
         column, row = (values.ravel() for values in np.meshgrid(columns, rows))
         moved = mover.move(
             *apply(old, column, row),
-            np.zeros(column.size),
+            np.full(column.size, level),
             locate=lambda index: f"column {column[index]:.0f}, row {row[index]:.0f}",
             count=False,
         )
-        return cls(old, columns, rows, *(np.asarray(values).reshape(rows.size, columns.size) for values in moved))
+        x, y, z = (np.asarray(values).reshape(rows.size, columns.size) for values in moved)
+        return cls(old, columns, rows, x, y, z - level, level)
 
     def georeferencing(self, *, may_rotate: bool) -> Fit | None:
         """The plainest transform that is right to `TOLERANCE` with the pixels as they are, if there is one."""

@@ -1,6 +1,6 @@
 """The output's pixels, one window at a time: read as they are or resampled, with new heights if it is a DEM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
 from egsa87.formats.raster import resample
+from egsa87.formats.raster.elevation import could_be_heights
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.source import Source, has_mask
 from egsa87.geodesy.numeric import Floats
@@ -29,6 +30,8 @@ class Pixels:
     resampling: str | None
     """None if every pixel stays in its row and column."""
     new_heights: bool
+    not_heights: set[float] = field(default_factory=set)
+    """Examples of the values met so far that are neither nodata nor possible as heights."""
 
     @cached_property
     def _alpha(self) -> int | None:
@@ -62,6 +65,9 @@ class Pixels:
         if values.dtype.kind == "f":
             valid = valid & np.isfinite(values)
         if self.new_heights:
+            if (impossible := valid & ~could_be_heights(values)).any():
+                self.not_heights.add(float(values[impossible][0]))
+                valid = valid & ~impossible
             rows, columns = (np.arange(*ends) + 0.5 for ends in window.toranges())
             np.add(values, self.mapping.at(self.mapping.rise, columns, rows[:, None]), out=values, where=valid)
         return values, valid, shown

@@ -1,5 +1,6 @@
 """Copies a raster byte for byte and replaces its georeferencing, so that even JPEG pixels come through untouched."""
 
+import re
 import shutil
 import struct
 from pathlib import Path
@@ -16,6 +17,7 @@ from egsa87.formats.raster.source import Source
 _GEOJP2 = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _WORLD_FILE_BOX = bytes.fromhex("96a9f1f1dc98402da7aed68e34451809")
 _COPY_BYTES = 2**20
+_COG_PROMISE = re.compile(rb"GDAL_STRUCTURAL_METADATA_SIZE=\d{6} bytes\n")
 
 
 def relabel(job: Job, source: Source, crs: str, transform: Affine) -> None:
@@ -25,13 +27,22 @@ def relabel(job: Job, source: Source, crs: str, transform: Affine) -> None:
     else:
         shutil.copyfile(source.path, job.output)
     if source.kind is GEOTIFF:
-        with rasterio.open(job.output.absolute(), "r+", driver=GEOTIFF.driver, IGNORE_COG_LAYOUT_BREAK="YES") as output:
+        _withdraw_cog_layout(job.output)
+        with rasterio.open(job.output.absolute(), "r+", driver=GEOTIFF.driver) as output:
             output.crs, output.transform = crs, transform
         if source.dataset.tags(ns="IMAGE_STRUCTURE").get("LAYOUT") == "COG":
             job.notice("not-cog", f"{job.name}: the output keeps its tiles and overviews, but is not laid out as a COG")
     for ending, file in ((".msk", source.side.mask), (".ovr", source.side.overviews)):
         if file:
             shutil.copyfile(file, job.output.with_name(job.output.name + ending))
+
+
+def _withdraw_cog_layout(path: Path) -> None:
+    """Blank the line after the TIFF header that announces it. GDAL warns at every opening of a COG that was edited."""
+    with path.open("r+b") as file:
+        if promise := _COG_PROMISE.search(file.read(64)):
+            file.seek(promise.start())
+            file.write(bytes(len(promise[0])))
 
 
 def _copy_jp2(source: Source, path: Path, crs: str, transform: Affine) -> None:

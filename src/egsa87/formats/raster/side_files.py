@@ -1,11 +1,10 @@
-"""The files beside a raster: its world file, .prj, .aux.xml, mask and overviews."""
+"""The files beside a raster: its world file, .aux.xml, mask and overviews."""
 
 import math
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-import pyproj
 from rasterio import Affine
 
 from egsa87.errors import InputError
@@ -17,7 +16,6 @@ _TO_CENTRE = Affine.translation(0.5, 0.5)  # a world file places the centre of t
 @dataclass(frozen=True)
 class SideFiles:
     world: Path | None
-    prj: Path | None
     aux: Path | None
     mask: Path | None
     overviews: Path | None
@@ -35,7 +33,6 @@ def find_side_files(raster: Path) -> SideFiles:
 
     return SideFiles(
         first(raster.stem, *world_suffixes(raster)),
-        first(raster.stem, ".prj"),
         *(first(raster.name, ending) for ending in (".aux.xml", ".msk", ".ovr")),
     )
 
@@ -64,6 +61,12 @@ def read_world_file(path: Path) -> Affine:
     return Affine(a, b, c, d, e, f) @ ~_TO_CENTRE
 
 
+def seems_cut(world_file: Path) -> bool:
+    """Whether it stops short of a line's end, with fewer decimals in the northing than in the easting."""
+    easting, northing = (word.partition(".")[2] for word in read_text(world_file).replace(",", ".").split()[-2:])
+    return len(northing) < len(easting) and world_file.read_bytes()[-1:] in b"0123456789.,"
+
+
 def read_aux(path: Path) -> ElementTree.Element:
     text = read_text(path)
     try:
@@ -80,13 +83,6 @@ def write_world_file(raster: Path, transform: Affine) -> None:
     a, b, c, d, e, f = (transform @ _TO_CENTRE)[:6]
     lines = [f"{term + 0.0:.18f}" for term in (a, d, b, e)] + [f"{term:.12f}" for term in (c, f)]
     raster.with_suffix(world_suffixes(raster)[0]).write_text("\n".join(lines) + "\n", encoding="ascii")
-
-
-def write_prj(raster: Path, wkt: str) -> None:
-    """ESRI's dialect, except where it would lose the shift of a datum that has no code."""
-    crs = pyproj.CRS(wkt)
-    text = wkt if "TOWGS84" in wkt else crs.to_wkt("WKT1_ESRI")
-    raster.with_suffix(".prj").write_text(text, encoding="utf-8")
 
 
 def write_aux(raster: Path, old: Path | None, place: tuple[str, Affine] | None) -> None:

@@ -4,6 +4,7 @@ Left to itself, GDAL opens any side file with any driver, and some drivers follo
 Here it sees a folder of at most three checked files, and has one driver.
 """
 
+import io
 import logging
 import re
 import struct
@@ -35,6 +36,7 @@ MAX_BANDS = 1024
 MAX_BLOCK_BYTES = 2**30
 WINDOW_BYTES = 32 * 2**20
 
+_PNG_SIGNATURE_BYTES = 8
 _GDAL_SETTINGS = {
     "GDAL_CACHEMAX": 256 * 2**20,
     "GDAL_NUM_THREADS": "1",  # GDAL's own threads cannot reach a folder that Python serves
@@ -96,6 +98,8 @@ def _open_checked(path: Path, name: str, kind: Kind, beside: dict[str, Path]) ->
         _check_size(dataset, name)
         if kind is GEOTIFF:
             _check_tiff(path, name)
+        elif kind.driver == "PNG":
+            _check_png(path, name)
     except BaseException:
         dataset.close()
         raise
@@ -165,6 +169,18 @@ def _check_tiff(path: Path, name: str) -> None:
         for page in tiff.pages:
             if any(start + length > size for start, length in zip(page.dataoffsets, page.databytecounts, strict=False)):
                 raise InputError(f"{name} is cut or damaged: it ends before its pixels do", code="corrupt")
+
+
+def _check_png(path: Path, name: str) -> None:
+    """GDAL stops reading at the last row of pixels."""
+    with path.open("rb") as file:
+        file.seek(_PNG_SIGNATURE_BYTES)
+        while len(chunk := file.read(12)) == 12:  # the length, the kind and four bytes more, as many as the checksum
+            length, kind = struct.unpack_from(">I4s", chunk)
+            if kind == b"IEND":
+                return
+            file.seek(length, io.SEEK_CUR)
+    raise InputError(f"{name} is cut or damaged: it has no end chunk", code="corrupt")
 
 
 def _read_through(dataset: Any, progress: Progress) -> None:

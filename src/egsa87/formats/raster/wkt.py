@@ -1,28 +1,11 @@
 """The CRS of a raster or a cloud as WKT, with the vertical part that stays true for as long as heights are kept."""
 
-import re
 from contextlib import suppress
 
 import pyproj
 
-from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
-
-
-def declared_crs(job: Job, text: str) -> str | None:
-    """The WKT or code in a file; None if it is only a program's way of writing that there is no CRS.
-
-    Other text never reaches PROJ, whose strings can name files for it to open.
-    """
-    text = text.strip("'\" \t\r\n")
-    if not text or re.match(r'(COMPD_CS\["[^"]*",\s*)?(LOCAL_CS|ENGCRS)', text):
-        return None
-    if re.match(r"\w+\s*\[|(EPSG|ESRI):\d+$", text, re.IGNORECASE) and not re.search(r"init\s*=", text):
-        return text
-    if job.source is None:
-        raise InputError(f"{job.name}: its CRS is not WKT; name the system with --from", code="unknown-crs")
-    return None
 
 
 def vertical_part(crs: str | None) -> pyproj.CRS | None:

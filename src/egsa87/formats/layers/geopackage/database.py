@@ -93,6 +93,6 @@ def crs_of(db: sqlite3.Connection, srs_id: int) -> str | None:
     for column in ("definition", "definition_12_063"):
         text = str(row.get(column) or "")
         if "[" in text:
-            return None if text.startswith(("LOCAL_CS", "ENGCRS")) else declared_crs(text)
+            return declared_crs(text)
     authority = str(row.get("organization", "NONE"))
     return None if authority.upper() == "NONE" else declared_crs(f"{authority}:{row.get('organization_coordsys_id')}")

@@ -97,6 +97,10 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
 def _fitted(job: Job, layer: Layer, name: str) -> Layer:
     if name != layer.name:
         job.notice("layer-renamed", f"layer {layer.name} is written as {name}")
+    if layer.z and not layer.even:
+        job.notice(
+            "z-mixed", f"layer {layer.name}: only some features have Z; GDAL and QGIS will show the rest with Z = 0"
+        )
     layer = columns.renamed(job, replace(layer, name=name), markup.element_name, [_GEOMETRY, "boundedBy"])
     return columns.as_text_unless(job, layer, lambda field: field.type in _TYPES)
 

@@ -11,13 +11,13 @@ import numpy as np
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import archive
-from egsa87.formats.layers.labels import wkt1
 from egsa87.formats.layers.layer import listed, new_folder
 from egsa87.formats.layers.moving import LayerMover
 from egsa87.formats.layers.reader import counter, describe
 from egsa87.formats.layers.shapefile import dbf, shp
 from egsa87.formats.layers.shapefile.parts import INDEXES, OLD_DESCRIPTIONS, Parts, find
 from egsa87.formats.layers.shapefile.shp import Record
+from egsa87.formats.prj import write_prj
 from egsa87.geodesy.numeric import Floats
 
 _COPIED = (".dbf", ".cpg", ".qml", ".sld")
@@ -48,9 +48,9 @@ def edit(job: Job, scratch: Path) -> bool:
 
 
 def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) -> None:
-    mover = LayerMover(job, parts.crs, "" if parts.where == job.name else f"layer {parts.name}")
+    mover = LayerMover(job, parts.crs(job), "" if parts.where == job.name else f"layer {parts.name}")
     _write_shapes(parts, mover, path, advance)
-    path.with_suffix(".prj").write_text(wkt1(mover.target_crs, esri=True), encoding="utf-8")
+    write_prj(path, mover.target_crs)
     for ending in parts.files.keys() & _COPIED:
         shutil.copyfile(parts.files[ending], path.with_suffix(ending))
     encoding = dbf.encoding(job, parts)

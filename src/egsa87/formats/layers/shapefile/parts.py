@@ -6,8 +6,8 @@ from pathlib import Path, PurePosixPath
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import archive
-from egsa87.formats.layers.labels import declared_crs
 from egsa87.formats.layers.layer import refuse_many_layers
+from egsa87.formats.prj import read_prj
 
 INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx")
 OLD_DESCRIPTIONS = (".qpj", ".qmd", ".shp.xml")
@@ -28,13 +28,9 @@ class Parts:
     def name(self) -> str:
         return PurePosixPath(self.stem).name
 
-    @property
-    def crs(self) -> str | None:
-        if ".prj" not in self.files:
-            return None
-        with self.files[".prj"].open("rb") as file:
-            raw = file.read(2**16)
-        return declared_crs(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8", "replace"))
+    def crs(self, job: Job) -> str | None:
+        prj = self.files.get(".prj")
+        return read_prj(job, prj, f"{self.where}: {self.name}.prj") if prj else None
 
 
 def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:

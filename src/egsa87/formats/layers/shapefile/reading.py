@@ -27,4 +27,4 @@ def _layer(job: Job, parts: Parts, name: str, folder: Path) -> Layer:
     encoding = dbf.encoding(job, parts)
     options = {"ENCODING": encoding.iconv} if encoding.codec else {}
     (layer,) = gdal.read(job, folder / "in.shp", "ESRI Shapefile", **options)
-    return gdal.checked_text(job, replace(layer, name=name, crs=parts.crs, metadata={}), encoding.iconv)
+    return gdal.checked_text(job, replace(layer, name=name, crs=parts.crs(job), metadata={}), encoding.iconv)

@@ -12,9 +12,9 @@ import pyarrow as pa
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import archive, columns, gdal
-from egsa87.formats.layers.labels import wkt1
 from egsa87.formats.layers.layer import GEOMETRY, Layer, listed, new_folder, stored, with_geometries
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
+from egsa87.formats.prj import write_prj
 
 _FAMILIES = {Kind.Point: "points", Kind.LineString: "lines", Kind.Polygon: "polygons"}
 _NAME_BYTES, _TEXT_BYTES = 10, 254
@@ -80,7 +80,7 @@ def _write_one(job: Job, layer: Layer, scratch: Path) -> list[Path]:
     layer = columns.renamed(job, columns.with_widths(layer, widths), partial(_field_name, encoding))
     path = new_folder(scratch) / "out.shp"
     gdal.write(job, layer, path, "ESRI Shapefile", encoding=encoding)
-    path.with_suffix(".prj").write_text(wkt1(str(layer.crs), esri=True), encoding="utf-8")
+    write_prj(path, str(layer.crs))
     path.with_suffix(".cpg").write_text(encoding.removeprefix("CP"), encoding="ascii")
     return sorted(path.parent.iterdir())
 
