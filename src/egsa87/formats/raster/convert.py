@@ -73,7 +73,7 @@ def _transform(job: Job, source: Source) -> Affine:
         raise InputError(f"{job.name} has no georeferencing, and no world file beside it", code="not-georeferenced")
     if not all(map(math.isfinite, transform[:6])) or transform.is_degenerate:
         raise InputError(f"{job.name}: its georeferencing gives the pixels no size", code="not-georeferenced")
-    if world_file and transform is world and side_files.seems_cut(world_file):
+    if world_file and dataset.transform.is_identity and side_files.seems_cut(world_file):
         job.notice("world-file-cut", f"{job.name}: {world_file.name} seems to be cut in its last number; check it")
     if world and world_file:
         corners = [(column, row) for column in (0, dataset.width) for row in (0, dataset.height)]
