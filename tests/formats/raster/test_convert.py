@@ -311,9 +311,10 @@ def test_old_gdal_reads_a_crs_that_has_no_code(program, grids, tmp_path, suffix,
     info = json.loads(run.stdout)
     assert not run.stderr
     assert info["geoTransform"][::3] == pytest.approx(expected, abs=0.01 if target != "htrs07" else 1e-9)
-    back = pyproj.Transformer.from_crs(info["coordinateSystem"]["wkt"], "EPSG:4326", always_xy=True).transform(
-        *expected
-    )
+    crs = pyproj.CRS(info["coordinateSystem"]["wkt"])
+    # GDAL 3.12 leaves HTRS07's null shift out of a JPEG 2000, and PROJ would then choose its own way to WGS84.
+    home = "EPSG:4326" if crs.is_bound else crs.geodetic_crs
+    back = pyproj.Transformer.from_crs(crs, home, always_xy=True).transform(*expected)
     assert reference.metres_apart(*back, transform.c, transform.f) < 0.01
     assert egsa87.convert(output, tmp_path / "back.tif", to="wgs84").source == named
 
