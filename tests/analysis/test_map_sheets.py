@@ -142,7 +142,7 @@ def test_sheets_that_cannot_be_had_are_refused(options, error):
 
 def test_a_corner_that_touches_only_a_moved_sheet_is_not_named():
     rng = np.random.default_rng(3)
-    places = np.vstack([rng.uniform(0, 100e3, (400, 2)), rng.uniform((-4e3, 5e3), (0, 20e3), (4, 2))])
+    places = np.vstack([rng.uniform(0, 100e3, (200, 2)), rng.uniform((-8e3, 5e3), (0, 20e3), (4, 2))])
     cells = np.floor(places / 25e3).astype(int)
     sheet = np.where(cells[:, 0] < 0, 16, cells @ [4, 1])
     vectors = rng.normal(0, 0.015, places.shape) + 0.25 * (sheet == 0)[:, None]
