@@ -58,7 +58,8 @@ class FittedModel:
     @property
     def description(self) -> str:
         grids = self.surface.corrections
-        return f"{self.kind}{f' with {grids.east.step:g} m grids' if grids else ''}, fitted to {self.count:,} points"
+        points = f"{self.count:,} point{'' if self.count == 1 else 's'}"
+        return f"{self.kind}{f' with {grids.east.step:g} m grids' if grids else ''}, fitted to {points}"
 
     @property
     def crosses_datums(self) -> bool:

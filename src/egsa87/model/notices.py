@@ -84,4 +84,5 @@ def describe_method(transformer: Transformer, statuses: set[Status]) -> tuple[st
         how = f"undoing {settings.repair}, then {how}"
     if math.isinf(accuracy):
         return f"{how}, accuracy unknown", accuracy
-    return f"{how}, " + (f"accuracy about {accuracy:.2g} m" if accuracy or settings.model else "exact"), accuracy
+    quality = f"accuracy about {accuracy:.2g} m" if accuracy or settings.model else "exact"
+    return f"{how}, {quality}{' if the data was made that way' if settings.repair else ''}", accuracy
