@@ -80,7 +80,7 @@ def test_points_outside_a_models_area_are_refused_or_accounted_for():
 
 def test_two_planes_need_a_model():
     source = planted.similar(planted.site(4))
-    with pytest.raises(InputError, match="in egsa87 and egsa87.*--to.*for other pairs give --model"):
+    with pytest.raises(InputError, match=r"in egsa87 and egsa87.*--to.*for other pairs give --model"):
         evaluate(make_pairs(source, source, "egsa87", "egsa87"))
 
 

@@ -282,9 +282,8 @@ def test_the_map_its_layers_and_its_only_outside_request(visit, server):
     page.keyboard.press("Escape")
     assert page.outside == []
     page.check("#map-base")
-    wait_until(lambda: page.evaluate("1") and page.outside)
-    # 23.7° E, 38° N in OpenStreetMap's numbering.
-    assert "https://tile.openstreetmap.org/18/148329/101116.png" in page.outside
+    tile = "https://tile.openstreetmap.org/18/148329/101116.png"  # 23.7° E, 38° N in OpenStreetMap's numbering
+    wait_until(lambda: page.evaluate("1") and tile in page.outside)
 
 
 def test_control_points(visit, server):
