@@ -343,8 +343,10 @@ def test_with_no_grids_it_explains_and_takes_the_users_files(visit, own_server, 
 
     page.select_option("#choices [name=heights]", "orthometric")
     page.click("#go")
+    expect(page.locator("#setup")).to_be_visible()  # the card has its text while still hidden
     expect(page.locator("#setup")).to_contain_text("need a geoid")
     page.set_input_files("#setup-files", synthetic_files.geoid)
+    expect(page.locator("#setup-done")).to_be_visible()
     expect(page.locator("#setup")).to_be_hidden()
     convert(page)
     undulation = reference.surface(synthetic_files.geoid)(*reference.TM07(23.7, 38))
