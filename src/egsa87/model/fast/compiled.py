@@ -1,6 +1,6 @@
 """Runs a plan as one loop of machine code, made by LLVM through llvmlite.
 
-llvmlite is the compiler underneath numba. Used directly it is ready in a tenth of the time that numba takes to load.
+llvmlite is the compiler underneath numba. Used directly it is ready in a fraction of the time that numba takes to load.
 The loop has no scalar tail, so a point's result does not depend on its place.
 """
 
