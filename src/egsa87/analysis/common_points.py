@@ -19,6 +19,7 @@ from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System
 from egsa87.model.transformer import Result, Transformer
+from egsa87.wording import first_few
 
 _MOST_NAMED = 10
 _EGSA87_TWINS = {"htrs07": "egsa87-geo", "htrs07-xyz": "egsa87-xyz"}
@@ -225,8 +226,7 @@ def _rows(pairs: Pairs, keep: NDArray[np.bool_]) -> Pairs:
 
 def few(items: Sequence[object]) -> str:
     """The first few of a list, for a sentence."""
-    more = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(map(str, items[:_MOST_NAMED])) + more
+    return first_few(items, _MOST_NAMED)
 
 
 def records(**columns: Sequence[object] | NDArray[Any]) -> list[dict[str, Any]]:

@@ -11,6 +11,7 @@ from egsa87.formats.gnss import Log
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.parameters import GRS80
 from egsa87.model.status import Message
+from egsa87.wording import counted
 
 INTERVAL_SECONDS = 15
 MASK_DEGREES = 15
@@ -130,7 +131,7 @@ class Occupation:
         if count is None:
             where = "GSV signal identifiers (NMEA 4.10)" if self.log.kind == "NMEA" else "freqs line in the header"
             return _unknown("frequencies", f"no {where}")
-        return _judged("frequencies", count >= 2, count, f"{count} band{'' if count == 1 else 's'}")
+        return _judged("frequencies", count >= 2, count, counted(count, "band"))
 
     def _interval_rule(self) -> Rule:
         if not self._gaps.size:

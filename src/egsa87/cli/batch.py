@@ -17,6 +17,7 @@ from egsa87.formats.batch.processes import in_processes
 from egsa87.formats.batch.run import Outcome, run_batch
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
+from egsa87.wording import first_few
 
 _NAMES_SHOWN = 10
 
@@ -78,5 +79,4 @@ def _say_totals(outcomes: list[Outcome], total: int, passed_over: list[str], fol
 
 
 def _some(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(names, _NAMES_SHOWN)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from egsa87.cli.console import say
+from egsa87.wording import counted
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Pairs
@@ -54,7 +55,7 @@ def read(arguments: Mapping[str, Any]) -> "Pairs":
     systems = (side.system.name if side.system else "a local plane" for side in (pairs.source, pairs.target))
     how = " and ".join(dict.fromkeys(side.read for side in (pairs.source, pairs.target) if side.read))
     count = len(pairs.source.ids)
-    parts = (f"{count:,} pair{'' if count == 1 else 's'}", how, " → ".join(systems))
+    parts = (counted(count, "pair"), how, " → ".join(systems))
     say(f"{title(*files)}: {'; '.join(part for part in parts if part)}")
     bad_rows = list(dict.fromkeys((*pairs.source.bad_rows, *pairs.target.bad_rows)))
     for row in bad_rows[:_MOST_BAD_ROWS]:

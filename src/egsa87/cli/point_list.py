@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from egsa87.cli.console import say
+from egsa87.wording import counted
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Points
@@ -19,7 +20,7 @@ def read_list(path: Path, arguments: Mapping[str, Any]) -> "Points":
 
     points = read_points(path, **{name: arguments[name] for name in _READING if name in arguments})
     count, system = len(points.ids), points.system.name if points.system else "a local plane"
-    say(f"{path.name}: {count:,} point{'' if count == 1 else 's'}; {points.read}; {system}")
+    say(f"{path.name}: {counted(count, 'point')}; {points.read}; {system}")
     for row in points.bad_rows[:_MOST_BAD_ROWS]:
         say(f"left out line {row.line}: {row.cause}")
     if len(points.bad_rows) > _MOST_BAD_ROWS:

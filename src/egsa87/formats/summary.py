@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from egsa87.errors import InputError
 from egsa87.model.status import Message
+from egsa87.wording import counted
 
 
 class BadRow(NamedTuple):
@@ -54,7 +55,7 @@ class Summary:
     def __str__(self) -> str:
         tellers = {"crs": " (from its CRS)", "header": " (from the header)", "numbers": " (from the numbers)"}
         told = tellers.get(self.source_told_by, "")
-        count = f"{self.points:,} point{'' if self.points == 1 else 's'}" if self.counts else ""
+        count = counted(self.points, "point") if self.counts else ""
         left_out = f"{self.skipped:,} skipped" if self.skipped else ""
         what = ", ".join(part for part in (count, left_out) if part)
         route = f"{self.source}{told} → {self.target} by {self.how}" if self.how else ""

@@ -69,8 +69,7 @@ class Engine:
         The threads last for one call, so none is left over to break a fork or to be shared between callers.
         """
         starts = range(0, count, step)
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        threads = min(self._threads or cores, len(starts))
+        threads = min(self._threads or cores(), len(starts))
         if threads <= 1:
             return list(map(work, starts))
         from concurrent.futures import ThreadPoolExecutor
@@ -88,6 +87,11 @@ class Engine:
     def __getstate__(self) -> dict[str, object]:
         """Kernels are made and checked on the machine that runs them."""
         return {**vars(self), "_kernels": {}}
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _prepare(plan: "Plan", *, compiled: bool) -> "Kernel":

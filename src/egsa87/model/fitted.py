@@ -19,6 +19,7 @@ from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
 from egsa87.model.systems import SYSTEMS, System
+from egsa87.wording import counted
 
 KINDS = ("helmert", "shift", "similarity", "affine")
 ENDS = ("source", "target")
@@ -58,7 +59,7 @@ class FittedModel:
     @property
     def description(self) -> str:
         grids = self.surface.corrections
-        points = f"{self.count:,} point{'' if self.count == 1 else 's'}"
+        points = counted(self.count, "point")
         return f"{self.kind}{f' with {grids.east.step:g} m grids' if grids else ''}, fitted to {points}"
 
     @property

@@ -7,6 +7,7 @@ from egsa87.analysis.common_points import few
 from egsa87.analysis.evaluation import PERCENTILES, PUBLISHED, PUBLISHED_SOURCE, Evaluation
 from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
+from egsa87.wording import counted
 
 _MOST_LABELS = 40
 _MOST_VALUES = 5
@@ -17,7 +18,7 @@ def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
     report = Report("Errors at control points", subtitle)
     figures = result.statistics
     report.text(
-        f"At {result.count:,} control point{'' if result.count == 1 else 's'}, {result.description} has a median "
+        f"At {counted(result.count, 'control point')}, {result.description} has a median "
         f"horizontal error of {figures['p50']:.3f} m, and a largest of {figures['max']:.3f} m.",
         strong=True,
     )

@@ -6,6 +6,7 @@ from egsa87.analysis.common_points import few
 from egsa87.analysis.coverage import AIM, Coverage
 from egsa87.analysis.loops import Loops, limits
 from egsa87.analysis.occupation import Occupation
+from egsa87.wording import counted
 
 _VERDICTS = {
     "pass": "meets the specification",
@@ -17,7 +18,7 @@ _VERDICTS = {
 def occupation_verdict(occupation: Occupation) -> str:
     log = occupation.log
     no_fix = f" and {log.no_fix:,} with no fix" if log.no_fix else ""
-    epochs = f"{log.x.size:,} epoch{'' if log.x.size == 1 else 's'}"
+    epochs = counted(log.x.size, "epoch")
     return f"{log.name} ({log.kind}, {epochs}{no_fix}) {_VERDICTS[occupation.verdict]}."
 
 

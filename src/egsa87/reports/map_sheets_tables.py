@@ -2,6 +2,7 @@
 
 from egsa87.analysis.common_points import few
 from egsa87.analysis.map_sheets import Sheets
+from egsa87.wording import counted
 
 _VERDICTS = {
     "steps": "The residuals step at sheet borders",
@@ -12,7 +13,7 @@ _VERDICTS = {
 
 def subject(result: Sheets) -> str:
     index = result.index
-    sheets = f"{len(index.names):,} sheet{'' if len(index.names) == 1 else 's'}"
+    sheets = counted(len(index.names), "sheet")
     points = f"{index.counts.sum():,} points on {sheets}"
     return f"Residuals of {result.residuals.description}: {points}, from {index.description}"
 

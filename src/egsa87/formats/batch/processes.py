@@ -10,7 +10,8 @@ from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from egsa87.formats.batch.task import Answers, Task, cores, in_this_process, perform, worker_died
+from egsa87.formats.batch.task import Answers, Task, in_this_process, perform, worker_died
+from egsa87.model.engine import cores
 
 _MOST_WORKERS = 60  # Windows waits for at most 63 handles
 

@@ -1,6 +1,5 @@
 """One file's conversion as a worker sees it: in this process, in another, or on another machine."""
 
-import os
 import uuid
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
@@ -66,7 +65,3 @@ def worker_died(name: str) -> Failure:
 
 def in_this_process(tasks: Sequence[Task]) -> Answers:
     yield from enumerate(map(perform, tasks))
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -7,6 +7,7 @@ from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.job import Job
 from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.model.status import Message
+from egsa87.staging import REJECTS
 
 _NAMED = 10
 _ROWS_IN_ERROR = 100
@@ -46,7 +47,7 @@ class Unmoved:
 
     def _write_list(self) -> str:
         drawing, output = self._drawing, self._job.output
-        path = output.with_name(f"{output.name}.rejects.csv")
+        path = output.with_name(output.name + REJECTS)
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             writer = csv.writer(file)
             writer.writerow(["byte" if drawing.tags.binary else "line", "type", "handle", "layer", "cause"])

@@ -7,6 +7,7 @@ from egsa87.errors import InputError
 from egsa87.formats.gnss import nmea, rtklib
 from egsa87.formats.gnss.log import Log
 from egsa87.formats.summary import BadRow, BadRowsError
+from egsa87.wording import counted
 
 MAX_FILE_BYTES = 2**30  # a day of every sentence at 10 Hz has about 0.9 GB
 _HEAD_BYTES = 2**16
@@ -67,5 +68,5 @@ def _refusal(name: str, rows: tuple[BadRow, ...], *, rest: bool) -> BadRowsError
     if len(rows) > _ROWS_LISTED:
         listed.append(f"  and {len(rows) - _ROWS_LISTED:,} more")
     advice = "; --skip-bad uses the rest" if rest else ", and no good one"
-    count = f"{len(rows):,} bad record{'' if len(rows) == 1 else 's'}"
+    count = counted(len(rows), "bad record")
     return BadRowsError("\n".join([f"{name}: {count}{advice}", *listed]), rows[:100])

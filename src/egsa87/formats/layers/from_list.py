@@ -72,11 +72,7 @@ def _good_rows(job: Job, points: Points, vertices: Floats, transformer: Transfor
     failed = (BadRow(int(points.lines[row]), *transformer._cause(*known[row])) for row in np.flatnonzero(~good))
     rejects = Rejects(job.output)
     rejects.add(sorted([*points.bad_rows, *failed]))
-    if rejects.count:
-        job.summary.skipped = rejects.count
-        job.summary.details["rejects"] = [row._asdict() for row in rejects.first]
-        where = f"they are listed with their causes in {rejects.path.name}"
-        job.notice("rejects", f"{rejects.count:,} of the rows could not be converted; {where}")
+    rejects.report(job)
     return np.flatnonzero(good)
 
 

@@ -7,6 +7,7 @@ from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import Layer, listed
 from egsa87.formats.layers.table import format_of
+from egsa87.wording import counted
 
 
 def read_layers(job: Job, scratch: Path) -> list[Layer]:
@@ -27,7 +28,7 @@ def describe(job: Job, features: Iterable[tuple[str, int]]) -> None:
     """Put in the summary what was read, from each layer's name and number of features."""
     counts = list(features)
     total = sum(count for _, count in counts)
-    words = [format_of(job.input).title, f"{total:,} feature{'' if total == 1 else 's'}"]
+    words = [format_of(job.input).title, counted(total, "feature")]
     if len(counts) > 1:
         words[1] += f" in {len(counts):,} layers"
     job.summary.read = ", ".join(words)

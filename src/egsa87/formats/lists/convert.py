@@ -164,11 +164,7 @@ class _Pass:
         if self.layout.header is None and self.format is None:
             names = [name for name in job.summary.details["output"]["columns"] if not name.startswith("column")]
             job.summary.read += f", written as {', '.join(names)}"
-        if rejects.count:
-            job.summary.skipped = rejects.count
-            job.summary.details["rejects"] = [row._asdict() for row in rejects.first]
-            where = "they are listed with their causes" + ("" if job.piped else f" in {rejects.path.name}")
-            job.notice("rejects", f"{rejects.count:,} of the rows could not be converted; {where}")
+        rejects.report(job)
 
 
 class _Table:

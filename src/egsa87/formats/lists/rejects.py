@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from egsa87.formats.job import Job
 from egsa87.formats.lists.sinks import defused
 from egsa87.formats.summary import BadRow
 from egsa87.staging import REJECTS
@@ -30,3 +31,11 @@ class Rejects:
             )
         self.count += len(rows)
         self.first += rows[: 100 - len(self.first)]
+
+    def report(self, job: Job) -> None:
+        """Put the account, if there is one, in the job's summary."""
+        if self.count:
+            job.summary.skipped = self.count
+            job.summary.details["rejects"] = [row._asdict() for row in self.first]
+            where = "they are listed with their causes" + ("" if job.piped else f" in {self.path.name}")
+            job.notice("rejects", f"{self.count:,} of the rows could not be converted; {where}")

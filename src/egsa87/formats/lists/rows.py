@@ -19,6 +19,7 @@ from egsa87.formats.lists.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
+from egsa87.wording import counted
 
 POINT, OTHER, HEADER, DROPPED, BAD = range(5)
 """What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
@@ -202,7 +203,7 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
 def bad_rows_error(name: str, rows: list[BadRow], *, complete: bool, advice: bool = True) -> BadRowsError:
     """`complete` says that `rows` are all the bad rows in the list."""
     shown = rows[:SHOWN_BAD_ROWS]
-    count = f"{'' if complete else 'at least '}{len(rows):,} row{'' if len(rows) == 1 else 's'}"
+    count = f"{'' if complete else 'at least '}{counted(len(rows), 'row')}"
     lines = [f"{name}: {count} cannot be used", *(f"  line {row.line}: {row.cause}" for row in shown)]
     if len(rows) > len(shown):
         lines.append(f"  and {len(rows) - len(shown):,} more")
