@@ -10,14 +10,14 @@ from egsa87.exports import export_lazily as _export_lazily
 
 if TYPE_CHECKING:
     from egsa87.errors import Egsa87Error, GridError, GridsMissingError, InputError, OptionError, PointError
-    from egsa87.formats.convert import convert
-    from egsa87.formats.export.ntv2 import export_ntv2
-    from egsa87.formats.export.proj import export_proj
+    from egsa87.export.ntv2 import export_ntv2
+    from egsa87.export.proj import export_proj
     from egsa87.model.install import fetch_grids, install_grids
     from egsa87.model.scale import ground_measures, meridian_table, point_scale
     from egsa87.model.status import Status
     from egsa87.model.store import grid_status
     from egsa87.model.transformer import Result, Transformer
+    from egsa87.pipeline.conversion import convert
 
 __version__ = "0.1.0"
 
@@ -46,9 +46,9 @@ _export_lazily(
     __name__,
     {
         "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
-        "formats.convert": ("convert",),
-        "formats.export.ntv2": ("export_ntv2",),
-        "formats.export.proj": ("export_proj",),
+        "pipeline.conversion": ("convert",),
+        "export.ntv2": ("export_ntv2",),
+        "export.proj": ("export_proj",),
         "model.install": ("fetch_grids", "install_grids"),
         "model.scale": ("ground_measures", "meridian_table", "point_scale"),
         "model.status": ("Status",),

@@ -1,8 +1,8 @@
 import shutil
 
 from egsa87.cli import need_grids
-from tests.formats.batch.tiles import is_tile, listing, tile
 from tests.formats.raster import rasters
+from tests.pipeline.batch.tiles import is_tile, listing, tile
 
 
 def test_a_mixed_folder(cli, tmp_path):
@@ -27,7 +27,7 @@ def test_a_mixed_folder(cli, tmp_path):
 
 def test_the_grids_are_fetched_once(monkeypatch, cli, trust_synthetic, data_folder, tmp_path):
     from egsa87.cli import batch
-    from egsa87.formats.batch.task import in_this_process
+    from egsa87.pipeline.batch.task import in_this_process
 
     fetched = []
     monkeypatch.setattr(batch, "in_processes", lambda tasks, jobs: in_this_process(tasks))

@@ -2,8 +2,8 @@ import pyproj
 import pytest
 
 from egsa87 import InputError, OptionError
-from egsa87.model.crs import definition, get_system
-from egsa87.model.systems import SYSTEMS
+from egsa87.crs.definitions import definition
+from egsa87.model.systems import SYSTEMS, get_system
 
 TM87 = "+proj=tmerc +lon_0=24 +k=0.9996 +x_0=500000 +ellps=GRS80"
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from egsa87.analysis.common_points import few
 from egsa87.errors import InputError
-from egsa87.formats.lists.headers import fold
+from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
 from egsa87.model.store import PathLike
 

@@ -14,10 +14,9 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Pairs, Points
 from egsa87.formats.options import Options
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.crs import get_system
 from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 from egsa87.model.transformer import Result, Transformer
 from egsa87.wording import first_few
 
@@ -82,7 +81,7 @@ def read_pairs(first: PathLike, second: PathLike | None = None, **options: Any) 
     The options are those of `egsa87.convert` for lists, with `source` and `to` naming the two systems.
     Either may be "local", for plane coordinates in no known system.
     """
-    from egsa87.formats.lists.pairs import read_pairs as read
+    from egsa87.pipeline.point_pairs import read_pairs as read
 
     return read(Path(first), None if second is None else Path(second), Options(**options))
 

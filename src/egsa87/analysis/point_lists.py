@@ -13,8 +13,8 @@ from egsa87.analysis.common_points import Sample, read_pairs
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Points
 from egsa87.formats.options import Options
-from egsa87.model.crs import get_system
 from egsa87.model.store import PathLike
+from egsa87.model.systems import get_system
 
 
 def read_points(path: PathLike, **options: Any) -> Points:

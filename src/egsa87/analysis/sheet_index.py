@@ -11,7 +11,7 @@ from egsa87 import extras
 from egsa87.analysis.common_points import few
 from egsa87.analysis.rough_position import egsa87_to_htrs07, htrs07_to_egsa87
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.lists.headers import fold
+from egsa87.formats.lists.detection.headers import fold
 from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.polygon import inside_rings
 from egsa87.model.status import Message

@@ -13,13 +13,13 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import Layer, scratch_folder
 from egsa87.formats.layers.reader import read_layers
 from egsa87.formats.layers.shapes import Kind
-from egsa87.formats.lists.headers import fold
+from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
 from egsa87.formats.table import SUFFIXES, kind_of
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.crs import get_system
 from egsa87.model.frames import Datum, Frame
 from egsa87.model.recognise import recognise_numbers
+from egsa87.model.systems import get_system
 
 MOST_POLYGONS = 20_000  # the 1:50,000 series has under 400 sheets, and the 1:5,000 series about 11,000
 _OTHER_NAMES = re.compile(fold("name|όνομα|code|κωδ|num|^id$"))

@@ -11,12 +11,12 @@ import typer
 from egsa87.cli.console import progress_bar, say, say_notices
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
-from egsa87.formats.batch.cluster import on_cluster
-from egsa87.formats.batch.plan import plan_batch
-from egsa87.formats.batch.processes import in_processes
-from egsa87.formats.batch.run import Outcome, run_batch
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
+from egsa87.pipeline.batch.cluster import on_cluster
+from egsa87.pipeline.batch.plan import plan_batch
+from egsa87.pipeline.batch.processes import in_processes
+from egsa87.pipeline.batch.run import Outcome, run_batch
 from egsa87.wording import first_few
 
 _NAMES_SHOWN = 10

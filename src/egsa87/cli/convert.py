@@ -14,9 +14,9 @@ from egsa87.cli import flags
 from egsa87.cli.console import new_app, progress_bar, say, say_notices, show
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
-from egsa87.formats.convert import run
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
+from egsa87.pipeline.conversion import run
 
 app = new_app()
 

@@ -43,7 +43,7 @@ def proj(
     Example:
       egsa87 export proj -o greek-proj
     """
-    from egsa87.formats.export.proj import export_proj
+    from egsa87.export.proj import export_proj
 
     result = with_grids(
         lambda: export_proj(output, model=model, grid_dir=grid_dir, geoid=geoid, portable=portable, force=force)
@@ -86,7 +86,7 @@ def ntv2(
       egsa87 export ntv2 -o greece.gsb
       egsa87 export ntv2 -o athens.gsb --bbox 23.5,37.8,24.0,38.2 --step 5 --height 150
     """
-    from egsa87.formats.export.ntv2 import Ntv2Export, export_ntv2
+    from egsa87.export.ntv2 import Ntv2Export, export_ntv2
 
     box = None if bbox is None else _numbers(bbox)
 

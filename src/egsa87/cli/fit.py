@@ -8,7 +8,7 @@ import typer
 from egsa87.cli import common_points, flags, reporting
 from egsa87.cli.console import new_app, progress_bar, say, say_notices, show, show_json, show_table
 from egsa87.errors import InputError, OptionError
-from egsa87.staging import refuse_existing
+from egsa87.files.staging import refuse_existing
 
 app = new_app()
 

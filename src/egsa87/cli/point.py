@@ -8,13 +8,13 @@ import typer
 from egsa87.cli import flags
 from egsa87.cli.console import new_app, say, say_notices, show, show_json
 from egsa87.cli.need_grids import with_grids
-from egsa87.formats.typed import read_typed
 from egsa87.geodesy.angles import format_dms
-from egsa87.model.crs import get_system
 from egsa87.model.explain import explain as explain_steps
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.status import Status
+from egsa87.model.systems import get_system
 from egsa87.model.transformer import Result, Transformer
+from egsa87.pipeline.typed_point import read_typed
 
 app = new_app()
 

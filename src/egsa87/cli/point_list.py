@@ -33,7 +33,7 @@ def typed_point(words: tuple[str, str], arguments: Mapping[str, Any]) -> "Points
     from egsa87.analysis.point_lists import make_points
     from egsa87.formats.lists.reader import named_systems
     from egsa87.formats.options import Options
-    from egsa87.formats.typed import read_typed
+    from egsa87.pipeline.typed_point import read_typed
 
     system, _ = named_systems(Options(source=arguments["source"], model=arguments["model"]))
     typed = read_typed(list(words), system, packed=arguments["angles"] == "dd.mmss")

@@ -19,7 +19,7 @@ import typer
 from egsa87 import extras
 from egsa87.cli.console import say
 from egsa87.errors import InputError, OptionError
-from egsa87.staging import refuse_existing
+from egsa87.files.staging import refuse_existing
 
 if TYPE_CHECKING:
     from egsa87.reports.page import Report

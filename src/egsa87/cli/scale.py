@@ -11,10 +11,10 @@ from egsa87.cli import flags
 from egsa87.cli.console import new_app, say, say_notices, show_json, show_table
 from egsa87.errors import InputError, OptionError, PointError
 from egsa87.formats.options import Options
-from egsa87.formats.typed import read_typed
 from egsa87.geodesy.angles import format_dms
-from egsa87.model.crs import get_system
 from egsa87.model.scale import GroundMeasures, PointScale, ground_measures, meridian_table, point_scale
+from egsa87.model.systems import get_system
+from egsa87.pipeline.typed_point import read_typed
 
 app = new_app()
 

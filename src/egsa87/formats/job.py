@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from egsa87.errors import OptionError
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
-from egsa87.model.crs import get_system
 from egsa87.model.download import Progress
 from egsa87.model.notices import COULD_BE_UTM, describe_method, notices_for
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 from egsa87.model.transformer import Transformer
 
 LARGE_INPUT_BYTES = 8 * 2**20

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from egsa87.crs.definitions import definition
 from egsa87.errors import Egsa87Error, InputError, OptionError
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
-from egsa87.model.crs import definition, get_system
 from egsa87.model.notices import COULD_BE_UTM
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.status import FIRST_FAILURE, Status
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 from egsa87.model.transformer import Result
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pyproj
 
-from egsa87 import staging
 from egsa87.errors import Egsa87Error, InputError
+from egsa87.files import staging
 from egsa87.formats.crs_text import declared_crs
 from egsa87.formats.job import Job
-from egsa87.model.crs import get_system
 from egsa87.model.recognise import recognise_numbers
+from egsa87.model.systems import get_system
 
 _MOST_BYTES = 2**16
 _CLOUDS = {".las", ".laz"}

@@ -18,15 +18,15 @@ SUFFIXES = {
 
 # (input, output): the module under egsa87.formats whose convert(job) does it, and the extra it needs.
 _CONVERTERS = {
-    ("list", "list"): ("lists.convert", None),
+    ("list", "list"): ("lists.edit_list", None),
     ("layer", "layer"): ("layers.convert", "gis"),
     ("layer", "list"): ("layers.to_list", "gis"),
     ("list", "layer"): ("layers.from_list", "gis"),
-    ("drawing", "drawing"): ("dxf.convert", "gis"),
+    ("drawing", "drawing"): ("dxf.edit_drawing", "gis"),
     ("drawing", "layer"): ("dxf.to_layer", "gis"),
     ("list", "drawing"): ("dxf.from_list", "gis"),
-    ("point cloud", "point cloud"): ("las.convert", "gis"),
-    ("raster", "raster"): ("raster.convert", "gis"),
+    ("point cloud", "point cloud"): ("las.edit_cloud", "gis"),
+    ("raster", "raster"): ("raster.edit_raster", "gis"),
 }
 _READ_ONLY = (".xlsm", ".xls", ".ods", ".nmea", ".pos")
 _UNSUPPORTED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed format; use GeoTIFF"}

@@ -5,6 +5,9 @@ from functools import cached_property
 
 from egsa87.geodesy.numeric import Triple, Values, maths
 
+METRES_PER_DEGREE = 111_320.0
+"""Along the equator. No degree of latitude or longitude in Greece is longer, so it serves for sizes and tolerances."""
+
 
 @dataclass(frozen=True)
 class Ellipsoid:

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
+from egsa87.crs.definitions import definition
 from egsa87.errors import OptionError
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
-from egsa87.model.crs import definition, get_system
 from egsa87.model.datum_change import Trace, mainland_change
 from egsa87.model.fitted_surface import ISLAND, Area, Flags, Surface
 from egsa87.model.frames import Datum, Frame, Position
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
-from egsa87.model.systems import SYSTEMS, System
+from egsa87.model.systems import SYSTEMS, System, get_system
 from egsa87.wording import counted
 
 KINDS = ("helmert", "shift", "similarity", "affine")

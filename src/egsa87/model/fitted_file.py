@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from egsa87.errors import GridError, InputError
+from egsa87.files.staging import staged
 from egsa87.geodesy.grid import Grid
 from egsa87.model.fitted import ENDS, KINDS, FittedModel
 from egsa87.model.fitted_surface import ISLAND, MAINLAND, Area, Surface, parameter_names
 from egsa87.model.gridfile import checksum, read_grid, write_grid
 from egsa87.model.store import Corrections, PathLike
 from egsa87.model.systems import SYSTEMS
-from egsa87.staging import staged
 
 FORMAT = "egsa87-model"
 VERSION = 1

@@ -11,11 +11,11 @@ from io import BytesIO
 from pathlib import Path
 
 from egsa87.errors import GridError
+from egsa87.files.staging import staged_folder
 from egsa87.model import store
 from egsa87.model.download import Progress, download
 from egsa87.model.geoid import load_geoid
 from egsa87.model.gridfile import parse_grid
-from egsa87.staging import staged_folder
 
 PUBLISHER = "the Hellenic Cadastre"
 PUBLISHER_URL = "https://cdn.ktimatologio.hast.gr/HEPOS_transformations_200219_484787931f.zip"

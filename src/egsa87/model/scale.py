@@ -10,8 +10,8 @@ from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model import parameters
-from egsa87.model.crs import get_system
 from egsa87.model.status import Status
+from egsa87.model.systems import get_system
 from egsa87.model.transformer import Transformer
 
 

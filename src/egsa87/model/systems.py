@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 from egsa87.errors import InputError
 from egsa87.geodesy.box import Box
@@ -54,6 +55,16 @@ class System:
     @property
     def form(self) -> Form:
         return self.island.form
+
+    @property
+    def datum(self) -> Datum:
+        """Kastellorizo's own datum counts as ΕΓΣΑ87 here."""
+        return Datum.HTRS07 if self.on_htrs07 else Datum.EGSA87
+
+    @property
+    def satellite(self) -> bool:
+        """Whether receivers give positions on this datum, so that an unlabelled height is likely to be ellipsoidal."""
+        return self.on_htrs07
 
     @property
     def on_htrs07(self) -> bool:
@@ -127,11 +138,21 @@ _BY_KEY = {_key(alias): system for name, system in SYSTEMS.items() for alias in 
 
 
 def named_system(name: str) -> System | None:
-    """One of our own systems by name, alias or code; None for anything else. `crs.get_system` also takes any CRS."""
+    """One of our own systems by name, alias or code; None for anything else. `get_system` also takes any CRS."""
     key = _key(name)
     if re.match(r"hatt|χατ|tm3|ed50|ed1950", key):
         raise other_datum(name)
     return _BY_KEY.get(key)
+
+
+def get_system(name: object) -> System:
+    """The system for one of our names, an EPSG or ESRI code, WKT, a PROJ string or a `pyproj.CRS`."""
+    if isinstance(name, System):
+        return name
+    if isinstance(name, str | int) and (system := named_system(str(name))):
+        return system
+    foreign: System = import_module("egsa87.crs.recognition").system_of(name)
+    return foreign
 
 
 def other_datum(name: str) -> InputError:

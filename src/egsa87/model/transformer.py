@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 from egsa87.errors import GridError, InputError, OptionError, PointError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, store
-from egsa87.model.crs import get_system
 from egsa87.model.datum_change import METHODS, MISTAKES, GridSource, Trace, mainland_change
 from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid, load_geoid
 from egsa87.model.heights import HEIGHTS, SeaLevel
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 
 if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel

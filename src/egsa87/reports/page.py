@@ -22,9 +22,9 @@ from warnings import catch_warnings, filterwarnings
 
 import egsa87
 from egsa87.errors import OptionError
+from egsa87.files.staging import staged, staged_folder
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
-from egsa87.staging import staged, staged_folder
 
 if TYPE_CHECKING:
     from jinja2 import Template

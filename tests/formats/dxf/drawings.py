@@ -7,7 +7,7 @@ import pyproj
 from ezdxf.math import Vec2, Vec3
 from ezdxf.render import mleader
 
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests import reference
 
 HERE = Vec3(250_000, 4_400_000)

@@ -12,9 +12,9 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 from ezdxf.math import Vec3
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.convert import convert
 from egsa87.formats.dxf import model_space
 from egsa87.formats.summary import BadRowsError
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.dxf import drawings
 from tests.formats.dxf.drawings import UTM34, at, converted, distance, drawn, expected, notice, survey

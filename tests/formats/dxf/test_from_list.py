@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.dxf.drawings import distance, notice
 

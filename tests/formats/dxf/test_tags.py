@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
 from egsa87.formats.dxf import tags
 from egsa87.formats.dxf.drawing import Drawing
+from egsa87.pipeline.conversion import convert
 from tests.formats.dxf import drawings
 from tests.formats.dxf.drawings import UTM34, at, distance, expected
 

@@ -10,8 +10,8 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
 from egsa87.formats.summary import BadRowsError
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.dxf import drawings
 from tests.formats.dxf.drawings import MIRRORED, at, notice, survey

@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 from egsa87.errors import Egsa87Error, InputError
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests.formats.layers.files import E0, ENDINGS, N0, geojson, gml, kml, make, read, said
 
 LINES = [shapely.LineString([(E0 + i, N0), (E0 + i, N0 + 9)]) for i in range(30)]
@@ -201,7 +201,7 @@ def test_members_outside_the_archive(tmp_path, name):
 
 
 def test_an_archive_that_grows_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr("egsa87.formats.layers.archive.ALWAYS_UNPACKED", 2**20)
+    monkeypatch.setattr("egsa87.files.archive.ALWAYS_UNPACKED", 2**20)
     with zipfile.ZipFile(tmp_path / "in.kmz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("doc.kml", bytes(2**22))
     with pytest.raises(InputError, match="too much for its size"):

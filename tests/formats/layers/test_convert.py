@@ -11,11 +11,11 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.convert import convert
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import BATCH
 from egsa87.formats.layers.writer import Features, write_layers
 from egsa87.formats.options import Options
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.layers.files import (
     E0,

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
 from egsa87.formats.layers import json_stream
+from egsa87.pipeline.conversion import convert
 from tests.formats.layers.files import E0, N0, geojson, off_in_degrees, off_in_metres, read, said
 
 POINT = {"type": "Point", "coordinates": [23.7, 38.0, 120]}

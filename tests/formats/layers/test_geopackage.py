@@ -9,9 +9,9 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
 from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.shapes import Kind, from_wkb
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.layers.files import E0, N0, make, off_in_degrees, read, run, said, square
 

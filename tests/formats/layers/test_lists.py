@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests.formats.layers.files import E0, N0, geojson, make, off_in_degrees, off_in_metres, read, said, square
 
 LIST = "id;E;N;H;κωδικός;πλήθος\nΣ1;476000,5;4203000;81,25;007;3\nΣ2;476010;4203010;;12;\n"

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests.formats.layers.files import E0, N0, make, off_in_degrees, read, said, square
 
 GREEK = {"ΟΝΟΜΑ": ["Άγιος Νικόλαος", "ΠΑΠΑΔΟΠΟΥΛΟΣ", None]}

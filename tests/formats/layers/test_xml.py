@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.convert import convert
+from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.layers.files import E0, N0, geojson, gml, kml, make, off_in_degrees, off_in_metres, read, run, said
 

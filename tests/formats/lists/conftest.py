@@ -3,7 +3,7 @@ import json
 import pytest
 
 import egsa87
-from egsa87.formats.lists import encodings
+from egsa87.files import encodings
 from egsa87.formats.lists.reader import read_points
 from egsa87.formats.options import Options
 

@@ -4,7 +4,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from egsa87 import InputError
-from egsa87.formats.lists.numbers import NumberForm
+from egsa87.formats.lists.tables.numbers import NumberForm
 
 
 @settings(max_examples=200)

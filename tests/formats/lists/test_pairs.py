@@ -1,8 +1,8 @@
 import pytest
 
 from egsa87 import InputError
-from egsa87.formats.lists.pairs import read_pairs
 from egsa87.formats.options import Options
+from egsa87.pipeline.point_pairs import read_pairs
 
 GEO, PLANE = (23.7267, 37.9715), (475846.4, 4202401.1)
 

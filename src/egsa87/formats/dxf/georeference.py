@@ -4,8 +4,7 @@ import re
 
 from egsa87.errors import Egsa87Error
 from egsa87.formats.dxf.drawing import Drawing, Record
-from egsa87.model.crs import get_system
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 
 _LOCAL_GRID = 1
 _EPSG_ALIAS = re.compile(rb'<Alias\s*id="(\d+)"\s*type="CoordinateSystem"')

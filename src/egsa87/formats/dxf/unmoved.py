@@ -3,11 +3,11 @@
 import csv
 import re
 
+from egsa87.files.staging import REJECTS
 from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.job import Job
 from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.model.status import Message
-from egsa87.staging import REJECTS
 
 _NAMED = 10
 _ROWS_IN_ERROR = 100

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from egsa87.crs.definitions import definition
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, shapes
@@ -19,7 +20,6 @@ from egsa87.formats.lists.reader import read_points
 from egsa87.formats.lists.rejects import Rejects
 from egsa87.formats.summary import BadRow
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.crs import definition
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.transformer import Transformer
 

@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from egsa87.errors import InputError
+from egsa87.files import archive
 from egsa87.formats.job import Job
-from egsa87.formats.layers import archive, columns, markup, shapes
+from egsa87.formats.layers import columns, markup, shapes
 from egsa87.formats.layers.labels import WGS84
 from egsa87.formats.layers.layer import Layer, damaged, listed, new_folder
 from egsa87.formats.layers.markup import Element

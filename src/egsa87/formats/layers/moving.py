@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from egsa87.crs.definitions import definition
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.crs_text import declared_crs
 from egsa87.formats.job import Job
@@ -16,8 +17,8 @@ from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Mover
 from egsa87.formats.prj import own_or_prj
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.crs import definition, get_system
 from egsa87.model.recognise import axis_order, recognise_numbers
+from egsa87.model.systems import get_system
 
 _MAY_LACK_CRS = (".gpkg", ".geojson", ".json", ".gml", ".fgb")
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.numbers import MARKS, NumberForm
-from egsa87.formats.lists.sources import Source
+from egsa87.formats.lists.tables.cells import Row
+from egsa87.formats.lists.tables.numbers import MARKS, NumberForm
+from egsa87.formats.lists.tables.sources import Source
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
 from egsa87.model.status import Message
 from egsa87.model.systems import System

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from egsa87.formats.lists.cells import Block
+from egsa87.formats.lists.detection.roles import STATUS_NAMES
 from egsa87.formats.lists.layout import Layout
-from egsa87.formats.lists.roles import STATUS_NAMES
 from egsa87.formats.lists.rows import POINT, SHOWN_BAD_ROWS, Parsed
+from egsa87.formats.lists.tables.cells import Block
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.transformer import Transformer

@@ -10,14 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import Row
-from egsa87.formats.lists.detect import detect_layout
-from egsa87.formats.lists.evidence import check_options
-from egsa87.formats.lists.headers import header_names
+from egsa87.formats.lists.detection.clues import check_options
+from egsa87.formats.lists.detection.detect import detect_layout
+from egsa87.formats.lists.detection.headers import header_names
+from egsa87.formats.lists.detection.preamble import usual_width
 from egsa87.formats.lists.layout import Layout, unique_names
-from egsa87.formats.lists.numbers import MARKS, NumberForm, is_number, read_number
 from egsa87.formats.lists.points import Points
-from egsa87.formats.lists.preamble import usual_width
 from egsa87.formats.lists.rows import (
     POINT,
     SHOWN_BAD_ROWS,
@@ -28,13 +26,14 @@ from egsa87.formats.lists.rows import (
     other_columns,
     parse_block,
 )
-from egsa87.formats.lists.sources import Source, is_comment, open_source
+from egsa87.formats.lists.tables.cells import Row
+from egsa87.formats.lists.tables.numbers import MARKS, NumberForm, is_number, read_number
+from egsa87.formats.lists.tables.sources import Source, is_comment, open_source
 from egsa87.formats.options import Options
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, parameters
-from egsa87.model.crs import get_system
 from egsa87.model.status import Message
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 
 _DEFAULTS = Options()
 

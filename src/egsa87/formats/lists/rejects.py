@@ -5,10 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
+from egsa87.files.staging import REJECTS
 from egsa87.formats.job import Job
-from egsa87.formats.lists.sinks import defused
+from egsa87.formats.lists.writing.sinks import defused
 from egsa87.formats.summary import BadRow
-from egsa87.staging import REJECTS
 
 
 class Rejects:

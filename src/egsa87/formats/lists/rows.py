@@ -12,10 +12,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.cells import SPACES, Block, Row, split_line
+from egsa87.formats.lists.detection.preamble import COORDINATE_LIKE
 from egsa87.formats.lists.layout import NO_VALUE, Field, Layout, Position
-from egsa87.formats.lists.preamble import COORDINATE_LIKE
-from egsa87.formats.lists.sources import COMMENT, SPREADSHEET_ERROR
+from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line
+from egsa87.formats.lists.tables.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.summary import BadRow, BadRowsError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message

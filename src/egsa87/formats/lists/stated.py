@@ -10,12 +10,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from egsa87.errors import Egsa87Error, InputError
-from egsa87.formats.lists.headers import fold
+from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.lists.layout import Layout
-from egsa87.formats.lists.sources import Source
-from egsa87.model.crs import get_system
+from egsa87.formats.lists.tables.sources import Source
 from egsa87.model.status import Message
-from egsa87.model.systems import SYSTEMS, System
+from egsa87.model.systems import SYSTEMS, System, get_system
 
 EGSA87_WORDS = re.compile(fold("egsa|ggrs|hgrs|εγσα|tm87|greek grid"))
 OTHER_DATUM_WORDS = re.compile(fold(r"ed ?50|hatt|χατ{1,2}(?![α-ω])|tm ?3(?![0-9])|utm|bessel"))

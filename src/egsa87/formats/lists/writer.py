@@ -9,10 +9,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 from egsa87.formats.job import Job
-from egsa87.formats.lists.columns import Column, Precision, axis_names, usual_order
 from egsa87.formats.lists.layout import unique_names
 from egsa87.formats.lists.moved import status_names
-from egsa87.formats.lists.sinks import Sheet, open_sink
+from egsa87.formats.lists.writing.columns import Column, Precision, axis_names, usual_order
+from egsa87.formats.lists.writing.sinks import Sheet, open_sink
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.systems import System
 

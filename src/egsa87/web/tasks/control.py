@@ -16,7 +16,7 @@ def report(first: list[Path], second: list[Path], kind: str, options: Options, l
     extras.require("analysis", "checking control points")
     from egsa87.analysis.diagnosis import diagnose
     from egsa87.analysis.evaluation import evaluate
-    from egsa87.formats.lists.pairs import read_pairs
+    from egsa87.pipeline.point_pairs import read_pairs
     from egsa87.reports.diagnosis import diagnosis_report
     from egsa87.reports.evaluation import evaluation_report
 

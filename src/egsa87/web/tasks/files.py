@@ -4,9 +4,9 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from egsa87.formats.convert import run
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
+from egsa87.pipeline.conversion import run
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import message_dict

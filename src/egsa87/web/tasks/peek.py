@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from egsa87.errors import Egsa87Error
+from egsa87.files.staging import staged
 from egsa87.formats.job import Job
 from egsa87.formats.options import Options
 from egsa87.formats.table import dispatch, kind_of
@@ -19,7 +20,6 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.model.transformer import Result, Transformer
-from egsa87.staging import staged
 
 _ENOUGH_POINTS = 20_000
 

@@ -10,8 +10,7 @@ import numpy as np
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.options import Options
 from egsa87.formats.table import kind_of
-from egsa87.model.crs import get_system
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal, message_dict
@@ -21,7 +20,7 @@ from egsa87.web.tasks.peek import peek
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.layout import Layout
-    from egsa87.formats.lists.sources import Source
+    from egsa87.formats.lists.tables.sources import Source
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_CHARACTERS = 3, 100, 80
 _MAP_POINTS = 20_000
@@ -30,7 +29,7 @@ _HEIGHT_ROLES = {"orthometric": "Hort", "elevation": "H"}  # so that naming the 
 
 def load_readers() -> None:
     """The list reader's libraries take a while to load, and only the workers need them."""
-    import egsa87.formats.lists.convert  # noqa: F401
+    import egsa87.formats.lists.edit_list  # noqa: F401
 
 
 def understand(files: list[Path], options: Options, limits: Limits) -> bytes:
@@ -55,8 +54,8 @@ def _read_other(path: Path, options: Options, reading: dict[str, Any]) -> None:
 
 
 def _read_list(path: Path, options: Options, reading: dict[str, Any], limits: Limits) -> None:
-    from egsa87.formats.lists.detect import detect_layout
-    from egsa87.formats.lists.sources import is_comment, open_source
+    from egsa87.formats.lists.detection.detect import detect_layout
+    from egsa87.formats.lists.tables.sources import is_comment, open_source
 
     reading["table"] = path.stat().st_size <= limits.table
     named = get_system(options.source) if options.source else None

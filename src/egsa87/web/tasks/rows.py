@@ -25,14 +25,14 @@ from egsa87.web.tasks.files import summary_dict
 if TYPE_CHECKING:
     from egsa87.formats.lists.layout import Layout
     from egsa87.formats.lists.moved import Moved
-    from egsa87.formats.lists.sources import Source
+    from egsa87.formats.lists.tables.sources import Source
 
 
 def table(files: list[Path], options: Options, limits: Limits) -> bytes:
     """Column by column, with the numbers already printed. Bad rows are listed apart, by line."""
-    from egsa87.formats.lists.detect import detect_layout
+    from egsa87.formats.lists.detection.detect import detect_layout
     from egsa87.formats.lists.heights import transformer_for
-    from egsa87.formats.lists.sources import open_source
+    from egsa87.formats.lists.tables.sources import open_source
 
     path = admit(files, limits)
     if path.stat().st_size > limits.table:

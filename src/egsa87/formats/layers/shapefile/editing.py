@@ -9,8 +9,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from egsa87.errors import InputError
+from egsa87.files import archive
 from egsa87.formats.job import Job
-from egsa87.formats.layers import archive
 from egsa87.formats.layers.layer import listed, new_folder
 from egsa87.formats.layers.moving import LayerMover
 from egsa87.formats.layers.reader import counter, describe

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from egsa87.errors import InputError
+from egsa87.files import archive
 from egsa87.formats.job import Job
-from egsa87.formats.layers import archive
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
 

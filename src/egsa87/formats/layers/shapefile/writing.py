@@ -10,8 +10,9 @@ from pathlib import Path, PurePosixPath
 import pyarrow as pa
 
 from egsa87.errors import InputError
+from egsa87.files import archive
 from egsa87.formats.job import Job
-from egsa87.formats.layers import archive, columns, gdal
+from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.layer import GEOMETRY, Layer, listed, new_folder, stored, with_geometries
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.prj import write_prj

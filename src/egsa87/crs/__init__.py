@@ -1,0 +1,1 @@
+"""Other people's CRS definitions, through pyproj."""

@@ -1,0 +1,100 @@
+"""What is known about a list before its columns are chosen: the sample, the header, and the user's options."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.lists.detection import positions
+from egsa87.formats.lists.detection.column_spec import named_columns
+from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, Label, names_a_position, read_labels
+from egsa87.formats.lists.detection.positions import Candidate
+from egsa87.formats.lists.detection.preamble import Preamble, aligned, find_preamble
+from egsa87.formats.lists.tables.cells import Row
+from egsa87.formats.lists.tables.numbers import MARKS
+from egsa87.formats.lists.tables.sources import Source, is_comment
+from egsa87.formats.options import Options
+from egsa87.model.systems import System
+
+
+@dataclass(frozen=True)
+class Clues:
+    name: str
+    preamble: Preamble
+    rows: list[Row]
+    """The sample's rows of data, good or bad."""
+    names: list[str]
+    labels: list[Label]
+    systems: Sequence[System]
+    """Those that the user named."""
+    hash_ids: bool
+    """As in `Layout`."""
+    outright: bool = False
+    """Whether --columns names the coordinates."""
+
+    def label(self, candidate: Candidate) -> Label:
+        return self.labels[candidate.first[0]]
+
+    def call(self, candidate: Candidate) -> str:
+        """Such as "columns 2 and 3 (lat, lon)"."""
+        columns = sorted(candidate.columns)
+        names = ", ".join(filter(None, (self.names[column] for column in columns)))
+        numbers = f"{columns[0] + 1} {'and' if len(columns) == 2 else 'to'} {columns[-1] + 1}"
+        return f"columns {numbers}" + (f" ({names})" if names else "")
+
+    def ambiguous(self, cause: str) -> InputError:
+        remedy = "Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3"
+        return InputError(f"{self.name}: {cause}. {remedy}", code="ambiguous-columns")
+
+
+def check_options(options: Options) -> None:
+    if options.decimal not in (None, *MARKS):
+        raise OptionError(f"the decimal mark must be . or , and not {options.decimal!r}", code="decimal")
+    if options.angles not in (None, "dd.mmss", "degrees"):
+        raise OptionError(f"angles must be dd.mmss or degrees, not {options.angles!r}", code="angles")
+
+
+def gather(source: Source, options: Options, systems: Sequence[System]) -> Clues:
+    check_options(options)
+    rows, found, hash_ids = _without_comments(source, systems)
+    best = max(found, key=lambda candidate: (candidate.hits, len(candidate.first)), default=None)
+    preamble = find_preamble(source, rows, best or (positions.unknown_position(rows) if rows else None))
+    if not preamble.data and (preamble.header or not rows):
+        raise InputError(f"{source.name} has no points", code="empty")
+    data = preamble.data or rows
+    names = aligned(preamble.names, data, found)
+    names = names + [""] * (max(len(row.cells) for row in data) - len(names))
+    clues = Clues(source.name, preamble, data, names, read_labels(names), systems, hash_ids)
+    return _overruled(clues, options.columns, found) if options.columns else clues
+
+
+def _without_comments(source: Source, systems: Sequence[System]) -> tuple[list[Row], list[Candidate], bool]:
+    """The sample's rows, the positions in them, and whether # starts an identifier: it does if every point has one."""
+    if source.has_schema:
+        return source.sample, positions.by_numbers(source.sample, systems), True
+    rows = [row for row in source.sample if not is_comment(row)]
+    found = positions.by_numbers(rows, systems)
+    numbered = [row for row in source.sample if not is_comment(row) or re.match(r"#\w", row.cell(0))]
+    if not found and len(numbered) > len(rows) and (hashed := positions.by_numbers(numbered, systems)):
+        return numbered, hashed, True
+    return rows, found, False
+
+
+def _overruled(clues: Clues, spec: str, found: list[Candidate]) -> Clues:
+    """--columns labels the columns that it names, and takes the same roles away from the header's other columns."""
+    width = len(clues.names)
+    given = named_columns(spec, clues.names if clues.preamble.header else [], width)
+    words = [given.get(column, "") for column in range(width)]
+    roles = {label.role for label in read_labels(words)}
+    if "=" not in spec:  # a whole list of names: if it has no height, there is none
+        words = aligned(words, clues.rows, found)[:width]
+        roles.add("z")
+    outright = names_a_position(words)
+    if outright:
+        roles |= {*X_ROLES, *Y_ROLES}
+    labels = [
+        new._replace(aside=False) if word else Label() if old.role in roles else old
+        for word, new, old in zip(words, read_labels(words), clues.labels, strict=True)
+    ]
+    names = [name or word for name, word in zip(clues.names, words, strict=True)]
+    return replace(clues, names=names, labels=labels, outright=outright)

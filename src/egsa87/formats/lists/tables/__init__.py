@@ -1,0 +1,1 @@
+"""Where the cells of a list come from: text, workbooks, Parquet, JSON and logs."""

@@ -1,0 +1,1 @@
+"""Writing a list: back in the form that it came in, or in one of our own."""

@@ -1,0 +1,178 @@
+"""Which files the folders and patterns mean, and what each becomes in the output folder."""
+
+import glob
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import takewhile
+from pathlib import Path
+
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.options import Options
+from egsa87.formats.table import SUFFIXES
+from egsa87.pipeline.batch.record import RECORD_NAME
+
+MAX_FILES = 1_000_000
+
+_SIDE_ENDING = re.compile(
+    r"(\.(dbf|shx|prj|cpg|qpj|qmd|qml|sld|qix|sbn|sbx|fbn|fbx|ain|aih|xsd|gfs|bak"  # layers and drawings
+    r"|(aux\.|shp\.)?xml|aux|ovr|msk|rrd|wld|(tf|jg|pg|bp|j2|tiff?|jpe?g|png|bmp|jp2)w"  # rasters
+    r"|lax|wdp|wdz|rejects(\.\w+)?)|-(wal|shm|journal))$",
+    re.IGNORECASE,
+)
+_KNOWN = {suffix for suffixes in SUFFIXES.values() for suffix in suffixes} | {".json"}
+_READ_ONLY = {".xls": ".xlsx", ".xlsm": ".xlsx", ".xlsb": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
+_WILDCARD = re.compile(r"[*?[]")
+
+
+@dataclass(frozen=True)
+class Item:
+    name: str
+    """The input as the user would write it."""
+    input: Path
+    beside: tuple[Path, ...]
+    """Its side files."""
+    output: Path
+    """Within the output folder."""
+
+
+@dataclass
+class Plan:
+    folder: Path
+    items: list[Item] = field(default_factory=list)
+    refused: list[tuple[str, InputError]] = field(default_factory=list)
+    """Names that lead to no conversion, with the cause."""
+    passed_over: set[str] = field(default_factory=set)
+    """Files in a folder whose ending is none of the known formats."""
+
+
+def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
+    """Sub-folders are mirrored. Patterns are expanded here, since the Windows shell does not."""
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _KNOWN):
+        raise OptionError(f"{folder} names a file; many files are not merged, and need an output folder")
+    if "-" in inputs:
+        raise OptionError("standard input cannot be one of many files")
+    plan = Plan(folder.resolve())
+    not_data = {Path(path).resolve() for path in (options.geoid, options.model) if path}
+    found: dict[Path, tuple[Path, Path]] = {}
+    for text in inputs:
+        for path, base in _expand(text, plan):
+            if path.resolve() not in not_data:
+                found.setdefault(path.resolve(), (path, base))
+            if len(found) > MAX_FILES:
+                raise InputError(f"{text} holds more than the limit of {MAX_FILES:,} files", code="too-large")
+    if not found and not plan.refused:
+        raise InputError(f"there is nothing to convert in {', '.join(inputs)}", code="no-file")
+
+    plan.passed_over -= {str(path) for path, _ in found.values()}
+    side_files, taken = cache(_side_files_in), set()
+    outputs = _outputs(list(found.values()), options)
+    for (path, _), output in zip(found.values(), outputs, strict=True):
+        target = (plan.folder / output).resolve()
+        if target in found or target in taken:
+            what = "an input" if target in found else "the output of another file"
+            cause = f"{path}: its output, {folder / output}, would replace {what}; choose another folder with -o"
+            plan.refused.append((str(path), InputError(cause, code="exists")))
+            continue
+        taken.add(target)
+        absolute = _absolute(path)
+        near = side_files(absolute.parent)
+        beside = sorted({*near.get(path.stem.casefold(), ()), *near.get(path.name.casefold(), ())})
+        plan.items.append(Item(str(path), absolute, tuple(beside), output))
+    return plan
+
+
+def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
+    """Each file, with the folder that the output folder stands for."""
+    path = Path(text)
+    if os.path.lexists(path) or not _WILDCARD.search(text):
+        base, matches = path if path.is_dir() else path.parent, [path]
+        if path.is_dir() and path.resolve() == plan.folder:
+            raise OptionError(f"{text} is both an input and the output folder; choose another with -o")
+    else:
+        fixed = list(takewhile(lambda part: not _WILDCARD.search(part), path.parts))
+        while len(fixed) < len(path.parts) - 1 and Path(*path.parts[: len(fixed) + 1]).is_dir():
+            fixed.append(path.parts[len(fixed)])  # a real folder with brackets in its name
+        base = Path(*fixed).expanduser()
+        pattern = str(Path(*path.parts[len(fixed) :]))
+        matches = [base / name for name in sorted(glob.glob(pattern, root_dir=base, recursive=True))]  # noqa: PTH207
+        holds_data = cache(partial(_holds_data, plan))
+        matches = [
+            match
+            for match in matches
+            if all(map(holds_data, (match, *match.parents)[not match.is_dir() : len(match.parts) - len(base.parts)]))
+        ]
+        if not matches:
+            plan.refused.append((text, InputError(f"{text} matches no file", code="no-file")))
+    for match in matches:
+        if match.is_dir():
+            yield from ((file, base) for file in _walk(match, plan))
+        elif not match.is_file():
+            plan.refused.append((str(match), InputError(f"{match} does not exist, or is no file", code="no-file")))
+        elif _is_data(match):
+            yield match, base
+
+
+def _holds_data(plan: Plan, folder: Path) -> bool:
+    """The output folders of this batch and of earlier ones are read only if they are named."""
+    hidden = folder.name.startswith((".", "__MACOSX"))
+    return not hidden and folder.resolve() != plan.folder and not os.path.lexists(folder / RECORD_NAME)
+
+
+def _is_data(path: Path) -> bool:
+    """Side files and Office's lock files are not."""
+    return not path.name.startswith("~$") and not _SIDE_ENDING.search(path.name)
+
+
+def _walk(top: Path, plan: Plan) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        plan.refused.append((str(error.filename), InputError(f"{error.filename}: {error.strerror}", code="no-file")))
+
+    for parent, folders, names in os.walk(top, onerror=refuse):
+        folders[:] = sorted(name for name in folders if _holds_data(plan, Path(parent, name)))
+        for path in (Path(parent, name) for name in sorted(names)):
+            if path.name.startswith(".") or not _is_data(path):
+                continue
+            if path.suffix.lower() in _KNOWN and path.is_file():
+                yield path
+            else:
+                plan.passed_over.add(str(path))
+
+
+def _absolute(path: Path) -> Path:
+    """Links are not followed: side files lie beside the name that the user gave."""
+    return Path(os.path.abspath(path))  # noqa: PTH100
+
+
+def _outputs(files: list[tuple[Path, Path]], options: Options) -> list[Path]:
+    """If two inputs would get one name, all keep as much of their path as tells them apart, then their ending too."""
+    places = [_absolute(path).relative_to(_absolute(base)) for path, base in files]
+    if len({str(place).casefold() for place in places}) < len(places):
+        try:
+            common = Path(os.path.commonpath([_absolute(base) for _, base in files]))
+            places = [_absolute(path).relative_to(common) for path, _ in files]
+        except ValueError:  # on different drives
+            places = [Path(re.sub(r"\W", "", path.drive), *path.parts[1:]) for path in (_absolute(p) for p, _ in files)]
+    renamed = [place.with_suffix(_output_suffix(place.suffix, options)) for place in places]
+    uses = Counter(str(place).casefold() for place in renamed)
+    return [
+        place.with_name(place.name + new.suffix) if new != place and uses[str(new).casefold()] > 1 else new
+        for place, new in zip(places, renamed, strict=True)
+    ]
+
+
+def _output_suffix(suffix: str, options: Options) -> str:
+    is_list = suffix.lower() in SUFFIXES["list"] or suffix.lower() not in _KNOWN
+    return f".{options.format}" if is_list and options.format else _READ_ONLY.get(suffix.lower(), suffix)
+
+
+def _side_files_in(folder: Path) -> dict[str, list[Path]]:
+    """By the name or stem of the file that they belong to."""
+    owners = defaultdict(list)
+    for path in folder.iterdir():
+        if (ending := _SIDE_ENDING.search(path.name)) and path.is_file():
+            owners[path.name[: ending.start()].casefold()].append(path)
+    return owners

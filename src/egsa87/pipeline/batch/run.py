@@ -1,0 +1,145 @@
+"""Runs a plan: skips what is done, hands the rest to workers, and moves their results into place."""
+
+import filecmp
+import shutil
+import uuid
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import egsa87
+from egsa87.errors import Egsa87Error, GridsMissingError
+from egsa87.files import staging
+from egsa87.formats.job import LARGE_INPUT_BYTES, Job
+from egsa87.formats.options import Options
+from egsa87.formats.summary import Summary
+from egsa87.model import store
+from egsa87.pipeline.batch.plan import Item, Plan
+from egsa87.pipeline.batch.record import Entry, Record, digest, fingerprint
+from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
+
+_NO_EFFECT_ON_OUTPUT = ("force", "threads", "grid_dir")  # the grids are verified, wherever they are
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """With neither a summary nor a failure, the file was done already."""
+
+    name: str
+    summary: Summary | None = None
+    failure: Failure | None = None
+    rows_left_out: int = 0
+
+
+def run_batch(plan: Plan, options: Options, workers: Workers) -> Generator[Outcome, None, None]:
+    """One outcome a file, as each ends. Only wrong options and missing grids stop the batch."""
+    options = _settled(options)
+    if plan.items:
+        Job(plan.items[0].input, plan.folder, options, large=False)  # refuses wrong options once, not once a file
+    for name, error in plan.refused:
+        yield Outcome(name, failure=failure(name, error))
+    batch = _Batch(plan, options)
+    waiting = []
+    for item in plan.items:
+        try:
+            if entry := batch.done(item):
+                yield Outcome(item.name, rows_left_out=entry.rows_left_out)
+            else:
+                waiting.append(item)
+        except (Egsa87Error, OSError) as error:
+            yield Outcome(item.name, failure=failure(item.name, error))
+    if not waiting:
+        return
+    with _workspace(plan.folder) as workspace:
+        tasks = [Task(item.name, item.input, item.output.name, workspace, options, batch.large) for item in waiting]
+        with closing(workers(tasks)) as answers:
+            for index, answer in answers:
+                yield batch.accept(waiting[index], answer)
+
+
+def _settled(options: Options) -> Options:
+    """The options with the very files that they mean here, so that no worker looks for its own."""
+    folders = store.search_folders(options.grid_dir)
+    geoid = store.find_geoid(options.geoid, folders) if options.heights == "orthometric" else None
+    return replace(options, geoid=geoid, model=options.model and Path(options.model).absolute())
+
+
+@contextmanager
+def _workspace(folder: Path) -> Iterator[Path]:
+    """Not from `tempfile`, whose folders are closed to workers that run as another user."""
+    is_new = not folder.exists()
+    workspace = folder / f".egsa87-{uuid.uuid4().hex[:12]}"
+    workspace.mkdir(parents=True)
+    try:
+        yield workspace
+    finally:
+        shutil.rmtree(workspace, ignore_errors=True)
+        if is_new:
+            with suppress(OSError):  # unless something was converted
+                folder.rmdir()
+
+
+class _Batch:
+    def __init__(self, plan: Plan, options: Options) -> None:
+        self._folder, self._force = plan.folder, options.force
+        self._record = Record(plan.folder)
+        self._contents: dict[Item, str] = {}
+        given = {name: value for name, value in asdict(options).items() if name not in _NO_EFFECT_ON_OUTPUT}
+        given |= {name: fingerprint(Path(given[name])) for name in ("geoid", "model") if given[name]}
+        self._settings = digest([egsa87.__version__, *sorted(given.items())])
+        # One path for the whole folder, reruns too, so that a vertex which two tiles share comes out the same.
+        earlier = None if options.force else self._record.large(self._settings)
+        total = sum(item.input.stat().st_size for item in plan.items if item.input.is_file())
+        self.large = total >= LARGE_INPUT_BYTES if earlier is None else earlier
+
+    def done(self, item: Item) -> Entry | None:
+        """Also refuses, before any work, an output that would replace somebody else's file."""
+        content = self._contents[item] = _content(item)
+        if not self._force and (entry := self._record.done(item.output, content, self._settings)):
+            return entry
+        target = self._folder / item.output
+        staging.refuse_existing(target, self._force or target in self._record.own_files(item.output, item.input))
+        return None
+
+    def accept(self, item: Item, answer: Summary | Failure) -> Outcome:
+        if isinstance(answer, Summary):
+            try:
+                self._move_into_place(item, answer)
+                return Outcome(item.name, answer, rows_left_out=answer.skipped)
+            except (Egsa87Error, OSError) as error:
+                answer = failure(item.name, error)
+        if answer.code == "grids-missing":
+            raise GridsMissingError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
+        if (self._folder / item.output).exists():
+            answer = answer._replace(text=f"{answer.text} (the {item.output} in the output folder is an older file)")
+        return Outcome(item.name, failure=answer)
+
+    def _move_into_place(self, item: Item, summary: Summary) -> None:
+        assert summary.output
+        made, target = sorted(summary.output.parent.iterdir()), self._folder / item.output
+        own = self._record.own_files(item.output, item.input)
+        for place in {target.with_name(file.name) for file in made}.union(staging.side_files(target)) - own:
+            # map.shp and map.jpg both write map.prj.
+            new = summary.output.with_name(place.name)
+            shared = place != target and place.is_file() and new.is_file() and filecmp.cmp(place, new, shallow=False)
+            staging.refuse_existing(place, self._force or shared)
+        files = {file.name: fingerprint(file) for file in made}
+        target.parent.mkdir(parents=True, exist_ok=True)
+        # Recorded first: an entry counts only while its files are there, and files with no entry are nobody's.
+        output, content = item.output.as_posix(), self._contents[item]
+        self._record.add(Entry(output, str(item.input), content, self._settings, self.large, files, summary.skipped))
+        with staging.staged(target, force=True) as stage:
+            for file in made:
+                file.replace(stage.with_name(file.name))
+        for old in own - {target.with_name(name) for name in files}:
+            if not staging.sharing(target, old.suffix.lower()):
+                old.unlink(missing_ok=True)
+        summary.output = target
+
+
+def _content(item: Item) -> str:
+    """A large file is not hashed whole, so its time of change counts too, which no copy or unzip can set back."""
+    marks = [(path.name, fingerprint(path)) for path in (item.input, *item.beside)]
+    large = [path for path, (_, mark) in zip((item.input, *item.beside), marks, strict=True) if " " in mark]
+    return digest([marks, [(str(path), path.stat().st_ctime_ns) for path in large]])
