@@ -11,9 +11,9 @@ from egsa87.cli.need_grids import with_grids
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.explain import explain as explain_steps
 from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.operation import Operation, Result
 from egsa87.model.status import Status
 from egsa87.model.systems import get_system
-from egsa87.model.transformer import Result, Transformer
 from egsa87.pipeline.typed_point import read_typed
 
 app = new_app()
@@ -45,34 +45,34 @@ def point(
     """
     typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
 
-    def attempt(method: str) -> tuple[Transformer, Result]:
-        transformer = Transformer(typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid)
-        return transformer, transformer.transform(typed.x, typed.y, typed.z)
+    def attempt(method: str) -> tuple[Operation, Result]:
+        operation = Operation(typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid)
+        return operation, operation.transform(typed.x, typed.y, typed.z)
 
     fallback = partial(attempt, "helmert") if allow_approximate else None
-    transformer, result = with_grids(partial(attempt, method), fallback, hint=True)
-    how, accuracy = describe_method(transformer, {result.status})
-    steps = explain_steps(transformer, typed.x, typed.y, typed.z) if explain else []
+    operation, result = with_grids(partial(attempt, method), fallback, hint=True)
+    how, accuracy = describe_method(operation, {result.status})
+    steps = explain_steps(operation, typed.x, typed.y, typed.z) if explain else []
     if as_json:
         data = {"x": result.x, "y": result.y, "z": result.z, "status": str(result.status), "accuracy": accuracy}
-        data |= {"from": transformer.source, "to": transformer.target, "heights": transformer._height_kinds[1]}
+        data |= {"from": operation.source, "to": operation.target, "heights": operation.height_kinds[1]}
         listed = [{"step": step.code, "title": step.title, "values": dict(step.values)} for step in steps]
         show_json(data | ({"steps": listed} if explain else {}))
     else:
         for number, step in enumerate(steps, 1):
             show(f"{number}. {step.title}\n   " + "   ".join(f"{label} {text}" for label, text in step.values))
-        show(_line(transformer, result, dms))
-    say(f"{transformer.source}{'' if source else ' (from the numbers)'} → {transformer.target} by {how}")
-    say_notices(notices_for(transformer, {result.status}, with_heights=typed.z is not None))
+        show(_line(operation, result, dms))
+    say(f"{operation.source}{'' if source else ' (from the numbers)'} → {operation.target} by {how}")
+    say_notices(notices_for(operation, {result.status}, with_heights=typed.z is not None))
 
 
-def _line(transformer: Transformer, result: Result, dms: bool) -> str:
-    target = transformer._systems[1]
+def _line(operation: Operation, result: Result, dms: bool) -> str:
+    target = operation.systems[1]
     if target.form == "geographic":
         parts = [f"{name} {format_dms(v) if dms else f'{v:.9f}'}" for name, v in (("φ", result.y), ("λ", result.x))]
     else:
         parts = [f"{name} {value:.3f}" for name, value in zip(target.axes, (result.x, result.y), strict=False)]
     if result.z is not None:
-        third = {"orthometric": "H", "keep": "z"}.get(transformer._height_kinds[1], target.axes[2])
+        third = {"orthometric": "H", "keep": "z"}.get(operation.height_kinds[1], target.axes[2])
         parts.append(f"{third} {result.z:z.3f}")
     return "  ".join([*parts, str(Status(result.status))])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.frames import Form
+from egsa87.model.operation import Operation
 from egsa87.model.status import Status
-from egsa87.model.transformer import Transformer
 
 
 class Step(NamedTuple):
@@ -28,22 +28,22 @@ _STEPS = {
 }
 
 
-def explain(transformer: Transformer, x: float, y: float, z: float | None = None) -> list[Step]:
-    """The steps that `transformer.transform(x, y, z)` takes, as that very code reports them. A bad point raises."""
-    result = transformer.transform(x, y, z)
-    source, target = transformer._systems
-    height_in, height_out = ("H" if kind == "orthometric" else "h" for kind in transformer._height_kinds)
+def explain(operation: Operation, x: float, y: float, z: float | None = None) -> list[Step]:
+    """The steps that `operation.transform(x, y, z)` takes, as that very code reports them. A bad point raises."""
+    result = operation.transform(x, y, z)
+    source, target = operation.systems
+    height_in, height_out = ("H" if kind == "orthometric" else "h" for kind in operation.height_kinds)
     steps = [Step("input", f"input, {source.title}", coordinates(source.form, x, y, z, height_in))]
 
     def trace(code: str, frame: str, values: tuple[float, ...]) -> None:
         title, labels = _STEPS[code]
         steps.append(Step(code, title.format(frame), _metres(labels, values)))
 
-    transformer._move_one(x, y, z or 0.0, trace)
+    operation.move_one(x, y, z or 0.0, trace)
     steps.append(
         Step("result", f"result, {target.title}", coordinates(target.form, result.x, result.y, result.z, height_out))
     )
-    if target.form == "plane" and transformer._settings.model is None:
+    if target.form == "plane" and operation.settings.model is None:
         frame = target.frame(island=result.status is Status.KASTELLORIZO)
         longitude, latitude, _ = frame.to_geographic(result.x, result.y, 0.0)
         values = coordinates("geographic", longitude, latitude, None)

@@ -2,8 +2,8 @@
 
 import math
 
+from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
-from egsa87.model.transformer import Transformer
 
 KASTELLORIZO = Message(
     "kastellorizo",
@@ -39,9 +39,9 @@ ELLIPSOIDAL_INPUT = Message(
 )
 
 
-def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights: bool) -> list[Message]:
+def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bool) -> list[Message]:
     """The notices for a job whose points had these statuses."""
-    source, target = transformer._systems
+    source, target = operation.systems
     found = [
         Message("read-as-htrs07", f"{datum} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise")
         for datum in sorted({source.read_as_htrs07, target.read_as_htrs07} - {""})[-1:]
@@ -50,32 +50,32 @@ def notices_for(transformer: Transformer, statuses: set[Status], *, with_heights
         found.append(LOOKS_LIKE_EGSA87)
     if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
         found.append(KASTELLORIZO)
-    if Status.APPROXIMATE in statuses and transformer._settings.model is None:
+    if Status.APPROXIMATE in statuses and operation.settings.model is None:
         found.append(APPROXIMATE)
     if not with_heights:
         if source.on_htrs07 != target.on_htrs07 and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)
-    elif transformer.heights == "ellipsoidal" and target.form != "geocentric":
+    elif operation.heights == "ellipsoidal" and target.form != "geocentric":
         found.append(ELLIPSOIDAL if source.on_htrs07 else ELLIPSOIDAL_INPUT)
-    elif transformer._sea_level:
-        geoid = transformer._sea_level.geoid
-        step = "h = H + N" if transformer._sea_level.source_is_orthometric else "H = h − N"
+    elif operation.sea_level:
+        geoid = operation.sea_level.geoid
+        step = "h = H + N" if operation.sea_level.source_is_orthometric else "H = h − N"
         kind = "the HEPOS geoid" if geoid.is_hepos else "a geoid not verified as the HEPOS one"
         found.append(Message("geoid" if geoid.is_hepos else "other-geoid", f"{step}, with {kind}: {geoid.path}"))
-    elif transformer.heights == "orthometric":
+    elif operation.heights == "orthometric":
         found.append(SEA_LEVEL_KEPT)
     return found
 
 
-def describe_method(transformer: Transformer, statuses: set[Status]) -> tuple[str, float]:
+def describe_method(operation: Operation, statuses: set[Status]) -> tuple[str, float]:
     """How the points were transformed, in words, and the horizontal accuracy in metres."""
-    settings, accuracy = transformer._settings, transformer.accuracy
+    settings, accuracy = operation.settings, operation.accuracy
     if settings.model:
         how = f"a fitted model ({settings.model.description})"
-    elif transformer._route.accuracy == 0:
+    elif operation.route.accuracy == 0:
         how = "no change of datum"
     elif statuses == {Status.KASTELLORIZO}:
-        how, accuracy = "the official Kastellorizo shift", transformer._accuracy_with(0.1)
+        how, accuracy = "the official Kastellorizo shift", operation.accuracy_with(0.1)
     elif settings.source.mainland and settings.target.mainland:
         how = "the official model" if settings.method == "official" else f"the {settings.method} method"
     else:
