@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from egsa87.errors import InputError
-from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import damaged, new_folder
+from egsa87.files.refusals import damaged
+from egsa87.files.scratch import new_folder
 
 MOST_MEMBERS = 10_000
 ALWAYS_UNPACKED = 2**28
@@ -23,18 +23,18 @@ Members = dict[PurePosixPath, Path]
 _UTF8_NAME, _ENCRYPTED = 0x800, 0x1
 
 
-def unpack(job: Job, scratch: Path) -> Members:
-    """Unpack the job's input, checking every member's checksum."""
+def unpack(path: Path, name: str, scratch: Path) -> Members:
+    """Checks every member's checksum. `name` is the archive's, for messages."""
     folder = new_folder(scratch)
     members: Members = {}
-    with _opened(job) as archive:
+    with _opened(path, name) as archive:
         for number, member in enumerate(archive.infolist()):
-            name = _name(job, member)
-            if not member.is_dir() and "__MACOSX" not in name.parts:
-                if name in members:
-                    raise damaged(job.name, f"it holds {name} twice")
-                members[name] = folder / str(number)
-                with archive.open(member) as packed, members[name].open("wb") as file:
+            place = _place(name, member_name(member))
+            if not member.is_dir() and "__MACOSX" not in place.parts:
+                if place in members:
+                    raise damaged(name, f"it holds {place} twice")
+                members[place] = folder / str(number)
+                with archive.open(member) as packed, members[place].open("wb") as file:
                     shutil.copyfileobj(packed, file)
     return members
 
@@ -46,44 +46,47 @@ def pack(members: Members, path: Path) -> None:
 
 
 @contextmanager
-def _opened(job: Job) -> Iterator[zipfile.ZipFile]:
+def _opened(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
     try:
-        with zipfile.ZipFile(job.input) as archive:
-            _check(job, archive.infolist())
+        with zipfile.ZipFile(path) as archive:
+            _check(path, name, archive.infolist())
             yield archive
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError) as error:
         if isinstance(error, OSError) and error.errno != errno.EINVAL:  # EINVAL is a seek to a damaged offset
             raise
-        raise damaged(job.name, str(error) or "a member ends early") from None
+        raise damaged(name, str(error) or "a member ends early") from None
 
 
-def _check(job: Job, members: list[zipfile.ZipInfo]) -> None:
+def _check(path: Path, name: str, members: list[zipfile.ZipInfo]) -> None:
     size = sum(member.file_size for member in members)
-    if len(members) > MOST_MEMBERS or size > max(ALWAYS_UNPACKED, GREATEST_RATIO * job.input.stat().st_size):
+    if len(members) > MOST_MEMBERS or size > max(ALWAYS_UNPACKED, GREATEST_RATIO * path.stat().st_size):
         raise InputError(
-            f"{job.name} would unpack to {len(members):,} files of {size / 1e6:,.0f} MB, too much for its size; "
+            f"{name} would unpack to {len(members):,} files of {size / 1e6:,.0f} MB, too much for its size; "
             "if you trust it, unpack it yourself",
             code="too-large",
         )
     for member in members:
         if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(
-                f"{job.name} has a password or an unusual compression; unpack it first", code="unsupported-format"
+                f"{name} has a password or an unusual compression; unpack it first", code="unsupported-format"
             )
 
 
-def _name(job: Job, member: zipfile.ZipInfo) -> PurePosixPath:
+def member_name(info: zipfile.ZipInfo) -> str:
     """Greek Windows writes names in code page 737, and macOS in UTF-8, both without saying so."""
-    text = member.filename
-    if not member.flag_bits & _UTF8_NAME:
-        try:
-            raw = member.orig_filename.encode("cp437")
-            text = raw.decode("utf-8")
-        except UnicodeDecodeError:
-            text = raw.decode("cp737")
-    name = PurePosixPath(text.replace("\\", "/"))
-    if name.is_absolute() or ".." in name.parts or ":" in text[:2]:
-        raise InputError(f"{job.name}: its member {text} points outside the archive", code="points-elsewhere")
-    return name
+    if info.flag_bits & _UTF8_NAME:
+        return info.filename
+    raw = info.orig_filename.encode("cp437")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp737")
+
+
+def _place(name: str, member: str) -> PurePosixPath:
+    place = PurePosixPath(member.replace("\\", "/"))
+    if place.is_absolute() or ".." in place.parts or ":" in member[:2]:
+        raise InputError(f"{name}: its member {member} points outside the archive", code="points-elsewhere")
+    return place

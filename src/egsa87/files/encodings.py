@@ -60,7 +60,7 @@ def _bytes_by_character(page: str) -> NDArray[np.uint8]:
 def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding:
     with path.open("rb") as file:
         start = file.read(4096)
-    marked = next((Encoding(*item) for item in _MARKS.items() if start.startswith(item[1])), None)
+    marked = _marked(start)
     # Digits and separators have a zero byte in UTF-16, and no other text has any.
     even, odd = start[::2].count(0), start[1::2].count(0)
     wide = Encoding("utf-16-be" if even > odd else "utf-16-le")
@@ -106,6 +106,26 @@ def _best_fit(evidence: bytes) -> str:
         return len(_LIKELY.findall(text)) - 2 * len(_UNLIKELY.findall(text)) - misread_alpha
 
     return max(_GREEK_PAGES, key=score)
+
+
+def marked_codec(path: Path) -> str | None:
+    """The codec that the file's byte-order mark names, and that drops the mark."""
+    with path.open("rb") as file:
+        marked = _marked(file.read(4))
+    return marked and ("utf-8-sig" if marked.name == "utf-8" else marked.name[:6])
+
+
+def _marked(start: bytes) -> Encoding | None:
+    return next((Encoding(*item) for item in _MARKS.items() if start.startswith(item[1])), None)
+
+
+def read_small_text(path: Path, limit: int) -> str:
+    """The first `limit` bytes of a .prj, .cpg or world file, which Notepad may have saved, without padding.
+
+    Only names can be other than ASCII in them, so the code page does not matter.
+    """
+    with path.open("rb") as file:
+        return file.read(limit).decode(marked_codec(path) or "utf-8", "replace").strip("\x1a\0 \t\r\n")
 
 
 def detect_newline(path: Path, encoding: Encoding) -> str:

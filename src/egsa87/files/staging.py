@@ -8,51 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from egsa87.errors import InputError
-
-REJECTS = ".rejects.csv"
-"""Added to an output's name, it names the file of rows that were left out."""
-
-# Files that other programs leave beside a data file and then trust. Once the data is replaced, they are wrong:
-# an old index hides features, and an old .aux.xml overrides a raster's own georeferencing.
-_RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
-_AFTER_NAME = {".gpkg": ("-wal", "-shm", "-journal"), **dict.fromkeys(_RASTERS, (".aux.xml", ".aux", ".ovr", ".msk"))}
-_AFTER_STEM = {
-    ".shp": (".qix", ".sbn", ".sbx", ".fbn", ".fbx", ".ain", ".aih", ".qpj", ".cpg", ".prj"),
-    ".gml": (".gfs", ".xsd"),
-    **dict.fromkeys((".las", ".laz"), (".lax", ".wdp", ".wdz", ".prj")),
-    ".dxf": (".prj",),
-    **{end: (".wld", ".aux", ".rrd", ".prj", f"{end}w", f".{end[1]}{end[-1]}w") for end in _RASTERS},
-}
-_PICTURES = (".jpg", ".jpeg", ".png", ".bmp")  # maps only by their side files
-
-
-def beside(path: Path, *endings: str) -> list[Path]:
-    """The existing files with the stem of `path` and one of these endings, in either letter case."""
-    return _existing(path, path.stem, *endings)
-
-
-def _existing(path: Path, start: str, *endings: str) -> list[Path]:
-    names = (start + cased for ending in endings for cased in (ending, ending.upper()))
-    return [file for name in names if (file := path.with_name(name)).is_file()]
-
-
-def sharing(path: Path, ending: str) -> list[Path]:
-    """The neighbours of `path`, in other formats, that would take its side file with this ending for their own."""
-    others = (other for other, endings in _AFTER_STEM.items() if ending in endings and other != path.suffix.lower())
-    return [file for file in beside(path, *others) if not _is_plain_picture(file)]
-
-
-def _is_plain_picture(path: Path) -> bool:
-    suffix = path.suffix.lower()
-    worlds = (ending for ending in _AFTER_STEM[suffix] if "w" in ending)
-    return suffix in _PICTURES and not beside(path, *worlds) and not _existing(path, path.name, ".aux.xml")
-
-
-def side_files(path: Path) -> list[Path]:
-    """The existing side files of `path`, less those that may belong to a neighbour with the same stem."""
-    suffix = path.suffix.lower()
-    own = (ending for ending in _AFTER_STEM.get(suffix, ()) if not sharing(path, ending))
-    return _existing(path, path.name, *_AFTER_NAME.get(suffix, ()), REJECTS) + beside(path, *own)
+from egsa87.files.side_files import AFTER_STEM, PICTURES, beside, sharing, side_files
+from egsa87.files.side_files import REJECTS as REJECTS
 
 
 def refuse_existing(path: Path, force: bool) -> None:
@@ -73,7 +30,7 @@ def staged(path: Path, *, force: bool = False) -> Iterator[Path]:
     refuse_existing(path, force)
     with staged_folder(path.parent, force=force, last=path.name) as folder:
         yield folder / path.name
-        for ending in _AFTER_STEM.get(path.suffix.lower(), ()):
+        for ending in AFTER_STEM.get(path.suffix.lower(), ()):
             for new in beside(folder / path.name, ending)[:1]:
                 _spare_neighbours(path, new, ending)
 
@@ -82,7 +39,7 @@ def _spare_neighbours(path: Path, new: Path, ending: str) -> None:
     """Refuse the staged side file `new` if it would relabel a neighbour. Drop it if the neighbour's says the same."""
     neighbours, old = sharing(path, ending), beside(path, ending)
     if not old:  # these have no CRS inside them, so programs believe any .prj that turns up
-        neighbours = [file for file in neighbours if file.suffix.lower() in (".shp", *_PICTURES)]
+        neighbours = [file for file in neighbours if file.suffix.lower() in (".shp", *PICTURES)]
     if not neighbours:
         return
     if not old or not _say_the_same(old[0], new):

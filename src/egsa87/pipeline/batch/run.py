@@ -11,6 +11,7 @@ from pathlib import Path
 import egsa87
 from egsa87.errors import Egsa87Error, GridsMissingError
 from egsa87.files import staging
+from egsa87.files.side_files import sharing, side_files
 from egsa87.formats.job import LARGE_INPUT_BYTES, Job
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
@@ -119,7 +120,7 @@ class _Batch:
         assert summary.output
         made, target = sorted(summary.output.parent.iterdir()), self._folder / item.output
         own = self._record.own_files(item.output, item.input)
-        for place in {target.with_name(file.name) for file in made}.union(staging.side_files(target)) - own:
+        for place in {target.with_name(file.name) for file in made}.union(side_files(target)) - own:
             # map.shp and map.jpg both write map.prj.
             new = summary.output.with_name(place.name)
             shared = place != target and place.is_file() and new.is_file() and filecmp.cmp(place, new, shallow=False)
@@ -133,7 +134,7 @@ class _Batch:
             for file in made:
                 file.replace(stage.with_name(file.name))
         for old in own - {target.with_name(name) for name in files}:
-            if not staging.sharing(target, old.suffix.lower()):
+            if not sharing(target, old.suffix.lower()):
                 old.unlink(missing_ok=True)
         summary.output = target
 

@@ -42,7 +42,7 @@ def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:
         )
         files = {ending: path for ending, path in spellings if path.is_file()}
         return [_complete(Parts(stem, job.name, files | {".shp": job.input}))], {}
-    members = archive.unpack(job, scratch)
+    members = archive.unpack(job.input, job.name, scratch)
     by_name = {str(name).casefold(): name for name in members}
     stems = [str(name.with_suffix("")) for name in members if name.suffix.lower() == ".shp"]
     if not stems:
