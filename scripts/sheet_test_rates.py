@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from egsa87.analysis.border_steps import border_test
+from egsa87.analysis.map_sheets.border_steps import border_test
 
 SHEET = np.array([22e3, 27.7e3])  # 15′ × 15′ in the middle of Greece
 LAYOUTS = {"8 × 8 sheets, 8 points each": (8, 8, 8), "4 × 4, 8 each": (4, 4, 8), "2 × 2, 40 each": (2, 2, 40)}

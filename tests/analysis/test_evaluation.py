@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from egsa87 import InputError, OptionError
 from egsa87.analysis.common_points import make_pairs, read_pairs
-from egsa87.analysis.evaluation import evaluate
-from egsa87.analysis.fitting import fit
-from egsa87.analysis.suspects import find_suspects
+from egsa87.analysis.evaluation.control_errors import evaluate
+from egsa87.analysis.evaluation.suspects import find_suspects
+from egsa87.analysis.fitting.fit import fit
 from tests import planted, reference
 
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from egsa87.analysis.baselines import Baseline, read_baselines
-from egsa87.analysis.fieldwork import campaign
+from egsa87.analysis.fieldwork.baselines import Baseline, read_baselines
+from egsa87.analysis.fieldwork.campaign import campaign
 from egsa87.analysis.point_lists import make_points
 from egsa87.errors import InputError, OptionError
 from tests import reference, sheet_fields

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from egsa87 import InputError, OptionError, Transformer
 from egsa87.analysis.common_points import make_pairs, read_pairs
-from egsa87.analysis.fitting import fit
+from egsa87.analysis.fitting.fit import fit
 from tests import planted, reference
 
 PLANTED = {"tx": 190.0, "ty": -60.0, "tz": -250.0, "rx": 0.8, "ry": -0.5, "rz": 1.2, "ds": 2.5}

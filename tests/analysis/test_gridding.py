@@ -6,9 +6,9 @@ import pytest
 from scipy.interpolate import RBFInterpolator
 
 from egsa87 import InputError, Transformer
-from egsa87.analysis import gridding
 from egsa87.analysis.common_points import make_pairs, read_pairs
-from egsa87.analysis.fitting import fit
+from egsa87.analysis.fitting import gridding
+from egsa87.analysis.fitting.fit import fit
 from egsa87.geodesy.box import Box
 from tests import planted
 

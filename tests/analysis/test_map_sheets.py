@@ -5,9 +5,9 @@ import pyogrio.raw
 import pytest
 import shapely
 
-from egsa87.analysis.border_steps import border_test
 from egsa87.analysis.common_points import make_pairs
-from egsa87.analysis.map_sheets import sheets
+from egsa87.analysis.map_sheets.border_steps import border_test
+from egsa87.analysis.map_sheets.by_sheet import sheets
 from egsa87.errors import InputError, OptionError
 from tests import reference
 from tests.sheet_fields import ATHENS, field, from_old_datum

@@ -3,9 +3,9 @@ import pyproj
 import pytest
 
 from egsa87.analysis.common_points import make_pairs
-from egsa87.analysis.fitting import fit
+from egsa87.analysis.fitting.fit import fit
 from egsa87.analysis.point_lists import make_points
-from egsa87.analysis.roughness import homogeneity
+from egsa87.analysis.roughness.homogeneity import homogeneity
 from egsa87.errors import GridError, InputError, OptionError
 from tests import reference, synthetic
 

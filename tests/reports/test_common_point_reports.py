@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from egsa87.analysis.common_points import make_pairs
-from egsa87.analysis.diagnosis import diagnose
-from egsa87.analysis.evaluation import evaluate
-from egsa87.analysis.fitting import fit
+from egsa87.analysis.diagnosis.verdict import diagnose
+from egsa87.analysis.evaluation.control_errors import evaluate
+from egsa87.analysis.fitting.fit import fit
 from egsa87.reports import tables
 from egsa87.reports.diagnosis import diagnosis_report
 from egsa87.reports.evaluation import _distribution, _errors_by_point, evaluation_report

@@ -6,17 +6,17 @@ from egsa87.exports import export_lazily as _export_lazily
 
 if TYPE_CHECKING:
     from egsa87.analysis.common_points import make_pairs, read_pairs
-    from egsa87.analysis.diagnosis import Diagnosis, diagnose
-    from egsa87.analysis.evaluation import Evaluation, evaluate
-    from egsa87.analysis.fieldwork import Campaign, campaign
-    from egsa87.analysis.fitting import Fit, fit
-    from egsa87.analysis.land import on_land
-    from egsa87.analysis.map_sheets import Sheets, sheets
+    from egsa87.analysis.diagnosis.verdict import Diagnosis, diagnose
+    from egsa87.analysis.evaluation.control_errors import Evaluation, evaluate
+    from egsa87.analysis.fieldwork.campaign import Campaign, campaign
+    from egsa87.analysis.fitting.fit import Fit, fit
+    from egsa87.analysis.map_sheets.by_sheet import Sheets, sheets
     from egsa87.analysis.point_lists import make_points, read_points
-    from egsa87.analysis.roughness import Homogeneity, homogeneity
+    from egsa87.analysis.roughness.homogeneity import Homogeneity, homogeneity
     from egsa87.formats.lists.points import Pairs
     from egsa87.model.fitted import FittedModel
     from egsa87.model.fitted_file import load_model
+    from egsa87.model.land import on_land
 
 
 __all__ = [
@@ -46,14 +46,14 @@ _export_lazily(
     __name__,
     {
         "analysis.common_points": ("make_pairs", "read_pairs"),
-        "analysis.diagnosis": ("Diagnosis", "diagnose"),
-        "analysis.evaluation": ("Evaluation", "evaluate"),
-        "analysis.fitting": ("Fit", "fit"),
-        "analysis.fieldwork": ("Campaign", "campaign"),
-        "analysis.land": ("on_land",),
-        "analysis.map_sheets": ("Sheets", "sheets"),
+        "analysis.diagnosis.verdict": ("Diagnosis", "diagnose"),
+        "analysis.evaluation.control_errors": ("Evaluation", "evaluate"),
+        "analysis.fitting.fit": ("Fit", "fit"),
+        "analysis.fieldwork.campaign": ("Campaign", "campaign"),
+        "model.land": ("on_land",),
+        "analysis.map_sheets.by_sheet": ("Sheets", "sheets"),
         "analysis.point_lists": ("make_points", "read_points"),
-        "analysis.roughness": ("Homogeneity", "homogeneity"),
+        "analysis.roughness.homogeneity": ("Homogeneity", "homogeneity"),
         "formats.lists.points": ("Pairs",),
         "model.fitted": ("FittedModel",),
         "model.fitted_file": ("load_model",),

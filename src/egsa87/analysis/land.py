@@ -1,41 +1,5 @@
-"""The outline of the land, good to a few hundred metres, from GSHHG. Its credit and licence are in `data/`."""
+"""The outline is in `egsa87.model.land`; this name stays until the page imports it from there."""
 
-import json
-from functools import cache
-from importlib.resources import files
+from egsa87.model.land import neighbours, outline
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from egsa87.geodesy.numeric import Floats
-from egsa87.geodesy.polygon import inside_rings
-
-CREDIT = "Coastline: GSHHG (Wessel and Smith), LGPL"
-
-
-def outline() -> list[Floats]:
-    """The Greek mainland and islands, largest first. Each is a closed, read-only ring with a row of λ, φ per point."""
-    return list(_rings()["greece"])
-
-
-def neighbours() -> list[Floats]:
-    """The land around Greece, in the same form."""
-    return list(_rings()["abroad"])
-
-
-def on_land(lon: ArrayLike, lat: ArrayLike) -> NDArray[np.bool_]:
-    """Whether each point is on Greek land, in the shape that came in. A point on the shore can fall either way."""
-    x, y = np.broadcast_arrays(np.asarray(lon, float), np.asarray(lat, float))
-    return inside_rings(outline(), x.ravel(), y.ravel()).reshape(x.shape)
-
-
-@cache
-def _rings() -> dict[str, list[Floats]]:
-    document = json.loads(files(__package__).joinpath("data", "land.json").read_text(encoding="ascii"))
-
-    def decoded(steps: list[int]) -> Floats:
-        ring: Floats = np.reshape(steps, (-1, 2)).cumsum(axis=0) / document["units_per_degree"]
-        ring.flags.writeable = False
-        return ring
-
-    return {part: [decoded(steps) for steps in document[part]] for part in ("greece", "abroad")}
+__all__ = ["neighbours", "outline"]

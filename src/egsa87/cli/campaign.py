@@ -11,7 +11,7 @@ from egsa87.cli.point_list import read_list
 from egsa87.errors import InputError
 
 if TYPE_CHECKING:
-    from egsa87.analysis.fieldwork import Campaign
+    from egsa87.analysis.fieldwork.campaign import Campaign
 
 app = new_app()
 
@@ -64,8 +64,8 @@ def campaign(
     """
     arguments = locals()
     outputs = reporting.Outputs(report, figures, figure_format, force)
-    from egsa87.analysis import fieldwork
-    from egsa87.analysis.baselines import read_baselines
+    from egsa87.analysis.fieldwork import campaign as fieldwork
+    from egsa87.analysis.fieldwork.baselines import read_baselines
 
     text_options = {"encoding": encoding, "separator": separator, "decimal": decimal}
     try:

@@ -45,7 +45,7 @@ def diagnose(
     """
     outputs = reporting.Outputs(report, figures, figure_format, force)
     pairs = common_points.read(locals())
-    from egsa87.analysis import diagnosis
+    from egsa87.analysis.diagnosis import verdict as diagnosis
     from egsa87.reports import tables
 
     file = data or (pairs.target.details.get("name") if second else None)

@@ -45,8 +45,8 @@ def evaluate(
     """
     outputs = reporting.Outputs(report, figures, figure_format, force)
     pairs = common_points.read(locals())
-    from egsa87.analysis import evaluation
     from egsa87.analysis.common_points import few
+    from egsa87.analysis.evaluation import control_errors as evaluation
     from egsa87.reports import tables
 
     result = with_grids(

@@ -68,8 +68,8 @@ def fit(
     if output:
         _check_output(output, [first, second, report], gridded=grid is not None, force=force)
     pairs = common_points.read(locals())
-    from egsa87.analysis import fitting
     from egsa87.analysis.common_points import few
+    from egsa87.analysis.fitting import fit as fitting
     from egsa87.reports import tables
 
     known = set(pairs.source.ids)  # an identifier may itself hold a comma

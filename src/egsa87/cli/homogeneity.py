@@ -12,7 +12,7 @@ from egsa87.cli.point_list import read_list, typed_point
 from egsa87.errors import OptionError
 
 if TYPE_CHECKING:
-    from egsa87.analysis.roughness import Homogeneity
+    from egsa87.analysis.roughness.homogeneity import Homogeneity
 
 app = new_app()
 
@@ -68,7 +68,7 @@ def homogeneity(
     if site and points:
         raise OptionError("give --site or --points, not both")
     outputs = reporting.Outputs(report, figures, figure_format, force)
-    from egsa87.analysis import roughness
+    from egsa87.analysis.roughness import homogeneity as roughness
 
     sites = read_list(points, arguments) if points else typed_point(site, arguments) if site else None
     files = (grids[0], grids[1]) if grids else None

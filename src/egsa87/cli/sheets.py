@@ -53,7 +53,7 @@ def sheets(
     """
     outputs = reporting.Outputs(report, figures, figure_format, force)
     pairs = common_points.read(locals())
-    from egsa87.analysis import map_sheets
+    from egsa87.analysis.map_sheets import by_sheet as map_sheets
     from egsa87.reports import map_sheets_tables as tables
 
     result = with_grids(

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from egsa87.analysis.common_points import few
-from egsa87.analysis.evaluation import PERCENTILES, PUBLISHED, PUBLISHED_SOURCE, Evaluation
+from egsa87.analysis.evaluation.control_errors import PERCENTILES, PUBLISHED, PUBLISHED_SOURCE, Evaluation
 from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
 from egsa87.wording import counted

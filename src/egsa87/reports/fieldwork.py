@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from egsa87.analysis import occupation as specification
-from egsa87.analysis.coverage import Coverage
-from egsa87.analysis.fieldwork import Campaign
-from egsa87.analysis.loops import Loops, limits
-from egsa87.analysis.occupation import Occupation
+from egsa87.analysis.fieldwork import occupation as specification
+from egsa87.analysis.fieldwork.campaign import Campaign
+from egsa87.analysis.fieldwork.coverage import Coverage
+from egsa87.analysis.fieldwork.loops import Loops, limits
+from egsa87.analysis.fieldwork.occupation import Occupation
 from egsa87.reports import fieldwork_tables as tables
 from egsa87.reports import maps, sheet_maps, style
 from egsa87.reports.page import Report

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from egsa87.analysis.common_points import few
-from egsa87.analysis.coverage import AIM, Coverage
-from egsa87.analysis.loops import Loops, limits
-from egsa87.analysis.occupation import Occupation
+from egsa87.analysis.fieldwork.coverage import AIM, Coverage
+from egsa87.analysis.fieldwork.loops import Loops, limits
+from egsa87.analysis.fieldwork.occupation import Occupation
 from egsa87.wording import counted
 
 _VERDICTS = {

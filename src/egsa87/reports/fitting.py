@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from egsa87.analysis.common_points import few
-from egsa87.analysis.fitting import FOLDS, Fit
+from egsa87.analysis.fitting.fit import FOLDS, Fit
 from egsa87.geodesy.box import Box
 from egsa87.model.fitted_surface import MAINLAND
 from egsa87.model.parameters import TM07, TM87

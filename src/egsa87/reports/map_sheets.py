@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from egsa87.analysis.border_steps import SHIFTS
-from egsa87.analysis.map_sheets import Sheets
+from egsa87.analysis.map_sheets.border_steps import SHIFTS
+from egsa87.analysis.map_sheets.by_sheet import Sheets
 from egsa87.reports import map_sheets_tables as tables
 from egsa87.reports import maps, sheet_maps, style
 from egsa87.reports.page import Report

@@ -1,7 +1,7 @@
 """The words and tables of `sheets`, for the terminal and the report alike. The first row of a table is its header."""
 
 from egsa87.analysis.common_points import few
-from egsa87.analysis.map_sheets import Sheets
+from egsa87.analysis.map_sheets.by_sheet import Sheets
 from egsa87.wording import counted
 
 _VERDICTS = {

@@ -21,9 +21,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from egsa87.analysis import land as coast
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.land import CREDIT, neighbours, outline
 from egsa87.model.parameters import TM87
 from egsa87.reports import style
 
@@ -95,7 +95,7 @@ def _draw_land(axes: Axes, view: Box) -> None:
     axes.text(
         0.008,
         0.008,
-        coast.CREDIT,
+        CREDIT,
         transform=axes.transAxes,
         fontsize=5.5,
         color=style.GREY,
@@ -117,9 +117,7 @@ def _reaches(ring: Floats, view: Box) -> bool:
 
 @cache
 def _projected_land() -> tuple[list[Floats], ...]:
-    return tuple(
-        [np.column_stack(project(*ring.T)) for ring in rings] for rings in (coast.outline(), coast.neighbours())
-    )
+    return tuple([np.column_stack(project(*ring.T)) for ring in rings] for rings in (outline(), neighbours()))
 
 
 def vectors(

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from egsa87.analysis.common_points import Sample
-from egsa87.analysis.evaluation import Residuals
+from egsa87.analysis.evaluation.control_errors import Residuals
 from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
 from egsa87.reports.page import Report

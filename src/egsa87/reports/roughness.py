@@ -10,7 +10,7 @@ from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from egsa87.analysis.grid_steps import node_positions, node_roughness
-from egsa87.analysis.roughness import Homogeneity
+from egsa87.analysis.roughness.homogeneity import Homogeneity
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats

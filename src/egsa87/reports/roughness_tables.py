@@ -1,6 +1,6 @@
 """The words and tables of `homogeneity`, for the terminal and the report alike. A table's first row is its header."""
 
-from egsa87.analysis.roughness import Homogeneity
+from egsa87.analysis.roughness.homogeneity import Homogeneity
 
 _ADVICE = {
     "check": "check on a trig point",

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from egsa87.analysis.sheet_index import SheetIndex
+from egsa87.analysis.map_sheets.sheet_index import SheetIndex
 from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
 

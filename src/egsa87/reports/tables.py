@@ -5,9 +5,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis.diagnosis import Finding, length
-from egsa87.analysis.evaluation import PUBLISHED, Evaluation, Residuals
-from egsa87.analysis.fitting import FOLDS, UNITS, Fit
+from egsa87.analysis.diagnosis.verdict import Finding, length
+from egsa87.analysis.evaluation.control_errors import PUBLISHED, Evaluation, Residuals
+from egsa87.analysis.fitting.fit import FOLDS, UNITS, Fit
 
 Rows: TypeAlias = list[list[str]]
 

@@ -17,9 +17,8 @@ from egsa87.analysis.grid_steps import (
     node_positions,
     node_roughness,
 )
-from egsa87.analysis.land import on_land
-from egsa87.analysis.places import describe_place
 from egsa87.analysis.point_lists import as_points
+from egsa87.analysis.roughness.places import describe_place
 from egsa87.errors import GridError, InputError, OptionError
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.grid import Grid
@@ -28,6 +27,7 @@ from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model import parameters, store, systems
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.gridfile import read_grid
+from egsa87.model.land import on_land
 from egsa87.model.status import Message, Status
 from egsa87.model.store import Corrections, PathLike
 from egsa87.model.transformer import Transformer

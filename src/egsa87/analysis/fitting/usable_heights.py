@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.analysis.common_points import few
-from egsa87.analysis.outliers import find_outliers
+from egsa87.analysis.fitting.outliers import find_outliers
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted_surface import MAINLAND, Region
 from egsa87.model.parameters import PLAIN_SHIFT

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from egsa87.analysis.baselines import Baseline, checked
+from egsa87.analysis.fieldwork.baselines import Baseline, checked
 from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.parameters import GRS80

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from egsa87.analysis.border_steps import SHEET_LEVEL, SHIFTS, BorderTest, border_test
-from egsa87.analysis.evaluation import Evaluation, evaluate
+from egsa87.analysis.evaluation.control_errors import Evaluation, evaluate
+from egsa87.analysis.map_sheets.border_steps import SHEET_LEVEL, SHIFTS, BorderTest, border_test
+from egsa87.analysis.map_sheets.sheet_index import SheetIndex, SheetSource, index_sheets
 from egsa87.analysis.rough_position import degrees_of
-from egsa87.analysis.sheet_index import SheetIndex, SheetSource, index_sheets
 from egsa87.errors import InputError
 from egsa87.formats.lists.points import Pairs
 from egsa87.geodesy.numeric import Floats

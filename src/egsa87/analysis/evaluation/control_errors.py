@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from egsa87 import extras
 from egsa87.analysis.common_points import Sample, records
-from egsa87.analysis.suspects import FEWEST_POINTS, find_suspects
+from egsa87.analysis.evaluation.suspects import FEWEST_POINTS, find_suspects
 from egsa87.errors import InputError
 from egsa87.formats.lists.points import Pairs, Points
 from egsa87.geodesy.numeric import Floats

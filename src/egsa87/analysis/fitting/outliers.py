@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis.suspects import FALSE_ALARM, LEAST_DISAGREEMENT
+from egsa87.analysis.evaluation.suspects import FALSE_ALARM, LEAST_DISAGREEMENT
 from egsa87.geodesy.numeric import Floats
 
 

@@ -6,11 +6,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis import gridding
 from egsa87.analysis.common_points import Sample
-from egsa87.analysis.evaluation import require_planes
-from egsa87.analysis.fitting_heights import OVERRULE, screen_heights
-from egsa87.analysis.least_squares import Solution, solve_geocentric, solve_plane
+from egsa87.analysis.evaluation.control_errors import require_planes
+from egsa87.analysis.fitting import gridding
+from egsa87.analysis.fitting.least_squares import Solution, solve_geocentric, solve_plane
+from egsa87.analysis.fitting.usable_heights import OVERRULE, screen_heights
 from egsa87.errors import InputError
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.numeric import Floats

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from egsa87 import extras
-from egsa87.analysis.baselines import Baseline, read_baselines
-from egsa87.analysis.coverage import Coverage, count_per_sheet
-from egsa87.analysis.loops import Loops, close_loops
-from egsa87.analysis.occupation import Occupation
+from egsa87.analysis.fieldwork.baselines import Baseline, read_baselines
+from egsa87.analysis.fieldwork.coverage import Coverage, count_per_sheet
+from egsa87.analysis.fieldwork.loops import Loops, close_loops
+from egsa87.analysis.fieldwork.occupation import Occupation
+from egsa87.analysis.map_sheets.sheet_index import SheetSource
 from egsa87.analysis.point_lists import as_points
-from egsa87.analysis.sheet_index import SheetSource
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.gnss import read_log
 from egsa87.formats.lists.points import Points

@@ -181,7 +181,7 @@ def _quarters(count: int) -> str:
 
 def _read_polygons(path: Path, source: SheetSource) -> dict[str, list[Floats]]:
     extras.require("gis", "reading sheet polygons")
-    from egsa87.analysis.sheet_polygons import read_sheet_polygons
+    from egsa87.analysis.map_sheets.sheet_polygons import read_sheet_polygons
 
     return read_sheet_polygons(path, source.column or _SHEET_HEADER, source.layer)
 

@@ -6,9 +6,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from egsa87.analysis.land import on_land, outline
-from egsa87.analysis.places import describe_place
+from egsa87.analysis.roughness.places import describe_place
 from egsa87.geodesy.polygon import inside_rings
+from egsa87.model.land import on_land, outline
 from tests.reference import TM87
 
 GREEK = {
@@ -50,7 +50,7 @@ def test_polygons_with_holes_agree_with_geos(seed):
 
 
 def test_the_outline_ships_with_its_licence():
-    assert "LESSER GENERAL PUBLIC" in files("egsa87.analysis").joinpath("data", "COPYING.LESSER").read_text("utf-8")
+    assert "LESSER GENERAL PUBLIC" in files("egsa87.model.land").joinpath("COPYING.LESSER").read_text("utf-8")
 
 
 def test_places_are_named_from_the_nearest_town():

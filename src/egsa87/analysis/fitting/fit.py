@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87 import extras
-from egsa87.analysis import gridding
 from egsa87.analysis.common_points import Sample, few
-from egsa87.analysis.evaluation import Residuals, locate
-from egsa87.analysis.fitting_problem import Problem, pose
-from egsa87.analysis.least_squares import Solution
-from egsa87.analysis.outliers import find_outliers
-from egsa87.analysis.suspects import find_suspects
+from egsa87.analysis.evaluation.control_errors import Residuals, locate
+from egsa87.analysis.evaluation.suspects import find_suspects
+from egsa87.analysis.fitting import gridding
+from egsa87.analysis.fitting.least_squares import Solution
+from egsa87.analysis.fitting.outliers import find_outliers
+from egsa87.analysis.fitting.problem import Problem, pose
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Pairs
 from egsa87.geodesy.numeric import Floats

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis import candidates
-from egsa87.analysis.candidates import NEAR, Candidate
 from egsa87.analysis.common_points import Sample, few
-from egsa87.analysis.evaluation import Residuals
+from egsa87.analysis.diagnosis import candidates
+from egsa87.analysis.diagnosis.candidates import NEAR, Candidate
+from egsa87.analysis.evaluation.control_errors import Residuals
 from egsa87.formats.lists.points import Pairs
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import store

@@ -5,12 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from egsa87.analysis.land import on_land
+from egsa87.analysis.map_sheets.sheet_index import SHEET_DEGREES, SheetIndex, SheetSource, index_sheets
 from egsa87.analysis.rough_position import degrees_of
-from egsa87.analysis.sheet_index import SHEET_DEGREES, SheetIndex, SheetSource, index_sheets
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.polygon import inside_rings
+from egsa87.model.land import on_land
 from egsa87.model.status import Message
 
 AIM = 8

@@ -1,0 +1,1 @@
+"""`diagnose`: which method made some pairs of coordinates."""

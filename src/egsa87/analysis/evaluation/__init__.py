@@ -1,0 +1,1 @@
+"""`evaluate`: the error of a method or a fitted model at control points."""

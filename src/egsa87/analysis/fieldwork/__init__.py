@@ -1,0 +1,1 @@
+"""`campaign`: fieldwork against its specification."""

@@ -1,0 +1,1 @@
+"""`fit`: a transformation, and correction grids, from common points."""

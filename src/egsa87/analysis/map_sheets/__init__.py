@@ -1,0 +1,1 @@
+"""`sheets`: residuals by 1:50,000 sheet."""

@@ -1,0 +1,1 @@
+"""`homogeneity`: where the correction grids are rough."""
