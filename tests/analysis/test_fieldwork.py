@@ -130,7 +130,7 @@ def test_known_stations_supply_the_third_side(tmp_path):
 )
 def test_lists_of_baselines(tmp_path, content):
     (tmp_path / "lines.csv").write_bytes(content)
-    assert read_baselines(tmp_path / "lines.csv") == [("A", "007", 1200.5, -20.25, 3.125)]
+    assert read_baselines(tmp_path / "lines.csv")[0] == [("A", "007", 1200.5, -20.25, 3.125)]
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,22 @@
 """`egsa87 campaign`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from egsa87.cli import flags, reporting, sheet_flags
-from egsa87.cli.console import new_app, say_notices, show, show_json, show_table
-from egsa87.cli.point_list import read_list
+from egsa87 import analysis, reports
+from egsa87.cli import flags
+from egsa87.cli.console import new_app, show, show_rest, show_result, show_table
+from egsa87.cli.list_input import ListInput, say_reading
+from egsa87.cli.reporting import Outputs
+from egsa87.cli.spread import spread
 from egsa87.errors import InputError
+from egsa87.wording import counted
 
 if TYPE_CHECKING:
-    from egsa87.analysis.fieldwork.campaign import Campaign
+    from egsa87.analysis.fieldwork.baselines import Baseline
 
 app = new_app()
 
@@ -20,7 +25,9 @@ _MOST_IN_FULL = 3
 
 
 @app.command()
+@spread
 def campaign(
+    *,
     logs: Annotated[
         list[Path] | None, typer.Argument(metavar="[LOG]...", help="NMEA or RTKLIB .pos files, one occupation each.")
     ] = None,
@@ -34,27 +41,14 @@ def campaign(
         float | None, typer.Option(metavar="METRES", help="The largest misclosure that passes, in three dimensions.")
     ] = None,
     points: Annotated[Path | None, typer.Option(metavar="LIST", help="Count these points per map sheet.")] = None,
-    by: sheet_flags.By = "auto",
-    column: sheet_flags.Column = None,
-    polygons: sheet_flags.Polygons = None,
-    layer: sheet_flags.Layer = None,
-    as_json: flags.Json = False,
-    report: reporting.ReportFile = None,
-    figures: reporting.Figures = None,
-    figure_format: reporting.FigureFormat = "png",
-    force: flags.Force = False,
-    skip_bad: Annotated[bool, typer.Option("--skip-bad", help="Leave out damaged records and rows of points.")] = False,
-    source: flags.Source = None,
-    columns: flags.Columns = None,
-    sheet: flags.Sheet = None,
-    angles: flags.Angles = None,
-    encoding: flags.Encoding = None,
-    separator: flags.Separator = None,
-    decimal: flags.Decimal = None,
+    map_sheets: flags.MapSheets,
+    outputs: Outputs,
+    lists: ListInput,
 ) -> None:
     """Check fieldwork against the specification of the campaign behind the official model.
 
-    A rule that fails is a finding, so the exit status is still 0.
+    A rule that fails is a finding, so the exit status is still 0. --from, --columns, --angles and --sheet describe
+    one list: that of --points, or without it that of --stations (for --sheet, that of --baselines).
 
     \b
     Examples:
@@ -62,24 +56,16 @@ def campaign(
       egsa87 campaign --baselines vectors.csv --stations hepos.csv
       egsa87 campaign --points pillars.csv --json
     """
-    arguments = locals()
-    outputs = reporting.Outputs(report, figures, figure_format, force)
-    from egsa87.analysis.fieldwork import campaign as fieldwork
-    from egsa87.analysis.fieldwork.baselines import read_baselines
-
-    text_options = {"encoding": encoding, "separator": separator, "decimal": decimal}
+    others = replace(lists, source=None, columns=None, angles=None, sheet=None) if points else lists
     try:
-        result = fieldwork.campaign(
+        result = analysis.campaign(
             [file for log in logs or () for file in _expanded(log)],
-            baselines=read_baselines(baselines, sheet=None if points else sheet, **text_options) if baselines else None,
-            stations=read_list(stations, text_options) if stations else None,
+            baselines=_baselines(baselines, others) if baselines else None,
+            stations=replace(others, sheet=None).points(stations) if stations else None,
             tolerance=tolerance,
-            points=read_list(points, arguments) if points else None,
-            by=by,
-            column=column,
-            polygons=polygons,
-            layer=layer,
-            skip_bad=skip_bad,
+            points=lists.points(points) if points else None,
+            skip_bad=lists.skip_bad,
+            **vars(map_sheets),
         )
     except InputError as error:
         if error.code != "not-a-log":
@@ -87,15 +73,16 @@ def campaign(
         raise InputError(
             f"{error}. Give baselines with --baselines, and points with --points", code=error.code
         ) from None
-    if outputs.wanted:
-        from egsa87.reports.fieldwork import campaign_report
+    outputs.save(lambda: reports.campaign_report(result))
+    show_result(result, _show, outputs.as_json)
 
-        outputs.save(campaign_report(result))
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        _show(result)
-    say_notices(result.notices)
+
+def _baselines(path: Path, lists: ListInput) -> list["Baseline"]:
+    from egsa87.analysis.fieldwork.baselines import read_baselines
+
+    found, bad_rows = read_baselines(path, **vars(replace(lists, source=None, columns=None, angles=None)))
+    say_reading(path.name, [counted(len(found), "baseline")], bad_rows)
+    return found
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -103,7 +90,7 @@ def _expanded(path: Path) -> list[Path]:
     return [path] if path.exists() or not path.name else sorted(path.parent.glob(path.name)) or [path]
 
 
-def _show(result: "Campaign") -> None:
+def _show(result: "analysis.Campaign") -> None:
     from egsa87.reports import fieldwork_tables as tables
 
     if len(result.occupations) > _MOST_IN_FULL:
@@ -122,6 +109,5 @@ def _show_part(verdict: str, table: list[list[str]], align: str, limit: int | No
     show(verdict)
     if rows:
         show_table([header, *rows[:limit]], align)
-    if limit and len(rows) > limit:
-        show(f"and {len(rows) - limit:,} more, none of them worse, which --json and --report list")
+    show_rest(len(rows), limit or len(rows), "more, none of them worse")
     show()

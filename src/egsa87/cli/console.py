@@ -4,8 +4,9 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any, Protocol, TypeVar
 
 import typer
 
@@ -13,6 +14,17 @@ from egsa87.model.download import Progress
 from egsa87.model.status import Message
 
 _QUIET_SECONDS = 0.5  # a job shorter than this shows no bar
+
+
+class Finding(Protocol):
+    """What an analysis or an export returns."""
+
+    @property
+    def notices(self) -> Iterable[Message]: ...
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+F = TypeVar("F", bound=Finding)
 
 
 def new_app() -> typer.Typer:
@@ -40,6 +52,21 @@ def show(text: object = "") -> None:
 
 def show_json(data: object) -> None:
     print(json.dumps(data, ensure_ascii=False, indent=2, allow_nan=False))
+
+
+def show_result(result: F, in_words: Callable[[F], None], as_json: bool) -> None:
+    """The result on standard output, then its notices."""
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        in_words(result)
+    say_notices(result.notices)
+
+
+def show_rest(count: int, shown: int, what: str) -> None:
+    """The line under a table that was cut."""
+    if count > shown:
+        show(f"and {count - shown:,} {what}, which --json and --report list")
 
 
 def show_table(rows: Sequence[Sequence[object]], align: str = "") -> None:

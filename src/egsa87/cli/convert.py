@@ -3,7 +3,7 @@
 import shutil
 import sys
 import tempfile
-from dataclasses import fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
@@ -13,6 +13,8 @@ import typer
 from egsa87.cli import flags
 from egsa87.cli.console import new_app, progress_bar, say, say_notices, show
 from egsa87.cli.need_grids import with_grids
+from egsa87.cli.spread import spread
+from egsa87.cli.standard_input import as_file
 from egsa87.errors import OptionError
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
@@ -21,8 +23,47 @@ from egsa87.pipeline.conversion import run
 app = new_app()
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Converting:
+    """The fields of `Options` that only a conversion has."""
+
+    method: flags.Method = "official"
+    geoid: flags.Geoid = None
+    grid_dir: flags.GridDir = None
+    repair: Annotated[
+        Literal["shift", "helmert", "no-shift", "shift-reversed"] | None,
+        typer.Option(
+            help="The data is labelled ΕΓΣΑ87 but was made this way: undo that, and apply the official model."
+        ),
+    ] = None
+    inverse: Annotated[bool, typer.Option("--inverse", help="Run the --model from its target to its source.")] = False
+    force: flags.Force = False
+    skip_bad: flags.SkipBad = False
+    format: Annotated[
+        Literal["csv", "json"] | None, typer.Option(help="Lists: write UTF-8 CSV or JSON, not the form that came in.")
+    ] = None
+    append: Annotated[bool, typer.Option("--append", help="Lists: keep the old coordinates beside the new.")] = False
+    decimals: Annotated[
+        int | None, typer.Option(min=0, max=12, help="Lists: decimals to write; 3 for metres and 9 for degrees.")
+    ] = None
+    dms: Annotated[bool, typer.Option("--dms", help="Lists: write angles as degrees, minutes and seconds.")] = False
+    densify: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Layers: first split edges longer than this.")
+    ] = None
+    text_height: Annotated[
+        float | None, typer.Option(metavar="METRES", help="A list to DXF: the height of the labels.")
+    ] = None
+    resampling: Annotated[
+        Literal["nearest", "bilinear", "cubic"] | None,
+        typer.Option(help="Rasters: how to resample. If given, a turned raster is resampled north-up, not rotated."),
+    ] = None
+    threads: Annotated[int | None, typer.Option(min=1, help="Threads for a large file; by default every core.")] = None
+
+
 @app.command()
+@spread
 def convert(
+    *,
     inputs: Annotated[
         list[str], typer.Argument(metavar="INPUT...", help="A file, - for standard input, or folders and patterns.")
     ],
@@ -30,51 +71,11 @@ def convert(
         str | None,
         typer.Option("-o", "--output", metavar="PATH", help="The output, whose ending sets its format; or a folder."),
     ] = None,
-    to: Annotated[str | None, typer.Option(metavar="SYSTEM", help=flags.SYSTEM_HELP)] = None,
-    source: flags.Source = None,
-    method: flags.Method = "official",
-    region: flags.Region = "auto",
-    heights: flags.Heights = None,
-    geoid: flags.Geoid = None,
-    grid_dir: flags.GridDir = None,
-    allow_approximate: flags.AllowApproximate = False,
-    repair: Annotated[
-        Literal["shift", "helmert", "no-shift", "shift-reversed"] | None,
-        typer.Option(
-            help="The data is labelled ΕΓΣΑ87 but was made this way: undo that, and apply the official model."
-        ),
-    ] = None,
-    model: flags.Model = None,
-    inverse: Annotated[bool, typer.Option("--inverse", help="Run the --model from its target to its source.")] = False,
-    force: flags.Force = False,
-    skip_bad: flags.SkipBad = False,
-    columns: flags.Columns = None,
-    sheet: flags.Sheet = None,
-    angles: flags.Angles = None,
-    encoding: flags.Encoding = None,
-    separator: flags.Separator = None,
-    decimal: flags.Decimal = None,
-    format: Annotated[
-        Literal["csv", "json"] | None, typer.Option(help="Lists: write UTF-8 CSV or JSON, not the form that came in.")
-    ] = None,
+    placing: flags.Placing,
+    reading: flags.Reading,
+    converting: _Converting,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
-    append: Annotated[bool, typer.Option("--append", help="Lists: keep the old coordinates beside the new.")] = False,
-    decimals: Annotated[
-        int | None, typer.Option(min=0, max=12, help="Lists: decimals to write; 3 for metres and 9 for degrees.")
-    ] = None,
-    dms: Annotated[bool, typer.Option("--dms", help="Lists: write angles as degrees, minutes and seconds.")] = False,
-    layer: Annotated[str | None, typer.Option(metavar="NAME", help="Layers: convert this layer alone.")] = None,
-    densify: Annotated[
-        float | None, typer.Option(metavar="METRES", help="Layers: first split edges longer than this.")
-    ] = None,
-    text_height: Annotated[
-        float | None, typer.Option(metavar="METRES", help="A list to DXF: the height of the labels.")
-    ] = None,
-    resampling: Annotated[
-        Literal["nearest", "bilinear", "cubic"] | None,
-        typer.Option(help="Rasters: how to resample. If given, a turned raster is resampled north-up, not rotated."),
-    ] = None,
-    threads: Annotated[int | None, typer.Option(min=1, help="Threads for a large file; by default every core.")] = None,
+    allow_approximate: flags.AllowApproximate = False,
     jobs: Annotated[int | None, typer.Option(min=1, help="Many files: how many at once.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Many files: run them on this Dask cluster.")
@@ -90,9 +91,8 @@ def convert(
       egsa87 convert ortho.tif --repair shift -o ortho-official.tif
       egsa87 convert "tiles/*.laz" --to egsa87 -o converted
     """
-    format = "json" if as_json else format
-    given = locals()
-    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    options = Options(**vars(placing), **vars(reading), **vars(converting))
+    options = replace(options, format="json") if as_json else options
     if _is_many(inputs, output) or scheduler:
         if output in (None, "-"):
             raise OptionError("many files need an output folder, given with -o")
@@ -101,6 +101,8 @@ def convert(
         convert_many(inputs, Path(output), options, jobs=jobs, scheduler=scheduler, allow_approximate=allow_approximate)
     else:
         _convert_one(inputs[0], output, options, allow_approximate)
+        if jobs:
+            say("note: --jobs has no effect on a single file; --threads sets how many cores it gets")
 
 
 def _is_many(inputs: list[str], output: str | None) -> bool:
@@ -113,14 +115,7 @@ def _is_many(inputs: list[str], output: str | None) -> bool:
 def _convert_one(input: str, output: str | None, options: Options, allow_approximate: bool) -> None:
     """Standard input and output go through files, so that a job can start again and a refused one prints nothing."""
     with tempfile.TemporaryDirectory(prefix="egsa87-") as scratch:
-        path, name = Path(input), "standard input" if input == "-" else input
-        if input == "-" or path.is_fifo():
-            with (
-                (Path(scratch) / "input").open("wb") as spool,
-                sys.stdin.buffer if input == "-" else path.open("rb") as pipe,
-            ):
-                shutil.copyfileobj(pipe, spool)
-            path = Path(scratch) / "input"
+        path, name = as_file(input, Path(scratch))
         piped = output in (None, "-")
         destination = Path(scratch, "output") if piped else Path(str(output))
 

@@ -2,14 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from egsa87.cli import flags
-from egsa87.cli.console import new_app, progress_bar, say_notices, show, show_json, show_table
+from egsa87.cli.console import new_app, progress_bar, show, show_result, show_table
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
+
+if TYPE_CHECKING:
+    from egsa87.export.ntv2 import Ntv2Export
+    from egsa87.export.proj import ProjExport
 
 app = new_app()
 
@@ -48,17 +52,17 @@ def proj(
     result = with_grids(
         lambda: export_proj(output, model=model, grid_dir=grid_dir, geoid=geoid, portable=portable, force=force)
     )
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(f"Wrote {len(result.files)} files in {result.folder} (model: {result.model})")
-        rows = [
-            (file.name, f"{file.needs_proj}+", _millimetres(file.max_error), file.purpose)
-            for file in result.files
-            if file.needs_proj
-        ]
-        show_table([("file", "PROJ", "worst error", "what"), *rows, ("*.wkt, *.prj", "any", "", "The systems")], "<<><")
-    say_notices(result.notices)
+    show_result(result, _show_proj, as_json)
+
+
+def _show_proj(result: "ProjExport") -> None:
+    show(f"Wrote {len(result.files)} files in {result.folder} (model: {result.model})")
+    rows = [
+        (file.name, f"{file.needs_proj}+", _millimetres(file.max_error), file.purpose)
+        for file in result.files
+        if file.needs_proj
+    ]
+    show_table([("file", "PROJ", "worst error", "what"), *rows, ("*.wkt, *.prj", "any", "", "The systems")], "<<><")
 
 
 @app.command()
@@ -86,11 +90,11 @@ def ntv2(
       egsa87 export ntv2 -o greece.gsb
       egsa87 export ntv2 -o athens.gsb --bbox 23.5,37.8,24.0,38.2 --step 5 --height 150
     """
-    from egsa87.export.ntv2 import Ntv2Export, export_ntv2
+    from egsa87.export.ntv2 import export_ntv2
 
     box = None if bbox is None else _numbers(bbox)
 
-    def attempt() -> Ntv2Export:
+    def attempt() -> "Ntv2Export":
         with progress_bar(output.name) as progress:
             return export_ntv2(
                 output,
@@ -103,17 +107,16 @@ def ntv2(
                 progress=progress,
             )
 
-    result = with_grids(attempt)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(f"Wrote {result.path}: ΕΓΣΑ87 → HTRS07, {result.size / 1e6:.3g} MB (model: {result.model})")
-        for grid in result.subgrids:
-            west, south, east, north = grid.bbox
-            extent = f"λ {west:.4f}° to {east:.4f}°, φ {south:.4f}° to {north:.4f}°"
-            show(f"{grid.name}: {extent}, {grid.columns} × {grid.rows} nodes at {grid.step:g}″")
-            show(f"  error at h = {result.height:g} m, on {grid.error.count:,} points: {grid.error}")
-    say_notices(result.notices)
+    show_result(with_grids(attempt), _show_ntv2, as_json)
+
+
+def _show_ntv2(result: "Ntv2Export") -> None:
+    show(f"Wrote {result.path}: ΕΓΣΑ87 → HTRS07, {result.size / 1e6:.3g} MB (model: {result.model})")
+    for grid in result.subgrids:
+        west, south, east, north = grid.bbox
+        extent = f"λ {west:.4f}° to {east:.4f}°, φ {south:.4f}° to {north:.4f}°"
+        show(f"{grid.name}: {extent}, {grid.columns} × {grid.rows} nodes at {grid.step:g}″")
+        show(f"  error at h = {result.height:g} m, on {grid.error.count:,} points: {grid.error}")
 
 
 def _millimetres(metres: float | None) -> str:

@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 import typer
 
-from egsa87.cli import common_points, flags, reporting
-from egsa87.cli.console import new_app, progress_bar, say, say_notices, show, show_json, show_table
+from egsa87 import analysis, reports
+from egsa87.cli.console import new_app, progress_bar, say, show, show_result, show_table
+from egsa87.cli.list_input import CommonPoints
+from egsa87.cli.reporting import Outputs
+from egsa87.cli.spread import spread
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
 
@@ -14,9 +17,9 @@ app = new_app()
 
 
 @app.command()
+@spread
 def fit(
-    first: common_points.First,
-    second: common_points.Second = None,
+    *,
     model: Annotated[
         Literal["helmert", "shift", "similarity", "affine"] | None,
         typer.Option(help="The equation. By default helmert from HTRS07 to ΕΓΣΑ87, and otherwise similarity."),
@@ -39,20 +42,8 @@ def fit(
         typer.Option(metavar="METRES", help="The model's reach beyond the points; by default a tenth of their extent."),
     ] = None,
     seed: Annotated[int, typer.Option(help="For the folds of the cross-validation.")] = 0,
-    as_json: flags.Json = False,
-    report: reporting.ReportFile = None,
-    figures: reporting.Figures = None,
-    figure_format: reporting.FigureFormat = "png",
-    force: flags.Force = False,
-    source: common_points.Source = None,
-    to: common_points.Target = None,
-    skip_bad: common_points.SkipBad = False,
-    columns: common_points.Columns = None,
-    sheet: flags.Sheet = None,
-    angles: flags.Angles = None,
-    encoding: flags.Encoding = None,
-    separator: flags.Separator = None,
-    decimal: flags.Decimal = None,
+    outputs: Outputs,
+    lists: CommonPoints,
 ) -> None:
     """Fit a transformation, and correction grids, to common points.
 
@@ -62,20 +53,17 @@ def fit(
       egsa87 fit old-map.csv --model similarity --grid 10 -o map.json
       egsa87 convert parcels.shp --model map.json -o moved.shp
     """
-    outputs = reporting.Outputs(report, figures, figure_format, force)
     if no_heights and all_heights:
         raise OptionError("give --no-heights or --all-heights, not both")
     if output:
-        _check_output(output, [first, second, report], gridded=grid is not None, force=force)
-    pairs = common_points.read(locals())
-    from egsa87.analysis.common_points import few
-    from egsa87.analysis.fitting import fit as fitting
-    from egsa87.reports import tables
-
+        _check_output(
+            output, [lists.first, lists.second, outputs.report], gridded=grid is not None, force=outputs.force
+        )
+    pairs = lists.pairs()
     known = set(pairs.source.ids)  # an identifier may itself hold a comma
     names = [name for given in exclude or () for name in ([given] if given in known else given.split(","))]
     with progress_bar("cross-validation") as progress:
-        result = fitting.fit(
+        result = analysis.fit(
             pairs,
             model,
             grid=grid,
@@ -83,26 +71,26 @@ def fit(
             margin=margin,
             exclude=[name.strip() for name in names],
             use_heights=all_heights if all_heights or no_heights else None,
-            skip_bad=skip_bad,
+            skip_bad=lists.skip_bad,
             progress=progress,
         )
-    if outputs.wanted:
-        from egsa87.reports.fitting import fit_report
-
-        outputs.save(fit_report(result, common_points.title(first, second)))
+    outputs.save(lambda: reports.fit_report(result, lists.title))
     if output:
-        result.model.save(output, force=force)
+        result.model.save(output, force=outputs.force)
         say(f"Wrote {output}{' and its two grids' if result.grid else ''}")
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show(f"{result.model.description}\n{tables.equation(result)}\n")
-        show_table(tables.parameters(result), "<>><")
-        show()
-        show_table(tables.fit_statistics(result), "<><")
-        in_height = f" in position; {few(result.height_outliers)} in height" if result.height_outliers else ""
-        show(f"\nOutliers: {few(result.outliers) or 'none'}{in_height}")
-    say_notices(result.notices)
+    show_result(result, _show, outputs.as_json)
+
+
+def _show(result: "analysis.Fit") -> None:
+    from egsa87.analysis.common_points import few
+    from egsa87.reports import tables
+
+    show(f"{result.model.description}\n{tables.equation(result)}\n")
+    show_table(tables.parameters(result), "<>><")
+    show()
+    show_table(tables.fit_statistics(result), "<><")
+    in_height = f" in position; {few(result.height_outliers)} in height" if result.height_outliers else ""
+    show(f"\nOutliers: {few(result.outliers) or 'none'}{in_height}")
 
 
 def _check_output(output: Path, others: list[Path | None], *, gridded: bool, force: bool) -> None:

@@ -1,5 +1,6 @@
-"""Options that several commands share."""
+"""Flags that several commands share: single ones as annotations, and groups as dataclasses for `spread`."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -32,19 +33,63 @@ AllowApproximate = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite existing files.")]
 
-_LISTS = "Lists: "
-Columns = Annotated[
-    str | None,
-    typer.Option(
-        metavar="SPEC", help=_LISTS + "name the columns in order (id,lat,lon,h), or by header or number (E=3,N=2)."
-    ),
-]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help=_LISTS + "the workbook's sheet, by name or number.")]
 Angles = Annotated[
     Literal["dd.mmss", "degrees"] | None,
     typer.Option(help="dd.mmss reads 37.5817 as 37°58′17″, which is never guessed."),
 ]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text's encoding, such as cp1253 or cp737.")]
-Separator = Annotated[str | None, typer.Option(metavar="CHAR", help=_LISTS + "the separator: , ; | tab or space.")]
-Decimal = Annotated[str | None, typer.Option(metavar="CHAR", help=_LISTS + "the decimal mark: . or ,")]
-SkipBad = Annotated[bool, typer.Option("--skip-bad", help=_LISTS + "leave bad rows out, and account for each.")]
+SkipBad = Annotated[bool, typer.Option("--skip-bad", help="Leave out bad rows and points, and account for each.")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a list is read, by every command that reads one. The names are those of `Options`."""
+
+    source: Source = None
+    columns: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SPEC", help="Lists: name the columns in order (id,lat,lon,h), or by header or number (E=3,N=2)."
+        ),
+    ] = None
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Lists: the workbook's sheet, by name or number.")
+    ] = None
+    angles: Angles = None
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The text's encoding, such as cp1253 or cp737.")
+    ] = None
+    separator: Annotated[str | None, typer.Option(metavar="CHAR", help="Lists: the separator: , ; | tab or space.")] = (
+        None
+    )
+    decimal: Annotated[str | None, typer.Option(metavar="CHAR", help="Lists: the decimal mark: . or ,")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placing:
+    """What else decides how a file is understood, for `convert` and `inspect`. The names are those of `Options`."""
+
+    to: Annotated[str | None, typer.Option(metavar="SYSTEM", help=SYSTEM_HELP)] = None
+    region: Region = "auto"
+    heights: Heights = None
+    model: Model = None
+    layer: Annotated[str | None, typer.Option(metavar="NAME", help="Layers: take this layer alone.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapSheets:
+    """Where map sheets come from, for `sheets` and `campaign`. The names are those of the two functions' arguments."""
+
+    by: Annotated[
+        Literal["auto", "code", "column", "polygons", "lattice", "greenwich-lattice"],
+        typer.Option(help="What gives a point's sheet. lattice is 15′ × 15′ from the Athens meridian."),
+    ] = "auto"
+    column: Annotated[
+        str | None,
+        typer.Option(
+            "--sheet-column", metavar="NAME", help="The column, or the polygons' field, that names the sheet."
+        ),
+    ] = None
+    polygons: Annotated[Path | None, typer.Option(metavar="FILE", help="A GIS file with the sheets' outlines.")] = None
+    layer: Annotated[str | None, typer.Option(metavar="NAME", help="The layer of --polygons, if it has several.")] = (
+        None
+    )

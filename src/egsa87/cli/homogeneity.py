@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from egsa87.cli import flags, reporting
-from egsa87.cli.console import new_app, say_notices, show, show_json, show_table
+from egsa87 import analysis, reports
+from egsa87.cli import flags
+from egsa87.cli.console import new_app, show, show_rest, show_result, show_table
+from egsa87.cli.list_input import ListInput
 from egsa87.cli.need_grids import with_grids
-from egsa87.cli.point_list import read_list, typed_point
+from egsa87.cli.reporting import Outputs
+from egsa87.cli.spread import spread
 from egsa87.errors import OptionError
 
 if TYPE_CHECKING:
-    from egsa87.analysis.roughness.homogeneity import Homogeneity
+    from egsa87.formats.lists.points import Points
 
 app = new_app()
 
@@ -20,7 +23,9 @@ _MOST_SHOWN = 10
 
 
 @app.command()
+@spread
 def homogeneity(
+    *,
     grids: Annotated[
         list[Path] | None,
         typer.Argument(
@@ -37,19 +42,8 @@ def homogeneity(
     ] = None,
     model: Annotated[Path | None, typer.Option(metavar="FILE", help="Take the grids of a fitted model.")] = None,
     grid_dir: flags.GridDir = None,
-    as_json: flags.Json = False,
-    report: reporting.ReportFile = None,
-    figures: reporting.Figures = None,
-    figure_format: reporting.FigureFormat = "png",
-    force: flags.Force = False,
-    source: flags.Source = None,
-    skip_bad: flags.SkipBad = False,
-    columns: flags.Columns = None,
-    sheet: flags.Sheet = None,
-    angles: flags.Angles = None,
-    encoding: flags.Encoding = None,
-    separator: flags.Separator = None,
-    decimal: flags.Decimal = None,
+    outputs: Outputs,
+    lists: ListInput,
 ) -> None:
     """Show where the correction grids are rough, and so where to check on a trig point.
 
@@ -60,39 +54,39 @@ def homogeneity(
       egsa87 homogeneity --points survey.txt --threshold 5
       egsa87 homogeneity my-dE.grd my-dN.grd --json
     """
-    arguments = locals()
     if grids and len(grids) != 2:
         raise OptionError(
             "give two grid files, δE and then δN; a list of sites goes with --points, a model with --model"
         )
     if site and points:
         raise OptionError("give --site or --points, not both")
-    outputs = reporting.Outputs(report, figures, figure_format, force)
-    from egsa87.analysis.roughness import homogeneity as roughness
-
-    sites = read_list(points, arguments) if points else typed_point(site, arguments) if site else None
+    sites = lists.points(points, model) if points else _typed_site(site, lists, model) if site else None
     files = (grids[0], grids[1]) if grids else None
     result = with_grids(
-        lambda: roughness.homogeneity(files, model=model, threshold_cm=threshold, sites=sites, grid_dir=grid_dir)
+        lambda: analysis.homogeneity(files, model=model, threshold_cm=threshold, sites=sites, grid_dir=grid_dir)
     )
-    if outputs.wanted:
-        from egsa87.reports.roughness import homogeneity_report
-
-        outputs.save(homogeneity_report(result))
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        _show(result)
-    say_notices(result.notices)
+    outputs.save(lambda: reports.homogeneity_report(result))
+    show_result(result, _show, outputs.as_json)
 
 
-def _show(result: "Homogeneity") -> None:
+def _typed_site(words: tuple[str, str], reading: flags.Reading, model: Path | None) -> "Points":
+    """Two coordinates as `egsa87 point` takes them; with a plane model, in that model's source plane."""
+    from egsa87.formats.lists.reader import named_systems
+    from egsa87.formats.options import Options
+    from egsa87.pipeline.typed_point import read_typed
+
+    system, _ = named_systems(Options(source=reading.source, model=model))
+    typed = read_typed(list(words), system, packed=reading.angles == "dd.mmss")
+    return analysis.make_points(typed.x, typed.y, typed.system, ids=[" ".join(words)])
+
+
+def _show(result: "analysis.Homogeneity") -> None:
     from egsa87.reports import roughness_tables as tables
 
     show(tables.subject(result))
     if result.sites:
         show_table(tables.sites(result, _MOST_SHOWN), "<>><")
-        _show_rest(len(result.sites), "sites, none of them rougher")
+        show_rest(len(result.sites), _MOST_SHOWN, "more sites, none of them rougher")
         show(f"\n{tables.site_verdict(result)}")
         return
     show_table(tables.statistics(result))
@@ -102,9 +96,4 @@ def _show(result: "Homogeneity") -> None:
     if result.hot_spots:
         show("\nHot spots, the most extensive first")
         show_table(tables.hot_spots(result, _MOST_SHOWN), "><")
-        _show_rest(len(result.hot_spots), "hot spots")
-
-
-def _show_rest(count: int, what: str) -> None:
-    if count > _MOST_SHOWN:
-        show(f"and {count - _MOST_SHOWN:,} more {what}, which --json and --report list")
+        show_rest(len(result.hot_spots), _MOST_SHOWN, "more hot spots")

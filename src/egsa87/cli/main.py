@@ -15,7 +15,7 @@ from egsa87.errors import Egsa87Error, OptionError
 
 # Each is a module of this package with a Typer named `app`.
 _COMMANDS = (
-    *("convert", "point", "scale", "grids"),
+    *("convert", "inspect", "point", "scale", "grids"),
     *("evaluate", "diagnose", "fit", "sheets", "homogeneity", "campaign"),
     *("export", "serve"),
 )

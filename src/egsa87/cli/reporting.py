@@ -1,15 +1,6 @@
-"""The flags that save an analysis as a report and as figures.
+"""The flags that say where the result of an analysis goes."""
 
-def command(..., report: reporting.ReportFile = None, figures: reporting.Figures = None,
-            figure_format: reporting.FigureFormat = "png", force: flags.Force = False):
-    outputs = reporting.Outputs(report, figures, figure_format, force)   # refuses before any work is done
-    result = ...
-    if outputs.wanted:
-        from egsa87.reports.some_analysis import some_report             # matplotlib is slow to import
-
-        outputs.save(some_report(result))
-"""
-
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -17,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from egsa87 import extras
+from egsa87.cli import flags
 from egsa87.cli.console import say
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
@@ -24,24 +16,21 @@ from egsa87.files.staging import refuse_existing
 if TYPE_CHECKING:
     from egsa87.reports.page import Report
 
-ReportFile = Annotated[
-    Path | None, typer.Option("--report", metavar="FILE.html", help="Write a self-contained report with its figures.")
-]
-Figures = Annotated[Path | None, typer.Option("--figures", metavar="DIR", help="Save the figures in this folder.")]
-FigureFormat = Annotated[Literal["png", "svg", "pdf"], typer.Option("--figure-format", help="The format of --figures.")]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Outputs:
-    """Where the report and the figures go. What can be refused early is refused on construction."""
+    """What can be refused early is refused on construction, before any work is done."""
 
-    report: Path | None
-    figures: Path | None
-    figure_format: str = "png"
-    force: bool = False
+    as_json: flags.Json = False
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write a self-contained report with its figures.")
+    ] = None
+    figures: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the figures in this folder.")] = None
+    figure_format: Annotated[Literal["png", "svg", "pdf"], typer.Option(help="The format of --figures.")] = "png"
+    force: flags.Force = False
 
     def __post_init__(self) -> None:
-        if self.wanted:
+        if self.report or self.figures:
             extras.require("analysis", "drawing a report")
         if self.figures is None and self.figure_format != "png":
             raise OptionError("--figure-format needs --figures DIR")
@@ -54,12 +43,11 @@ class Outputs:
             if not self.report.parent.is_dir() and self.report.parent != self.figures:
                 raise InputError(f"the folder {self.report.parent} does not exist", code="no-folder")
 
-    @property
-    def wanted(self) -> bool:
-        return self.report is not None or self.figures is not None
-
-    def save(self, report: "Report") -> None:
-        """The figures go first: only they can still be refused, and then nothing is written."""
+    def save(self, draw: Callable[[], "Report"]) -> None:
+        """Draw only if asked, as matplotlib is slow to import. The figures go first: only they can still be refused."""
+        if not (self.report or self.figures):
+            return
+        report = draw()
         if self.figures:
             paths = report.save_figures(self.figures, self.figure_format, force=self.force)
             say(f"Wrote {', '.join(path.name for path in paths) or 'no figures'} in {self.figures}")

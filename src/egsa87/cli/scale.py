@@ -9,8 +9,9 @@ import typer
 
 from egsa87.cli import flags
 from egsa87.cli.console import new_app, say, say_notices, show_json, show_table
+from egsa87.cli.list_input import ListInput
+from egsa87.cli.spread import spread
 from egsa87.errors import InputError, OptionError, PointError
-from egsa87.formats.options import Options
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.scale import GroundMeasures, PointScale, ground_measures, meridian_table, point_scale
 from egsa87.model.systems import get_system
@@ -20,21 +21,17 @@ app = new_app()
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # so that a height may be negative
+@spread
 def scale(
+    *,
     values: Annotated[
         list[str] | None, typer.Argument(metavar="[VALUE...]", help="φ λ or E N in either order, and a height.")
     ] = None,
     line: Annotated[Path | None, typer.Option(metavar="FILE", help="A list of a line's vertices, in order.")] = None,
     polygon: Annotated[Path | None, typer.Option(metavar="FILE", help="A list of a polygon's vertices.")] = None,
     height: Annotated[float | None, typer.Option(metavar="METRES", help="One height for every point.")] = None,
-    source: flags.Source = None,
     region: flags.Region = "auto",
-    columns: flags.Columns = None,
-    sheet: flags.Sheet = None,
-    angles: flags.Angles = None,
-    encoding: flags.Encoding = None,
-    separator: flags.Separator = None,
-    decimal: flags.Decimal = None,
+    lists: ListInput,
     as_json: flags.Json = False,
 ) -> None:
     """Show the scale factor at a point, or grid against ground length and area.
@@ -50,28 +47,17 @@ def scale(
     if sum(map(bool, (values, line, polygon))) > 1:
         raise OptionError("give only one of a point, --line and --polygon")
     if path := line or polygon:
-        options = Options(
-            source=source,
-            columns=columns,
-            sheet=sheet,
-            angles=angles,
-            encoding=encoding,
-            separator=separator,
-            decimal=decimal,
-        )
-        _show_measures(_measure(path, options, height, region, closed=polygon is not None), as_json)
+        _show_measures(_measure(path, lists, height, region, closed=polygon is not None), as_json)
     elif values:
-        typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
+        typed = read_typed(values, get_system(lists.source) if lists.source else None, packed=lists.angles == "dd.mmss")
         z = typed.z if height is None else height
         _show_point(point_scale(typed.x, typed.y, z, system=typed.system, region=region), as_json)
     else:
         _show_meridians(as_json)
 
 
-def _measure(path: Path, options: Options, height: float | None, region: str, *, closed: bool) -> GroundMeasures:
-    from egsa87.formats.lists.reader import read_points
-
-    points = read_points(path, options)
+def _measure(path: Path, lists: ListInput, height: float | None, region: str, *, closed: bool) -> GroundMeasures:
+    points = lists.points(path)
     heights = points.z if height is None else height
     if heights is not None and np.isnan(heights).any():
         raise InputError(f"{path}: some vertices have no height; give one for all with --height")
@@ -81,7 +67,6 @@ def _measure(path: Path, options: Options, height: float | None, region: str, *,
         if isinstance(error, PointError) and isinstance(error.index, int):
             raise InputError(f"{path}, line {points.lines[error.index]}: {error.cause}", code=error.code) from None
         raise InputError(f"{path}: {error}", code=error.code) from None
-    say(f"{path}: {points.x.size:,} vertices; {points.read}")
     say_notices(points.notices)
     if heights is None:
         say("note: with no heights, the ground is the ellipsoid; each 100 m of height would add 16 ppm to its lengths")

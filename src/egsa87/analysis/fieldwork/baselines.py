@@ -9,6 +9,7 @@ from egsa87.analysis.common_points import few
 from egsa87.errors import InputError
 from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
+from egsa87.formats.summary import BadRow
 from egsa87.model.store import PathLike
 
 
@@ -34,16 +35,17 @@ class Baseline(NamedTuple):
     dz: float
 
 
-def read_baselines(path: PathLike, **options: Any) -> list[Baseline]:
+def read_baselines(path: PathLike, **options: Any) -> tuple[list[Baseline], list[BadRow]]:
     """A list with the columns from, to, dX, dY, dZ: under such headers among others, or alone and in this order.
 
-    The options are those of `egsa87.convert` for lists: `encoding`, `separator`, `decimal` and `sheet`.
+    The options are those of `egsa87.convert` for lists: `encoding`, `separator`, `decimal`, `sheet` and `skip_bad`,
+    under which the bad rows are returned too.
     """
     from egsa87.formats.lists.reader import read_table
 
     table = read_table(Path(path), Options(**options))
     columns = _columns(table.header, max(map(len, table.rows), default=0), str(path))
-    baselines = []
+    baselines, bad_rows = [], []
     for line, row in zip(table.lines, table.rows, strict=True):
         try:
             cells = [row[column].strip() if column < len(row) else "" for column in columns]
@@ -51,10 +53,12 @@ def read_baselines(path: PathLike, **options: Any) -> list[Baseline]:
                 raise InputError("a baseline needs from, to, dX, dY and dZ", code="missing-value")
             baselines.append(checked(Baseline(cells[0], cells[1], *map(table.number, cells[2:]))))
         except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}", code=error.code) from None
+            if not options.get("skip_bad"):
+                raise InputError(f"{path}, line {line}: {error}", code=error.code) from None
+            bad_rows.append(BadRow(line, error.code, str(error)))
     if not baselines:
         raise InputError(f"{path} holds no baselines", code="empty")
-    return baselines
+    return baselines, bad_rows
 
 
 def checked(baseline: Baseline) -> Baseline:

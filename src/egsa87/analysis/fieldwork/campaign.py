@@ -78,8 +78,16 @@ def campaign(
     notices = [notice for occupation in occupations for notice in occupation.notices]
     loops = coverage = None
     if baselines is not None:
-        measured = read_baselines(baselines) if isinstance(baselines, str | os.PathLike) else list(baselines)
-        known = {} if stations is None else _geocentric(as_points(stations, skip_bad=skip_bad))
+        if isinstance(baselines, str | os.PathLike):
+            baselines, bad_rows = read_baselines(baselines, skip_bad=skip_bad)
+            notices += (
+                Message("left-out", f"left out line {row.line} of the baselines: {row.cause}") for row in bad_rows
+            )
+        measured, known = list(baselines), {}
+        if stations is not None:
+            stations = as_points(stations, skip_bad=skip_bad)
+            known = _geocentric(stations)
+            notices += stations.notices
         loops = close_loops(measured, known, tolerance)
         if stations is not None and not any(name in known for baseline in measured for name in baseline[:2]):
             notices.append(Message("stations-unused", "no baseline names any of the stations"))

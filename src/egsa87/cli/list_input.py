@@ -1,0 +1,73 @@
+"""The lists that a command analyses. Each is read with the same flags, and its reading is told in the same words."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from egsa87 import analysis
+from egsa87.cli import flags
+from egsa87.cli.console import say
+from egsa87.wording import counted
+
+if TYPE_CHECKING:
+    from egsa87.formats.lists.points import Pairs, Points
+    from egsa87.formats.summary import BadRow
+
+_MOST_BAD_ROWS = 20
+_SIDE = "side's system, or local. By default it is recognised."
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListInput(flags.Reading):
+    skip_bad: flags.SkipBad = False
+
+    def points(self, path: Path, model: Path | None = None) -> "Points":
+        points = analysis.read_points(path, model=model, **vars(self))
+        say_reading(path.name, [counted(len(points.ids), "point"), points.read, _system(points)], points.bad_rows)
+        return points
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommonPoints(flags.Reading):
+    source: Annotated[str | None, typer.Option("--from", metavar="SYSTEM", help=f"The source {_SIDE}")] = None
+    to: Annotated[str | None, typer.Option(metavar="SYSTEM", help=f"The target {_SIDE}")] = None
+    skip_bad: flags.SkipBad = False
+    first: Annotated[
+        Path,
+        typer.Argument(
+            metavar="POINTS",
+            help="A list with both sets of coordinates, such as id,lat,lon,h,E,N; or the source side alone.",
+        ),
+    ]
+    second: Annotated[
+        Path | None, typer.Argument(metavar="[OTHER_SIDE]", help="The other side, joined to POINTS on the identifier.")
+    ] = None
+
+    @property
+    def title(self) -> str:
+        """The files' names, for a message or a report."""
+        return " and ".join(path.name for path in (self.first, self.second) if path)
+
+    def pairs(self) -> "Pairs":
+        pairs = analysis.read_pairs(**vars(self))
+        sides = pairs.source, pairs.target
+        how = " and ".join(dict.fromkeys(side.read for side in sides if side.read))
+        parts = [counted(len(pairs.source.ids), "pair"), how, " → ".join(map(_system, sides))]
+        say_reading(self.title, parts, list(dict.fromkeys(row for side in sides for row in side.bad_rows)))
+        return pairs
+
+
+def say_reading(name: str, parts: Sequence[str], bad_rows: Sequence["BadRow"]) -> None:
+    """One line on how a list was understood, then the rows that --skip-bad left out."""
+    say(f"{name}: {'; '.join(filter(None, parts))}")
+    for row in bad_rows[:_MOST_BAD_ROWS]:
+        say(f"left out line {row.line}: {row.cause}")
+    if len(bad_rows) > _MOST_BAD_ROWS:
+        say(f"left out {len(bad_rows) - _MOST_BAD_ROWS:,} more rows")
+
+
+def _system(points: "Points") -> str:
+    return points.system.name if points.system else "a local plane"
