@@ -80,3 +80,9 @@ def test_a_full_disk_gives_one_line_and_leaves_nothing(tmp_path, suffix):
     result = subprocess.run([sys.executable, "-Bc", limited, *words], cwd=tmp_path, capture_output=True, text=True)
     assert (result.returncode, result.stderr.count("\n"), "too large" in result.stderr) == (1, 1, True), result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_jobs_on_a_single_file_gets_a_note(cli):
+    result = cli("convert", "-", "--to", "tm07", "--jobs", 2, input=LIST)
+    assert result.exit_code == 0 and "note: --jobs has no effect" in result.stderr
+    assert "--jobs" not in cli("convert", "-", "--to", "tm07", input=LIST).stderr

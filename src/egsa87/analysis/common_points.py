@@ -14,10 +14,11 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Pairs, Points
 from egsa87.formats.options import Options
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.datums import EGSA87, HTRS07
+from egsa87.model.operation import Operation, Result
 from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
-from egsa87.model.transformer import Result, Transformer
 from egsa87.wording import first_few
 
 _MOST_NAMED = 10
@@ -48,7 +49,7 @@ def make_pairs(
     if any(length != count for length in (second.shape[1], len(names), *map(len, extra.values()))):
         raise InputError(f"the target, the ids and the attributes must each have {count} values, as the source has")
     sides = [_points(first, source_system, names), _points(second, target_system, names)]
-    if sides[0].system and sides[1].system and sides[1].system.on_htrs07 and not sides[0].system.on_htrs07:
+    if sides[0].system and not _is_on(sides[0], HTRS07) and _is_on(sides[1], HTRS07):
         sides.reverse()
     repeated = tuple(name for name, times in Counter(names).items() if times > 1)
     return Pairs(replace(sides[0], attributes=extra), sides[1], repeated=repeated)
@@ -115,14 +116,14 @@ class Sample:
 
     @property
     def crosses_datums(self) -> bool:
-        source, target = self.pairs.source.system, self.pairs.target.system
-        return bool(source and target and source.on_htrs07 and not target.on_htrs07)
+        """Whether the pairs lead from HTRS07 to ΕΓΣΑ87, and not from or to any other datum."""
+        return _is_on(self.pairs.source, HTRS07) and _is_on(self.pairs.target, EGSA87)
 
     @property
     def naming_advice(self) -> str:
         """For a refusal, where both sides were taken for HTRS07 and the numbers could as well be ΕΓΣΑ87."""
         sides = self.pairs.source, self.pairs.target
-        if not all(side.system and side.system.on_htrs07 for side in sides):
+        if not all(_is_on(side, HTRS07) for side in sides):
             return ""
         for flag, side in (("--to", sides[1]), ("--from", sides[0])):
             if side.told_by == "numbers" and side.system and (twin := _EGSA87_TWINS.get(side.system.name)):
@@ -150,20 +151,20 @@ class Sample:
             z = np.where(np.isnan(z), other.z, z)
         return side.x, side.y, np.where(np.isnan(z), 0.0, z)
 
-    def moved(self, transformer: Transformer, side: Points) -> Result:
-        return transformer.transform(*self.coordinates(side), errors="nan")
+    def moved(self, operation: Operation, side: Points) -> Result:
+        return operation.transform(*self.coordinates(side), errors="nan")
 
-    def screened(self, source: Transformer | None, target: Transformer | None, *, skip_bad: bool) -> Self:
-        """Refuse, or under `skip_bad` leave out, the points of a side that its Transformer does not take."""
+    def screened(self, source: Operation | None, target: Operation | None, *, skip_bad: bool) -> Self:
+        """Refuse, or under `skip_bad` leave out, the points of a side that its Operation does not take."""
         causes: dict[int, Message] = {}
-        for transformer, side in ((source, self.pairs.source), (target, self.pairs.target)):
-            if transformer is None:
+        for operation, side in ((source, self.pairs.source), (target, self.pairs.target)):
+            if operation is None:
                 continue
             columns = self.coordinates(side)
-            failed = np.flatnonzero(self.moved(transformer, side).status >= FIRST_FAILURE).tolist()
+            failed = np.flatnonzero(self.moved(operation, side).status >= FIRST_FAILURE).tolist()
             for number, row in enumerate(failed):
                 if number < 100:  # finding a cause is slow
-                    causes.setdefault(row, transformer._cause(*(float(column[row]) for column in columns)))
+                    causes.setdefault(row, operation.cause(*(float(column[row]) for column in columns)))
                 causes.setdefault(row, Message("outside", "it cannot be transformed"))
             if failed and (not skip_bad or len(causes) == len(self.ids)):
                 row, line = failed[0], side.lines[failed[0]]
@@ -206,6 +207,10 @@ class Sample:
         }
 
 
+def _is_on(side: Points, datum: object) -> bool:
+    return side.system is not None and side.system.datum is datum
+
+
 def _rows(pairs: Pairs, keep: NDArray[np.bool_]) -> Pairs:
     rows = np.flatnonzero(keep).tolist()
 
@@ -226,6 +231,11 @@ def _rows(pairs: Pairs, keep: NDArray[np.bool_]) -> Pairs:
 def few(items: Sequence[object]) -> str:
     """The first few of a list, for a sentence."""
     return first_few(items, _MOST_NAMED)
+
+
+def rms(values: Floats) -> float:
+    """Of numbers, or of the lengths of vectors that have a row each."""
+    return float(np.sqrt((values**2).sum() / len(values)))
 
 
 def records(**columns: Sequence[object] | NDArray[Any]) -> list[dict[str, Any]]:

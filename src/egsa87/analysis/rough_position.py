@@ -6,8 +6,8 @@ from egsa87.errors import InputError, PointError
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.operation import Operation
 from egsa87.model.parameters import GRS80, PLAIN_SHIFT
-from egsa87.model.transformer import Transformer
 
 
 def degrees_of(points: Points) -> tuple[Floats, Floats] | None:
@@ -16,7 +16,7 @@ def degrees_of(points: Points) -> tuple[Floats, Floats] | None:
         return None
     z = points.z if points.system.form == "geocentric" else None
     try:
-        moved = Transformer(points.system, "htrs07", "shift").transform(points.x, points.y, z)
+        moved = Operation(points.system, "htrs07", "shift").transform(points.x, points.y, z)
     except PointError as error:
         row = error.index if isinstance(error.index, int) else 0
         raise InputError(f"line {points.lines[row]}, point {points.ids[row]}: {error.cause}", code=error.code) from None

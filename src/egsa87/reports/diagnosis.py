@@ -42,8 +42,7 @@ def diagnosis_report(result: Diagnosis, subtitle: str = "") -> Report:
         residuals.vector_map("Offset from the official position", result, "given less official", stray, "does not fit"),
         "Each arrow points from the official position to the given one. Its length follows the scale arrow.",
     )
-    header, *rows = tables.residuals(result, stray, "does not fit")
-    report.table(header, rows, caption="Given less official", align="<>>><")
+    report.rows(tables.residuals(result, stray, "does not fit"), caption="Given less official", align="<>>><")
     residuals.add_account(report, result.sample)
     return report
 

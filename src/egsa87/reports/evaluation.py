@@ -23,8 +23,7 @@ def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
         strong=True,
     )
     report.notices(result.notices)
-    header, *rows = tables.error_statistics(result)
-    report.table(header, rows, caption=f"Horizontal error in metres. Published: {PUBLISHED_SOURCE}.")
+    report.rows(tables.error_statistics(result), caption=f"Horizontal error in metres. Published: {PUBLISHED_SOURCE}.")
     if result.suspects:
         report.text(
             f"These points disagree with their neighbours: {few(result.suspects)}. The fault is more likely in the "
@@ -42,8 +41,7 @@ def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
         "The distribution of the errors. The squares are the published figures, which come from other points.",
     )
     report.heading("Points")
-    header, *rows = tables.residuals(result, result.is_suspect, "suspect")
-    report.table(header, rows, caption="Given less computed", align="<>>><")
+    report.rows(tables.residuals(result, result.is_suspect, "suspect"), caption="Given less computed", align="<>>><")
     residuals.add_account(report, result.sample)
     return report
 

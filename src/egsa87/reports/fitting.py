@@ -27,10 +27,8 @@ def fit_report(result: Fit, subtitle: str = "") -> Report:
         strong=True,
     )
     report.notices(result.notices)
-    header, *rows = tables.parameters(result)
-    report.table(header, rows, caption=tables.equation(result), align="<>><")
-    header, *rows = tables.fit_statistics(result)
-    report.table(header, rows, align="<><")
+    report.rows(tables.parameters(result), caption=tables.equation(result), align="<>><")
+    report.rows(tables.fit_statistics(result), align="<><")
     if result.outliers:
         report.text(f"Outliers: {few(result.outliers)}. They are still in the fit; --exclude leaves points out.")
     report.figure(
@@ -58,8 +56,7 @@ def fit_report(result: Fit, subtitle: str = "") -> Report:
     style.legend(figure)
     report.figure("fit-distribution", figure, "The share of the points whose horizontal residual is within each value.")
     report.heading("Residuals of the equation")
-    header, *rows = tables.residuals(result, result.is_outlier, "outlier")
-    report.table(header, rows, caption="Given less fitted", align="<>>><")
+    report.rows(tables.residuals(result, result.is_outlier, "outlier"), caption="Given less fitted", align="<>>><")
     residuals.add_account(report, result.sample)
     return report
 

@@ -1,6 +1,5 @@
 """Why is my survey off? Every known method is run on the HTRS07 side, and compared with the ΕΓΣΑ87 side."""
 
-import math
 import os
 import re
 import shlex
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis.common_points import Sample, few
+from egsa87.analysis.common_points import Sample, few, rms
 from egsa87.analysis.diagnosis import candidates
 from egsa87.analysis.diagnosis.candidates import NEAR, Candidate
 from egsa87.analysis.evaluation.control_errors import Residuals
@@ -21,9 +20,9 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model import store
 from egsa87.model.datum_change import GridSource
 from egsa87.model.notices import NO_HEIGHTS
+from egsa87.model.operation import Operation
 from egsa87.model.parameters import TM87, TM87_KASTELLORIZO
 from egsa87.model.status import Message, Status
-from egsa87.model.transformer import Transformer
 
 _STRAY_SHARE = 0.2  # of the points may be blunders without spoiling a verdict
 # A rival is ruled out only if it misses by twice as much as the best, and by this much more. Having many points does
@@ -46,7 +45,7 @@ class Match:
     @cached_property
     def miss(self) -> float:
         """The RMS of the misses, less the worst fifth."""
-        return _rms(np.sort(self.misses)[: self.misses.size - int(self.misses.size * _STRAY_SHARE)])
+        return rms(np.sort(self.misses)[: self.misses.size - int(self.misses.size * _STRAY_SHARE)])
 
     @property
     def agreeing(self) -> NDArray[np.bool_]:
@@ -139,7 +138,7 @@ def diagnose(
     """
     sample = Sample.of(pairs)
     source, _ = sample.systems("a diagnosis")
-    to_degrees = Transformer(source, "htrs07")
+    to_degrees = Operation(source, "htrs07")
     sample = sample.screened(to_degrees, None, skip_bad=skip_bad)
     found = sample.moved(to_degrees, sample.pairs.source)
     on_island = found.status == Status.KASTELLORIZO
@@ -198,7 +197,7 @@ def diagnose(
 
 
 def _given_plane(sample: Sample, on_island: NDArray[np.bool_]) -> Floats:
-    """The ΕΓΣΑ87 side as E, N. It does not pass through a Transformer, which would refuse some of the mistakes."""
+    """The ΕΓΣΑ87 side as E, N. It does not pass through an Operation, which would refuse some of the mistakes."""
     target = sample.pairs.target
     assert target.system
     if target.system.form == "plane":
@@ -214,8 +213,8 @@ def _fitting(matches: tuple[Match, ...]) -> tuple[Match, ...]:
     if not close:
         return ()
     best = min(close, key=lambda match: float(np.minimum(match.misses, 2 * match.candidate.tolerance).mean()))
-    limit = 2 * _rms(best.misses[best.agreeing]) + _CLEAR_MARGIN
-    rivals = [match for match in matches if match is not best and _rms(match.misses[best.agreeing]) <= limit]
+    limit = 2 * rms(best.misses[best.agreeing]) + _CLEAR_MARGIN
+    rivals = [match for match in matches if match is not best and rms(match.misses[best.agreeing]) <= limit]
     return best, *sorted(rivals, key=lambda match: match.miss)
 
 
@@ -339,7 +338,3 @@ def _points(finding: Finding) -> str:
 
 def _scatter(match: Match) -> float:
     return Match(match.candidate, match.vectors - np.median(match.vectors, axis=0)).miss
-
-
-def _rms(values: Floats) -> float:
-    return math.sqrt(np.mean(values**2))

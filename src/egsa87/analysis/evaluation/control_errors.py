@@ -7,17 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87 import extras
-from egsa87.analysis.common_points import Sample, records
+from egsa87.analysis.common_points import Sample, records, rms
 from egsa87.analysis.evaluation.suspects import FEWEST_POINTS, find_suspects
 from egsa87.errors import InputError
 from egsa87.formats.lists.points import Pairs, Points
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.datums import EGSA87
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.notices import KASTELLORIZO, NO_HEIGHTS
+from egsa87.model.operation import Operation
 from egsa87.model.parameters import TM87
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
-from egsa87.model.transformer import Transformer
 
 PERCENTILES = (50, 90, 95, 99)
 PUBLISHED = {"count": 743, "min": 0.0, "max": 0.242, "p50": 0.041, "p90": 0.097, "p95": 0.126, "p99": 0.188}
@@ -53,7 +54,7 @@ class Residuals:
 
     @property
     def rms(self) -> float:
-        return float(np.sqrt(np.mean(self.errors**2)))
+        return rms(self.errors)
 
     @property
     def statistics(self) -> dict[str, float]:
@@ -134,8 +135,8 @@ def evaluate(
         purpose = ("this model",) if fitted else ("evaluating a method", "; for other pairs give --model")
         start, given = sample.systems(*purpose)[::order]
         plane = "tm07" if inverse else "egsa87"
-        given_as_plane = Transformer(given, plane, "helmert", region)  # within a datum, the method plays no part
-    tested = Transformer(start, plane, method, region, grid_dir=grid_dir, model=fitted)
+        given_as_plane = Operation(given, plane, "helmert", region)  # within a datum, the method plays no part
+    tested = Operation(start, plane, method, region, grid_dir=grid_dir, model=fitted)
     sample = sample.screened(*(tested, given_as_plane)[::order], skip_bad=skip_bad)
 
     first, second = (sample.pairs.source, sample.pairs.target)[::order]
@@ -198,6 +199,6 @@ def locate(sample: Sample) -> tuple[Floats, Floats, Floats | None, Floats | None
 def _degrees(sample: Sample, side: Points) -> tuple[Floats, Floats] | None:
     if side.system is None:
         return None
-    own_datum = "htrs07" if side.system.on_htrs07 else "egsa87-geo"
-    found = sample.moved(Transformer(side.system, own_datum, "helmert"), side)
+    degrees = "egsa87-geo" if side.system.datum is EGSA87 else "htrs07"
+    found = sample.moved(Operation(side.system, degrees, "helmert"), side)
     return (found.x, found.y) if np.isfinite(found.x).all() else None

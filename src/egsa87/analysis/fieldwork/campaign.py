@@ -19,9 +19,10 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.gnss import read_log
 from egsa87.formats.lists.points import Points
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.datums import HTRS07
+from egsa87.model.operation import Operation
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
-from egsa87.model.transformer import Transformer
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +104,9 @@ def campaign(
 def _geocentric(stations: Points) -> dict[str, Floats]:
     """Through ΕΓΣΑ87, or with heights above sea level, a station would be decimetres or metres out."""
     system, z = stations.system, stations.z
-    if not (system and system.on_htrs07) or z is None or np.isnan(z).any() or stations.orthometric:
+    if not (system and system.datum is HTRS07) or z is None or np.isnan(z).any() or stations.orthometric:
         raise InputError("the stations must be on HTRS07, as X Y Z or with ellipsoidal heights", code="bad-stations")
     if len(set(stations.ids)) < len(stations.ids):
         raise InputError("the list of stations names one of them twice", code="bad-stations")
-    moved = Transformer(system, "htrs07-xyz").transform(stations.x, stations.y, z)
+    moved = Operation(system, "htrs07-xyz").transform(stations.x, stations.y, z)
     return dict(zip(stations.ids, np.column_stack([moved.x, moved.y, moved.z]), strict=True))

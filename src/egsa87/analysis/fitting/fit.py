@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87 import extras
-from egsa87.analysis.common_points import Sample, few
+from egsa87.analysis.common_points import Sample, few, rms
 from egsa87.analysis.evaluation.control_errors import Residuals, locate
 from egsa87.analysis.evaluation.suspects import find_suspects
 from egsa87.analysis.fitting import gridding
@@ -46,11 +46,11 @@ class GridFit:
 
     @property
     def rms(self) -> float:
-        return math.sqrt((self.left**2).sum(axis=1).mean())
+        return rms(self.left)
 
     @property
     def cv_rms(self) -> float:
-        return math.sqrt((self.cv_left**2).sum(axis=1).mean())
+        return rms(self.cv_left)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Fit(Residuals):
 
     @property
     def vertical_rms(self) -> float | None:
-        return None if self.d_up is None else math.sqrt(np.nanmean(self.d_up**2))
+        return None if self.d_up is None else rms(self.d_up[np.isfinite(self.d_up)])
 
     def to_dict(self) -> dict[str, Any]:
         """What `egsa87 fit --json` prints."""
@@ -166,7 +166,7 @@ def fit(
         accuracy = grid_fit.cv_rms
         # Grids are there to absorb what neighbours share, so only a point that stands alone is an outlier.
         is_outlier = find_suspects(problem.source[:, :2], vectors)
-        if grid_fit.cv_rms >= math.sqrt((vectors**2).sum(axis=1).mean()):
+        if grid_fit.cv_rms >= rms(vectors):
             notices.append(
                 Message("grid-no-gain", "at points left out, the grids do not improve on the equation's rms")
             )

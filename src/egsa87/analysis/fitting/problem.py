@@ -17,9 +17,9 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted import on_kastellorizo
 from egsa87.model.fitted_surface import ISLAND, MAINLAND, Flags, Region, Surface
 from egsa87.model.notices import NO_HEIGHTS
+from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.systems import SYSTEMS
-from egsa87.model.transformer import Transformer
 
 _FEWEST_POINTS = {"shift": 1, "similarity": 2, "affine": 3, "helmert": 3}
 _LINE, _STRIP = 0.002, 0.05  # the points' spread across their main direction, as a share of that along it
@@ -150,7 +150,7 @@ def _between_datums(
     sample: Sample, kind: str, use_heights: bool | None, skip_bad: bool
 ) -> tuple[Sample, Problem, list[Message]]:
     source, target = sample.systems("the helmert model", "; between two planes fit a similarity or an affine model")
-    to_tm07, to_tm87 = Transformer(source, "tm07"), Transformer(target, "egsa87", "helmert")
+    to_tm07, to_tm87 = Operation(source, "tm07"), Operation(target, "egsa87", "helmert")
     sample = sample.screened(to_tm07, to_tm87, skip_bad=skip_bad)
     on_island = sample.moved(to_tm07, sample.pairs.source).status == Status.KASTELLORIZO
     if not on_island.all():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis.common_points import few
+from egsa87.analysis.common_points import few, rms
 from egsa87.analysis.fitting.outliers import find_outliers
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted_surface import MAINLAND, Region
@@ -58,7 +58,7 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
     misses = _less_plane(plane, off[:, 2], rows[~doubtful])
     blunders[rows[doubtful]] = np.abs(misses[rows[doubtful]]) > _GROSS
     rows = rows[~blunders[rows]]
-    scatter = _rms(misses[rows])
+    scatter = rms(misses[rows])
     horizontal = np.median(np.linalg.norm(_less_plane(plane, off[:, :2], rows)[rows], axis=1))
     if scatter > max(_GROSS, _TIMES_WORSE * horizontal, _curvature(off[rows])):
         return none_used(f"the two sides' heights disagree by {scatter:.1f} m RMS, as ellipsoidal heights would not")
@@ -71,7 +71,7 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
     ]
     if same_datum and _from_usual_heights(region, source[rows], heights[rows]) > _SAME_HEIGHT:
         text = (
-            f"the ΕΓΣΑ87 heights are fitted as ellipsoidal, but are {_rms(off[rows, 2]):.1f} m RMS off the official h. "
+            f"the ΕΓΣΑ87 heights are fitted as ellipsoidal, but are {rms(off[rows, 2]):.1f} m RMS off the official h. "
             "If they are above sea level, the geoid is now in the parameters: give --no-heights"
         )
         notices.append(Message("heights-doubtful", text))
@@ -90,8 +90,4 @@ def _curvature(off: Floats) -> float:
 def _from_usual_heights(region: Region, source: Floats, heights: Floats) -> float:
     """The RMS distance from the heights of the official equation, or of the shift that a GIS uses."""
     equations = (region.official, PLAIN_SHIFT) if region == MAINLAND else (region.official,)
-    return min(_rms(heights - region.through(equation, *source.T)[2]) for equation in equations)
-
-
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+    return min(rms(heights - region.through(equation, *source.T)[2]) for equation in equations)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from egsa87.analysis.common_points import rms
 from egsa87.analysis.evaluation.control_errors import Evaluation, evaluate
 from egsa87.analysis.map_sheets.border_steps import SHEET_LEVEL, SHIFTS, BorderTest, border_test
 from egsa87.analysis.map_sheets.sheet_index import SheetIndex, SheetSource, index_sheets
@@ -124,10 +125,8 @@ def sheets(
 
 
 def _statistics(name: str, vectors: Floats, p_value: float | None) -> SheetStatistics:
-    lengths = np.hypot(*vectors.T)
-    mean_east, mean_north, rms, largest = np.round(
-        [*vectors.mean(axis=0), np.sqrt(np.mean(lengths**2)), lengths.max()], 4
-    ).tolist()
+    figures = [*vectors.mean(axis=0), rms(vectors), np.hypot(*vectors.T).max()]
+    mean_east, mean_north, typical, largest = np.round(figures, 4).tolist()
     scatter = round(float(np.sqrt(vectors.var(axis=0, ddof=1).sum())), 4) if len(vectors) > 1 else None
     stands_out = p_value is not None and p_value <= SHEET_LEVEL
-    return SheetStatistics(name, len(vectors), mean_east, mean_north, scatter, rms, largest, p_value, stands_out)
+    return SheetStatistics(name, len(vectors), mean_east, mean_north, scatter, typical, largest, p_value, stands_out)

@@ -17,7 +17,8 @@ from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
 from egsa87.formats.table import SUFFIXES, kind_of
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.frames import Datum, Frame
+from egsa87.model.datums import EGSA87, HTRS07
+from egsa87.model.frames import Frame
 from egsa87.model.recognise import recognise_numbers
 from egsa87.model.systems import get_system
 
@@ -68,6 +69,8 @@ def _frame(crs: str | None, vertex: Floats, path: Path) -> Frame:
     reading = recognise_numbers(*vertex.tolist())
     for system in (declared, reading.system if reading and not reading.swapped else None):
         if system and (frame := system.mainland or system.island).box.contains(*vertex):
+            if system.datum not in (HTRS07, EGSA87):
+                raise InputError(f"{path} is in {system.name}: convert it to egsa87 first", code="other-datum")
             return frame
     raise InputError(f"{path}: the polygons are not in Greece, or their CRS is wrong", code="unrecognised")
 
@@ -77,4 +80,4 @@ def _in_degrees(ring: Floats, frame: Frame, path: Path) -> Floats:
         raise InputError(f"{path}: a polygon has a coordinate that is not a number", code="not-finite")
     ring = np.vstack([ring, ring[:1]])
     lon, lat, _ = frame.to_geographic(ring[:, 0], ring[:, 1], 0.0)
-    return np.column_stack(egsa87_to_htrs07(lon, lat) if frame.datum is Datum.EGSA87 else (lon, lat))
+    return np.column_stack(egsa87_to_htrs07(lon, lat) if frame.datum is EGSA87 else (lon, lat))

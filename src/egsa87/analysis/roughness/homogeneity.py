@@ -28,9 +28,9 @@ from egsa87.model import parameters, store, systems
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.gridfile import read_grid
 from egsa87.model.land import on_land
+from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.store import Corrections, PathLike
-from egsa87.model.transformer import Transformer
 
 PUBLISHED_THRESHOLD_CM = 7.0
 PUBLISHED_OVER_THRESHOLD = {("west_east", "dE"): 233, ("west_east", "dN"): 938}  # [G] looks west–east only
@@ -273,7 +273,7 @@ def _in_plane(points: Points, projection: TransverseMercator | None) -> tuple[Fl
         raise InputError("the grid is in a local plane, so the sites must be in that plane too", code="local-plane")
     target = "egsa87-geo" if projection.false_northing == 0 else "htrs07"
     z = points.z if points.system.form == "geocentric" else None
-    moved = Transformer(points.system, target, "shift").transform(points.x, points.y, z, errors="nan")
+    moved = Operation(points.system, target, "shift").transform(points.x, points.y, z, errors="nan")
     x, y = projection.geographic_to_plane(moved.x, moved.y)
     return x, y, moved.status == Status.KASTELLORIZO
 
@@ -282,7 +282,7 @@ def _method_distances(corrections: Corrections) -> dict[str, Grid]:
     """The official result is the similarity plus the corrections, which at a node need no interpolation."""
     x, y = node_positions(corrections.east)
     helmert, shift = (
-        Transformer("tm07", "egsa87", method, "mainland").transform(x, y) for method in ("helmert", "shift")
+        Operation("tm07", "egsa87", method, "mainland").transform(x, y) for method in ("helmert", "shift")
     )
     apart = np.hypot(helmert.x + corrections.east.values - shift.x, helmert.y + corrections.north.values - shift.y)
     return {"helmert": correction_size(corrections), "shift": replace(corrections.east, values=apart)}

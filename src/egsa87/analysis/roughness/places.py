@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
+
 # Rough positions, λ φ, of towns and of the middles of islands. They label a position and take part in no result.
 _PLACES = """
 Alexandroupoli 25.87 40.85; Orestiada 26.53 41.50; Komotini 25.40 41.12; Xanthi 24.89 41.14; Kavala 24.41 40.94;
@@ -28,7 +30,7 @@ Kastellorizo 29.58 36.14
 """
 _NAMES, _LONGITUDES, _LATITUDES = zip(*(entry.strip().rsplit(" ", 2) for entry in _PLACES.split(";")), strict=True)
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-_KM_PER_DEGREE = 111.2
+_KM_PER_DEGREE = METRES_PER_DEGREE / 1000
 _NEAR_KM = 10
 
 
