@@ -37,3 +37,8 @@ def test_baselines_and_stations_take_skip_bad(cli, tmp_path):
     assert "Loops that fail: 0 of 1, from 2 baselines" in done.stdout
     assert "vectors.csv: 2 baselines\nleft out line 3: " in done.stderr
     assert "stations.csv: 2 points" in done.stderr and "left out line 4: " in done.stderr
+
+
+def test_a_reading_flag_with_no_list_gets_a_note(cli):
+    done = cli("scale", 38, 23.7, "--from", "htrs07", "--decimal", ",")
+    assert (done.exit_code, done.stderr) == (0, "note: --decimal has no effect without a list of points\n")

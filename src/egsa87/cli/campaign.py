@@ -56,6 +56,8 @@ def campaign(
       egsa87 campaign --baselines vectors.csv --stations hepos.csv
       egsa87 campaign --points pillars.csv --json
     """
+    if not (points or stations):
+        lists.say_unused(but=("skip_bad", *(("sheet", "encoding", "separator", "decimal") if baselines else ())))
     others = replace(lists, source=None, columns=None, angles=None, sheet=None) if points else lists
     try:
         result = analysis.campaign(

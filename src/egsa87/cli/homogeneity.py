@@ -60,6 +60,8 @@ def homogeneity(
         )
     if site and points:
         raise OptionError("give --site or --points, not both")
+    if not points:
+        lists.say_unused(but=("source", "angles") if site else ())
     sites = lists.points(points, model) if points else _typed_site(site, lists, model) if site else None
     files = (grids[0], grids[1]) if grids else None
     result = with_grids(

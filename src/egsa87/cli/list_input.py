@@ -29,6 +29,13 @@ class ListInput(flags.Reading):
         say_reading(path.name, [counted(len(points.ids), "point"), points.read, _system(points)], points.bad_rows)
         return points
 
+    def say_unused(self, *, but: Sequence[str] = ()) -> None:
+        """A note for each flag that was given to a job with no list of points."""
+        for name, value in vars(self).items():
+            if value and name not in but:
+                flag = "from" if name == "source" else name.replace("_", "-")
+                say(f"note: --{flag} has no effect without a list of points")
+
 
 @dataclass(frozen=True, kw_only=True)
 class CommonPoints(flags.Reading):

@@ -49,10 +49,12 @@ def scale(
     if path := line or polygon:
         _show_measures(_measure(path, lists, height, region, closed=polygon is not None), as_json)
     elif values:
+        lists.say_unused(but=("source", "angles"))
         typed = read_typed(values, get_system(lists.source) if lists.source else None, packed=lists.angles == "dd.mmss")
         z = typed.z if height is None else height
         _show_point(point_scale(typed.x, typed.y, z, system=typed.system, region=region), as_json)
     else:
+        lists.say_unused()
         _show_meridians(as_json)
 
 

@@ -9,6 +9,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
+from egsa87.analysis.common_points import rms
 from egsa87.geodesy.helmert import ARCSECOND, Helmert
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters, systems
@@ -38,7 +39,7 @@ def solve_plane(kind: str, source: Floats, target: Floats) -> Solution:
     """A shift, similarity or affine equation. `source` and `target` have a row of x, y for each point."""
     centre = source.mean(axis=0)
     x0, y0 = centre
-    radius = max(float(np.sqrt(((source - centre) ** 2).sum(axis=1).mean())), 1e-9)
+    radius = max(rms(source - centre), 1e-9)
     u, v = ((source - centre) / radius).T
     one, zero = np.ones_like(u), np.zeros_like(u)
     # Each unknown has its effect on x′ and y′, and on tx, ty, a, b, c, d.
@@ -122,7 +123,7 @@ def _unknowns(kind: str, points: Floats) -> tuple[Floats, dict[str, list[int]]]:
     columns = [[*direction, 0, 0, 0, 0] for direction in directions]
     if kind == "shift":
         return np.array(columns).T, {"height offset": [2]}
-    radius = np.sqrt(((points - centre) ** 2).sum(axis=1).mean())
+    radius = rms(points - centre)
     for change in [*([*(axis / radius / ARCSECOND), 0] for axis in directions), [0, 0, 0, 1e6 / radius]]:
         columns.append([*(centre - Helmert(0, 0, 0, *change).apply(*centre)), *change])
     return np.array(columns).T, {"height offset": [2], "tilt": [3, 4]}
