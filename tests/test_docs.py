@@ -38,10 +38,20 @@ def test_examples_run(page, cli, official_grids, official_geoid, tmp_path, monke
                 assert set(shown.splitlines()) <= set(done.output.splitlines()), done.output
 
 
+def anchors(page):
+    """The headings, as GitHub names them in a link."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"^#+ (.*)", prose, re.M)}
+
+
 @each_page
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    broken = []
+    for name, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        if not target.exists() or (heading and heading not in anchors(target)):
+            broken.append(f"{name}#{heading}")
+    assert broken == []
 
 
 def test_the_readme_lists_every_page():
