@@ -11,10 +11,11 @@ import numpy as np
 import pytest
 
 import egsa87
-from egsa87 import GridsMissingError, Status, Transformer
+from egsa87 import GridsMissingError, Status
 from egsa87.model import engine
 from egsa87.model.fast import compiled, vectorised
 from egsa87.model.fast.plan import kernel_for
+from egsa87.model.operation import Operation
 from tests import reference
 from tests.reference import EAST, NORTH, SOUTH, WEST
 
@@ -43,9 +44,9 @@ def awkward_points(source, count=6000):
     rng = np.random.default_rng(4)
     e, n = rng.uniform(WEST - 2e4, EAST + 2e4, count), rng.uniform(SOUTH - 2e4, NORTH + 2e4, count)
     e[:400], n[400:800] = (rng.choice(ends, 400) + rng.normal(0, 40, 400) for ends in ([WEST, EAST], [SOUTH, NORTH]))
-    frame = Transformer(source, source)._systems[0].mainland
+    frame = Operation(source, source).systems[0].mainland
     x, y, _ = frame.from_geographic(*reference.TM07(e, n, inverse=True), e)
-    island = Transformer("htrs07", source).transform(rng.uniform(29.42, 29.69, 99), rng.uniform(36.05, 36.19, 99))
+    island = Operation("htrs07", source).transform(rng.uniform(29.42, 29.69, 99), rng.uniform(36.05, 36.19, 99))
     x[800:899], y[800:899] = island.x, island.y
     z = rng.choice([-500, 10_000, -501, 20_000, 0, 0, 0, 0], count) + 0.0
     z[z == 0] = rng.uniform(-500, 10_000, (z == 0).sum())
@@ -57,14 +58,14 @@ def awkward_points(source, count=6000):
 
 @pytest.mark.parametrize(("source", "target", "options"), ROUTES)
 def test_it_agrees_with_the_rigorous_path(any_grids, prepare, source, target, options):
-    transformer, points = Transformer(source, target, **options), awkward_points(source)
-    assert kernel_for(transformer._route, prepare) is not None
-    fast, exact = (transformer._pinned(large=large).transform(*points, errors="nan") for large in (True, False))
+    transformer, points = Operation(source, target, **options), awkward_points(source)
+    assert kernel_for(transformer.route, prepare) is not None
+    fast, exact = (transformer.pinned(large=large).transform(*points, errors="nan") for large in (True, False))
     assert np.array_equal(fast.status, exact.status)
     assert {Status.OUTSIDE, Status.INVALID} < set(exact.status)
     good = exact.status < Status.OUTSIDE
     assert np.isnan([fast.x[~good], fast.y[~good], fast.z[~good]]).all()
-    metres = 111_200 if transformer._systems[1].form == "geographic" else 1
+    metres = 111_200 if transformer.systems[1].form == "geographic" else 1
     assert 0 < np.hypot(fast.x - exact.x, fast.y - exact.y)[good].max() * metres < 1e-5
     assert np.abs(fast.z - exact.z)[good].max() < 1e-5
 
@@ -73,7 +74,7 @@ def test_a_large_array_matches_the_reference_on_any_number_of_threads(grids):
     points = reference.random_points(1001)
     expected = np.tile(reference.forward(grids, *points), 600)
     large = [np.tile(axis, 600) for axis in points]
-    one, many = (Transformer("htrs07", "egsa87", threads=threads).transform(*large) for threads in (1, 3))
+    one, many = (Operation("htrs07", "egsa87", threads=threads).transform(*large) for threads in (1, 3))
     assert np.abs([one.x, one.y, one.z] - expected).max() < 1e-5
     assert np.array_equal([one.x, one.y, one.z], [many.x, many.y, many.z])
     assert (one.x.reshape(600, -1) == one.x[:1001]).all() and (one.y.reshape(600, -1) == one.y[:1001]).all()
@@ -81,7 +82,7 @@ def test_a_large_array_matches_the_reference_on_any_number_of_threads(grids):
 
 @pytest.mark.parametrize("large", [True, False])
 def test_in_one_job_a_point_has_one_result_wherever_it_stands(grids, prepare, large):
-    job, (x, y, z) = Transformer("egsa87", "htrs07")._pinned(large=large), awkward_points("egsa87")
+    job, (x, y, z) = Operation("egsa87", "htrs07").pinned(large=large), awkward_points("egsa87")
     whole = job.transform(x, y, z, errors="nan")
     for part in (slice(0, 1), slice(1003, 1004), slice(5, 300), slice(None, None, -7)):
         piece = job.transform(x[part], y[part], z[part], errors="nan")
@@ -91,7 +92,7 @@ def test_in_one_job_a_point_has_one_result_wherever_it_stands(grids, prepare, la
 
 
 def test_calls_from_several_threads_at_once(grids):
-    transformer = Transformer("htrs07", "egsa87")._pinned(large=True)
+    transformer = Operation("htrs07", "egsa87").pinned(large=True)
     jobs = [reference.random_points(5000, seed) for seed in range(8)]
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda points: transformer.transform(*points), jobs))
@@ -103,20 +104,21 @@ def test_a_plan_that_fails_its_check_is_not_used(grids):
     def faulty(plan):
         return vectorised.prepare(plan._replace(node_unit=plan.node_unit * 1.001))
 
-    assert kernel_for(Transformer("htrs07", "egsa87")._route, faulty) is None
-    assert kernel_for(Transformer("EPSG:3035", "egsa87")._route, vectorised.prepare) is None  # not conformal
+    assert kernel_for(Operation("htrs07", "egsa87").route, faulty) is None
+    assert kernel_for(Operation("EPSG:3035", "egsa87").route, vectorised.prepare) is None  # not conformal
 
 
 def test_a_large_job_needs_the_grids_only_off_kastellorizo():
-    job = Transformer("htrs07", "egsa87")._pinned(large=True)
+    job = Operation("htrs07", "egsa87").pinned(large=True)
     assert job.transform([29.5], [36.155], [20]).x == pytest.approx([724884.393], abs=0.001)
     with pytest.raises(GridsMissingError):
         job.transform([23.7], [38.0])
 
 
 SCRIPT = """
-import numpy as np, egsa87
-t = egsa87.Transformer("htrs07", "egsa87", "helmert")
+import numpy as np
+from egsa87.model.operation import Operation
+t = Operation("htrs07", "egsa87", "helmert")
 print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], t._engine._kernels[True].__module__)
 """
 
@@ -139,7 +141,7 @@ def test_a_large_array_takes_the_best_path_there_is_and_writes_nothing(tmp_path,
 
 def test_compiled_code_is_kept_and_serves_other_coefficients():
     def move(method):
-        return Transformer("htrs07", "egsa87", method)._pinned(large=True).transform([23.7], [38.0]).x
+        return Operation("htrs07", "egsa87", method).pinned(large=True).transform([23.7], [38.0]).x
 
     move("shift")
     compilations = compiled._compile.cache_info().misses

@@ -14,7 +14,7 @@ from egsa87 import InputError, OptionError, PointError, Status, Transformer
 from egsa87.analysis.common_points import make_pairs
 from egsa87.analysis.fitting import fit
 from egsa87.crs.definitions import definition
-from egsa87.model.fitted_file import load_model
+from egsa87.model.fitted import load_model
 from tests import planted, reference
 
 SAMPLE = Path(__file__).parents[1] / "data" / "model-v1" / "simulated.json"

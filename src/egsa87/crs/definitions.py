@@ -1,13 +1,10 @@
 """Our systems as the CRS definitions that files carry."""
 
-from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.transverse_mercator import TransverseMercator
-from egsa87.model import parameters
-from egsa87.model.frames import Datum, Frame
+from egsa87.model.datums import EGSA87
+from egsa87.model.frames import Frame
 from egsa87.model.systems import System
 
-_HTRS07_NAME = "Hellenic Terrestrial Reference System 2007"
-_ISLAND_NAME = "GGRS87 Kastellorizo"
 _STRETCHED_NAME = "GGRS87 mainland datum extended to Kastellorizo"
 
 
@@ -21,22 +18,15 @@ def definition(system: System, *, island: bool = False) -> str:
     if system.name == "wgs84":
         return "EPSG:4326"
     frame = system.frame(island=island)
-    if frame.datum is Datum.EGSA87 and frame is system.mainland and frame.form != "geocentric":
-        return "EPSG:2100" if frame.form == "plane" else "EPSG:4121"
-    return _wkt(frame, stretched=frame.datum is Datum.EGSA87 and frame is system.island)
+    return frame.crs or _wkt(frame, stretched=frame.datum is EGSA87 and frame is system.island)
 
 
 def _wkt(frame: Frame, stretched: bool) -> str:
     """WKT 1, which every version of GDAL and PROJ reads."""
-    short, name, shift = {
-        Datum.HTRS07: ("HTRS07", _HTRS07_NAME, Helmert()),
-        Datum.ISLAND: (_ISLAND_NAME, _ISLAND_NAME, parameters.KASTELLORIZO_SHIFT),
-        Datum.EGSA87: ("GGRS87", "Greek Geodetic Reference System 1987", parameters.PLAIN_SHIFT),
-    }[frame.datum]
-    if stretched:
-        short = name = _STRETCHED_NAME
+    short, name = (_STRETCHED_NAME, _STRETCHED_NAME) if stretched else frame.datum.wkt_names
+    shift, ellipsoid = frame.datum.shift, frame.datum.ellipsoid
     to_wgs84 = ",".join(f"{0 - value:g}" for value in (shift.tx, shift.ty, shift.tz, 0, 0, 0, 0))
-    spheroid = f'SPHEROID["GRS 1980",{parameters.GRS80.semimajor_axis:.0f},{parameters.GRS80.inverse_flattening}]'
+    spheroid = f'SPHEROID["{ellipsoid.name}",{ellipsoid.semimajor_axis:.12g},{ellipsoid.inverse_flattening}]'
     datum = f'DATUM["{name.replace(" ", "_")}",{spheroid},TOWGS84[{to_wgs84}]],PRIMEM["Greenwich",0]'
     if frame.form == "geocentric":
         return f'GEOCCS["{short}",{datum},UNIT["metre",1]]'
@@ -46,7 +36,7 @@ def _wkt(frame: Frame, stretched: bool) -> str:
         return geographic
     return (
         f'PROJCS["{short} / {frame.label}",{geographic},PROJECTION["Transverse_Mercator"],'
-        f'PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",{zone.central_meridian:g}],'
+        f'PARAMETER["latitude_of_origin",0],PARAMETER["central_meridian",{zone.central_meridian:.12g}],'
         f'PARAMETER["scale_factor",{zone.central_scale:g}],PARAMETER["false_easting",{zone.false_easting:.0f}],'
         f'PARAMETER["false_northing",{zone.false_northing:.0f}],UNIT["metre",1],'
         'AXIS["Easting",EAST],AXIS["Northing",NORTH]]'

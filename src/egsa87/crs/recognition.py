@@ -7,16 +7,19 @@ and TM07. The datum matters as much as the parameters, because UTM 35N has those
 import math
 import re
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.box import Box
+from egsa87.geodesy.ellipsoid import Ellipsoid
 from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.numeric import Values
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model import parameters
-from egsa87.model.frames import Datum, Frame
-from egsa87.model.systems import DEGREES_BOX, SYSTEMS, System, other_datum
+from egsa87.model.datums import EGSA87, HTRS07, ISLAND
+from egsa87.model.frames import Frame
+from egsa87.model.systems import DEGREES_BOX, FAMILIES, SYSTEMS, System, other_datum
 
 if TYPE_CHECKING:
     import pyproj
@@ -26,9 +29,9 @@ _DATUM_NAMES = {  # tried in order, on the datum's name without punctuation
     # First, because PROJ goes on with "based on WGS 84 ellipsoid using towgs84=…", which names no datum.
     "unnamed": r"^d?(unknown|notspecified|unnamed|userdefined|grs(19)?80)",
     "stretched": r"extendedtokastel",
-    "HTRS07": r"htrs|hellenicterrestrial",
-    "island": r"kastel|megisti",
-    "EGSA87": r"(ggrs|hgrs|egsa|εγσα|(greek|hellenic)geodetic(referencesystem)?)(19)?87",
+    "HTRS07": HTRS07.pattern,
+    "island": ISLAND.pattern,
+    "EGSA87": EGSA87.pattern,
     "WGS84": r"wgs(19)?84|worldgeodeticsystem1984",
     "ETRS89": r"etr[sf]|europeanterrestrial",
 }
@@ -78,7 +81,7 @@ def _recognise(crs: "pyproj.CRS") -> System:
     if datum in ("HTRS07", "WGS84", "ETRS89"):
         return _foreign_system(crs, datum)
     if datum == "other":
-        raise other_datum(f"the CRS {crs.name!r}")
+        return _in_a_family(crs)
     raise InputError(
         f"the CRS {crs.name!r} is none of the supported systems, or does not say which datum it is on; "
         "name the system with --from",
@@ -86,25 +89,45 @@ def _recognise(crs: "pyproj.CRS") -> System:
     )
 
 
+def _in_a_family(crs: "pyproj.CRS") -> System:
+    for family in map(import_module, FAMILIES.values()):
+        for datum in family.DATUMS:
+            if _is_on(crs, datum.ellipsoid) and re.search(datum.pattern, _datum_name(crs)):
+                system: System | None = family.system_of(datum, _shape_of(crs, datum.ellipsoid), crs)
+                if system:
+                    return system
+    raise other_datum(f"the CRS {crs.name!r}")
+
+
+def _is_on(crs: "pyproj.CRS", ellipsoid: Ellipsoid) -> bool:
+    """WGS84's ellipsoid passes for GRS80."""
+    if not crs.ellipsoid or abs(crs.ellipsoid.semi_major_metre - ellipsoid.semimajor_axis) >= 0.01:
+        return False
+    return abs(crs.ellipsoid.inverse_flattening - ellipsoid.inverse_flattening) <= 0.001
+
+
+def _datum_name(crs: "pyproj.CRS") -> str:
+    return re.sub(r"[\W_]", "", crs.datum.name.casefold()) if crs.datum else ""
+
+
 def _datum_of(crs: "pyproj.CRS", to_wgs84: list[float]) -> str:
     if not (crs.datum and crs.ellipsoid and crs.prime_meridian):
         return "none"
-    on_grs80 = abs(crs.ellipsoid.semi_major_metre - parameters.GRS80.semimajor_axis) < 0.01
-    if not on_grs80 or abs(crs.ellipsoid.inverse_flattening - 298.2572) > 0.001 or crs.prime_meridian.longitude:
+    if not _is_on(crs, parameters.GRS80) or crs.prime_meridian.longitude:
         return "other"
-    name = re.sub(r"[\W_]", "", crs.datum.name.casefold())
+    name = _datum_name(crs)
     datum = next((datum for datum, pattern in _DATUM_NAMES.items() if re.search(pattern, name)), "other")
     shifted = datum in ("WGS84", "ETRS89") and math.hypot(*to_wgs84[:3]) > 6  # the shift says more than the name
     if not (to_wgs84 and (shifted or datum in ("unnamed", "other"))):
         return datum
-    shifts = {"EGSA87": parameters.PLAIN_SHIFT, "island": parameters.KASTELLORIZO_SHIFT, "ETRS89": Helmert()}
+    shifts = {"EGSA87": EGSA87.shift, "island": ISLAND.shift, "ETRS89": Helmert()}
     near = (known for known, h in shifts.items() if math.dist(to_wgs84[:3], (-h.tx, -h.ty, -h.tz)) < 6)
     found = next(near, "other")
     # A null shift on a named datum only says "about WGS84": it is written for NAD83 too.
     return "other" if (found, datum) == ("ETRS89", "other") else found
 
 
-def _shape_of(crs: "pyproj.CRS") -> object:
+def _shape_of(crs: "pyproj.CRS", ellipsoid: Ellipsoid = parameters.GRS80) -> object:
     """ "geographic", "geocentric", a transverse Mercator in metres, or None for anything else."""
     unit = crs.axis_info[0].unit_conversion_factor if crs.axis_info else 0.0
     if crs.is_geographic:
@@ -120,7 +143,7 @@ def _shape_of(crs: "pyproj.CRS") -> object:
     latitude, meridian, *rest = (values.get(code, 0.0) for code in ("8801", "8802", "8805", "8806", "8807"))
     if latitude:
         return None
-    return TransverseMercator(parameters.GRS80, round(math.degrees(meridian), 9), *(round(v, 10) for v in rest))
+    return TransverseMercator(ellipsoid, round(math.degrees(meridian), 9), *(round(v, 10) for v in rest))
 
 
 @dataclass(frozen=True)
@@ -159,7 +182,5 @@ def _foreign_system(crs: "pyproj.CRS", datum: str) -> System:
         boxes = [transformer.transform_bounds(*box) for box in (DEGREES_BOX, parameters.KASTELLORIZO_BOX.grown(0.01))]
     except pyproj.exceptions.ProjError:
         raise InputError(f"PROJ cannot project Greece to the CRS {crs.name!r}", code="unknown-crs") from None
-    mainland, island = (
-        Frame(crs.name, Datum.HTRS07, "plane", Box(*box), _ProjProjection(transformer)) for box in boxes
-    )
+    mainland, island = (Frame(crs.name, HTRS07, "plane", Box(*box), _ProjProjection(transformer)) for box in boxes)
     return System(name, crs.name, mainland, island, read_as, wkt, looks_like_egsa87=shape == parameters.TM87)

@@ -12,10 +12,11 @@ from egsa87.geodesy.box import Box
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model import parameters, systems
-from egsa87.model.datum_change import ISLAND_CHANGE, mainland_change
+from egsa87.model.datums import ISLAND_CHANGE, mainland_change
 from egsa87.model.fitted import FittedModel
 from egsa87.model.fitted_surface import ISLAND
 from egsa87.model.frames import Frame, Position
+from egsa87.model.job import Job
 from egsa87.model.store import Corrections
 
 Inverse: TypeAlias = Callable[[Position], tuple[Position, Values]]
@@ -55,7 +56,7 @@ class Patch:
 def official_patches(grids: Corrections) -> list[Patch]:
     """The mainland and Kastellorizo."""
     continued = _continued(grids)
-    change = replace(mainland_change("official"), corrections=lambda: continued, area=_EVERYWHERE)
+    change = replace(mainland_change(Job("official", lambda: continued)), area=_EVERYWHERE)
 
     def inverse(position: Position) -> tuple[Position, Values]:
         moved, _ = change.inverse(position)

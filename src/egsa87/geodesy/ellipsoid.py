@@ -1,6 +1,6 @@
 """An ellipsoid of revolution, and geographic ↔ geocentric coordinates on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from egsa87.geodesy.numeric import Triple, Values, maths
@@ -15,6 +15,7 @@ class Ellipsoid:
 
     semimajor_axis: float
     inverse_flattening: float
+    name: str = field(default="", compare=False)
 
     @cached_property
     def flattening(self) -> float:

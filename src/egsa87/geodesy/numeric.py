@@ -19,10 +19,14 @@ Triple: TypeAlias = tuple[Values, Values, Values]
 
 
 def maths(value: Values) -> Any:
-    """The module that has `sin`, `atan2`, `sqrt` and so on for this kind of value."""
-    return np if isinstance(value, np.ndarray) else math
+    """What has `sin`, `atan2`, `sqrt` and so on for this kind of value."""
+    return _ARRAY if isinstance(value, np.ndarray) else math
 
 
+_ARRAY = SimpleNamespace(  # NumPy before 2.0 lacks the short names of the inverse functions
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "sqrt", "radians", "degrees")},
+    **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "tan", "tan2", "sinh", "tanh")},
+)
 _COMPLEX_SCALAR = SimpleNamespace(sin=cmath.sin, cos=cmath.cos)
 
 

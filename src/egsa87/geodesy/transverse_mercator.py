@@ -70,7 +70,7 @@ class TransverseMercator:
         slope = 1 + sum(2 * j * alpha * np.cos(2 * j * zeta_prime) for j, alpha in enumerate(self._alpha, 1))
         tan_beta = (1 - self.ellipsoid.flattening) * np.tan(np.radians(latitude))
         sphere_scale = np.hypot(1, tan_beta) / np.hypot(tan_chi, np.cos(lam))
-        sphere_convergence = np.atan(tan_chi / np.hypot(1, tan_chi) * np.tan(lam))
+        sphere_convergence = np.arctan(tan_chi / np.hypot(1, tan_chi) * np.tan(lam))
         scale = self._radius / self.ellipsoid.semimajor_axis * sphere_scale * np.abs(slope)
         return scale, np.degrees(sphere_convergence - np.angle(slope))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from egsa87.errors import GridsMissingError
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.datum_change import Trace
+from egsa87.model.job import PLAIN, Call
 from egsa87.model.route import Moved, Route
 from egsa87.model.status import Status
 
@@ -29,18 +29,15 @@ class Engine:
     """The path depends on the size of a call alone; or, if `large` is set, on nothing."""
 
     def __init__(self, route: Route, threads: int | None, large: bool | None = None) -> None:
-        self._route = route
+        self.route = route
         self._threads = threads
         self._large = large
         self._kernels: dict[bool, Kernel | None] = {}
 
     def pinned(self, large: bool) -> "Engine":
-        return Engine(self._route, self._threads, large)
+        return Engine(self.route, self._threads, large)
 
-    def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
-        return self._route.move_one(x, y, z, trace)
-
-    def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
         out = _staggered(x.size, 1), _staggered(x.size, 2), _staggered(x.size, 3), np.empty(x.size, np.uint8)
         kernel = None
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
@@ -57,7 +54,8 @@ class Engine:
         def rigorous(start: int) -> None:
             block = slice(start, start + _RIGOROUS_BLOCK)
             part = block if left_over is None else left_over[block]
-            out[0][part], out[1][part], out[2][part], out[3][part] = self._route.move(x[part], y[part], z[part])
+            moved = self.route.move(x[part], y[part], z[part], call.part(part))
+            out[0][part], out[1][part], out[2][part], out[3][part] = moved
 
         left_over = np.concatenate(self.share(fast, x.size, _CHUNK)) if kernel and x.size else None
         self.share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
@@ -81,7 +79,7 @@ class Engine:
         from egsa87.model.fast import plan
 
         if compiled not in self._kernels:
-            self._kernels[compiled] = plan.kernel_for(self._route, partial(_prepare, compiled=compiled))
+            self._kernels[compiled] = plan.kernel_for(self.route, partial(_prepare, compiled=compiled))
         return self._kernels[compiled]
 
     def __getstate__(self) -> dict[str, object]:

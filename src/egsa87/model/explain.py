@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.frames import Form
+from egsa87.model.job import Call
 from egsa87.model.operation import Operation
-from egsa87.model.status import Status
 
 
 class Step(NamedTuple):
@@ -15,19 +15,6 @@ class Step(NamedTuple):
     """Labels, and values as text."""
 
 
-_XYZ = ("X", "Y", "Z")
-_STEPS = {
-    "geocentric": ("geocentric in {}", _XYZ),
-    "equation": ("after the equation, in {}", ("X′", "Y′", "Z′")),
-    "equation-negated": ("after the equation with its parameters negated, in {}", ("X′", "Y′", "Z′")),
-    "projected": ("projected to {}", ("E′", "N′", "h′")),
-    "look-up": ("the grids are read at the original point, in {}", ("E", "N")),
-    "corrections-added": ("corrections, added in {}", ("δE", "δN")),
-    "corrections-subtracted": ("corrections at E′ N′, subtracted in {}", ("δE", "δN")),
-    "geoid": ("geoid height from {}", ("N",)),
-}
-
-
 def explain(operation: Operation, x: float, y: float, z: float | None = None) -> list[Step]:
     """The steps that `operation.transform(x, y, z)` takes, as that very code reports them. A bad point raises."""
     result = operation.transform(x, y, z)
@@ -35,31 +22,30 @@ def explain(operation: Operation, x: float, y: float, z: float | None = None) ->
     height_in, height_out = ("H" if kind == "orthometric" else "h" for kind in operation.height_kinds)
     steps = [Step("input", f"input, {source.title}", coordinates(source.form, x, y, z, height_in))]
 
-    def trace(code: str, frame: str, values: tuple[float, ...]) -> None:
-        title, labels = _STEPS[code]
-        steps.append(Step(code, title.format(frame), _metres(labels, values)))
+    def trace(code: str, title: str, labels: tuple[str, ...], values: tuple[float | str, ...]) -> None:
+        steps.append(Step(code, title, _metres(labels, values)))
 
-    operation.move_one(x, y, z or 0.0, trace)
+    operation.move_one(x, y, z or 0.0, Call(trace=trace))
     steps.append(
         Step("result", f"result, {target.title}", coordinates(target.form, result.x, result.y, result.z, height_out))
     )
     if target.form == "plane" and operation.settings.model is None:
-        frame = target.frame(island=result.status is Status.KASTELLORIZO)
+        frame = target.frame(island=operation.on_island(x, y, z or 0.0))
         longitude, latitude, _ = frame.to_geographic(result.x, result.y, 0.0)
         values = coordinates("geographic", longitude, latitude, None)
-        steps.append(Step("result-geographic", f"the same as φ λ on {frame.datum.value}", values))
+        steps.append(Step("result-geographic", f"the same as φ λ on {frame.datum.name}", values))
     return steps
 
 
 def coordinates(form: Form, x: float, y: float, z: float | None, height: str = "h") -> tuple[tuple[str, str], ...]:
     """A position as surveyors write it: φ before λ, in DMS and in degrees."""
     if form == "geocentric":
-        return _metres(_XYZ, (x, y, z or 0.0))
+        return _metres(("X", "Y", "Z"), (x, y, z or 0.0))
     third = () if z is None else _metres((height,), (z,))
     if form == "plane":
         return *_metres(("E", "N"), (x, y)), *third
     return ("φ", f"{format_dms(y)} ({y:.9f}°)"), ("λ", f"{format_dms(x)} ({x:.9f}°)"), *third
 
 
-def _metres(labels: tuple[str, ...], values: tuple[float, ...]) -> tuple[tuple[str, str], ...]:
-    return tuple((label, f"{value:z.3f}") for label, value in zip(labels, values, strict=True))
+def _metres(labels: tuple[str, ...], values: tuple[float | str, ...]) -> tuple[tuple[str, str], ...]:
+    return tuple((label, v if isinstance(v, str) else f"{v:z.3f}") for label, v in zip(labels, values, strict=True))

@@ -7,50 +7,38 @@ from pathlib import Path
 
 import numpy as np
 
-from egsa87.crs.definitions import definition
 from egsa87.errors import OptionError
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
-from egsa87.model.datum_change import Trace, mainland_change
-from egsa87.model.fitted_surface import ISLAND, Area, Flags, Surface
-from egsa87.model.frames import Datum, Frame, Position
+from egsa87.model.datums import EGSA87, HTRS07
+from egsa87.model.fitted_file import ENDS as ENDS
+from egsa87.model.fitted_file import KINDS as KINDS
+from egsa87.model.fitted_file import Fit, read_model, save_model
+from egsa87.model.fitted_surface import ISLAND, Flags
+from egsa87.model.frames import Frame, Position
+from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
 from egsa87.model.systems import SYSTEMS, System, get_system
 from egsa87.wording import counted
 
-KINDS = ("helmert", "shift", "similarity", "affine")
-ENDS = ("source", "target")
-
-_LOCAL = Frame("local", Datum.EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
+_LOCAL = Frame("local", EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
 _LOCAL_WKT = 'LOCAL_CS["Local plane",LOCAL_DATUM["Local",0],UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]'
 _EDGE_TOLERANCE = 2e-3  # so that a point on the area's edge comes home after being printed to 1 mm
 
 
-@dataclass(frozen=True, eq=False)
-class FittedModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedModel(Fit):
     """What `fit` makes, and what `Transformer(..., model=)`, `convert` and `evaluate` take.
 
     A model from HTRS07 to ΕΓΣΑ87 joins any system on one datum to any on the other. Any other model joins its own two
     planes, named "source" and "target".
     """
 
-    kind: str
-    surface: Surface
-    area: Area
-    """Where the model holds, in the source plane."""
-    accuracy: float | None
-    """Horizontal, in metres; None if there was no spare point to tell it from."""
-    count: int
-    planes: tuple[str | None, str | None] = (None, None)
-    """The systems that the two planes' numbers were in, where known. Unused between the two datums."""
-
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Write the model as JSON, with its grids, if any, beside it."""
-        from egsa87.model.fitted_file import save_model
-
         save_model(self, Path(path), force=force)
 
     def __repr__(self) -> str:
@@ -78,7 +66,7 @@ class FittedModel:
     def ends(self, source: str | None, to: str | None, *, inverse: bool) -> tuple[str | None, str | None]:
         """The systems for a conversion. A source of None is left to be recognised from the file."""
         if self.crosses_datums:
-            if inverse and to and not self.system(to).on_htrs07:
+            if inverse and to and self.system(to).datum is not HTRS07:
                 raise OptionError(f"--inverse leads from ΕΓΣΑ87 to HTRS07, so it does not go with --to {to}")
             return source, to or ENDS[not inverse]
         ways = self._ways(self.system(source) if source else None, self.system(to) if to else None)
@@ -96,7 +84,7 @@ class FittedModel:
                     f'both ends of this model are {source.name}: give the direction by the names "source" and "target"'
                 )
             return _FittedRoute(self, source, target, backward=ways[0])
-        if source.on_htrs07 == target.on_htrs07:
+        if source.datum is target.datum:
             raise OptionError(
                 f"this model leads between HTRS07 and ΕΓΣΑ87, but {source.name} and {target.name} are on one datum; "
                 "name the target with --to",
@@ -104,9 +92,10 @@ class FittedModel:
             )
         for system in (source, target):
             frame = self._frame(system)
-            if frame is None or (self.surface.region == ISLAND and frame.datum is Datum.EGSA87):
+            region = self.surface.region
+            if not (frame and region and frame.datum in (region.source.datum, region.target.datum)):
                 raise OptionError(f"this model was not fitted on the datum of {system.name}", code="model-ends")
-        return _FittedRoute(self, source, target, backward=target.on_htrs07)
+        return _FittedRoute(self, source, target, backward=target.datum is HTRS07)
 
     def outside_cause(self, source: System, x: float, y: float) -> Message:
         point = f"{source.axes[0]} {x:.12g}, {source.axes[1]} {y:.12g}"
@@ -132,6 +121,8 @@ class FittedModel:
     def _ends(self) -> tuple[System, ...]:
         if self.crosses_datums:
             return SYSTEMS["htrs07"], SYSTEMS["egsa87"]
+        from egsa87.crs.definitions import definition
+
         ends = []
         for name, plane in zip(ENDS, self.planes, strict=True):
             known = SYSTEMS[plane] if plane else None
@@ -160,16 +151,19 @@ class FittedModel:
         return system.island if self.surface.region == ISLAND else system.mainland
 
 
+def load_model(path: PathLike) -> FittedModel:
+    """Read a model that `FittedModel.save` or `egsa87 fit -o` wrote."""
+    return FittedModel(**vars(read_model(Path(path))))
+
+
 def as_model(model: FittedModel | PathLike) -> FittedModel:
     """The model itself, or the one saved at a path."""
-    from egsa87.model.fitted_file import load_model
-
     return model if isinstance(model, FittedModel) else load_model(model)
 
 
 def on_kastellorizo(system: System, x: Floats, y: Floats, z: Floats) -> Flags:
     """Which points count as the island's, by the same rule as `region="auto"`."""
-    legs = plan_legs(system, SYSTEMS["htrs07"], mainland_change("shift"), "kastellorizo")
+    legs = plan_legs(system, SYSTEMS["htrs07"], Job("shift"), "kastellorizo")
     return np.asarray(RigorousRoute(legs).move(x, y, z)[3] < Status.OUTSIDE)
 
 
@@ -186,11 +180,11 @@ class _FittedRoute:
     def accuracy(self) -> float:
         return math.inf if self.model.accuracy is None else self.model.accuracy
 
-    def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
-        new_x, new_y, new_z, status = self.move(*np.array([[x], [y], [z]]))
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
+        new_x, new_y, new_z, status = self.move(np.array([x]), np.array([y]), np.array([z]))
         return new_x.item(), new_y.item(), new_z.item(), Status(status.item())
 
-    def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
         valid = np.isfinite(x) & np.isfinite(y) & np.isfinite(z)
         if self.model.crosses_datums and self.source.form != "geocentric":
             valid &= _is_height(z)

@@ -2,20 +2,21 @@
 
 import hashlib
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from egsa87.errors import GridError, InputError
-from egsa87.files.staging import staged
 from egsa87.geodesy.grid import Grid
-from egsa87.model.fitted import ENDS, KINDS, FittedModel
 from egsa87.model.fitted_surface import ISLAND, MAINLAND, Area, Surface, parameter_names
 from egsa87.model.gridfile import checksum, read_grid, write_grid
-from egsa87.model.store import Corrections, PathLike
+from egsa87.model.store import Corrections
 from egsa87.model.systems import SYSTEMS
 
+KINDS = ("helmert", "shift", "similarity", "affine")
+ENDS = ("source", "target")
 FORMAT = "egsa87-model"
 VERSION = 1
 MAX_FILE_BYTES = 2**20  # a model's JSON has about 3 kB
@@ -24,13 +25,30 @@ _COMPONENTS = ("dE", "dN")
 _REGIONS = {MAINLAND.name: MAINLAND, ISLAND.name: ISLAND, None: None}
 
 
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What is saved of a fitted model."""
+
+    kind: str
+    surface: Surface
+    area: Area
+    """Where the model holds, in the source plane."""
+    accuracy: float | None
+    """Horizontal, in metres; None if there was no spare point to tell it from."""
+    count: int
+    planes: tuple[str | None, str | None] = (None, None)
+    """The systems that the two planes' numbers were in, where known. Unused between the two datums."""
+
+
 def grid_paths(path: Path) -> list[Path]:
     """Where the grids of a model saved at `path` go."""
     stem = path.stem if path.suffix.lower() == ".json" else path.name
     return [path.parent / f"{stem}.{component}.grd" for component in _COMPONENTS]
 
 
-def save_model(model: FittedModel, path: Path, *, force: bool = False) -> None:
+def save_model(model: Fit, path: Path, *, force: bool = False) -> None:
+    from egsa87.files.staging import staged
+
     surface = model.surface
     with staged(path, force=force) as stage:
         grids = {}
@@ -55,9 +73,7 @@ def save_model(model: FittedModel, path: Path, *, force: bool = False) -> None:
         stage.write_text(text + "\n", encoding="utf-8", newline="\n")
 
 
-def load_model(path: PathLike) -> FittedModel:
-    """Read a model that `FittedModel.save` or `egsa87 fit -o` wrote."""
-    path = Path(path)
+def read_model(path: Path) -> Fit:
     content = _read(path)
     version = content.get("version")
     if isinstance(version, int) and version > VERSION:
@@ -93,7 +109,7 @@ def _read(path: Path) -> dict[str, Any]:
     return content
 
 
-def _build(content: dict[str, Any], path: Path) -> FittedModel:
+def _build(content: dict[str, Any], path: Path) -> Fit:
     kind, region = content["model"], _REGIONS[content["region"]]
     if content["version"] != VERSION or kind not in KINDS or (kind == "helmert" and region is None):
         raise ValueError("its version or its kind of model is unknown")
@@ -104,7 +120,7 @@ def _build(content: dict[str, Any], path: Path) -> FittedModel:
     grids = content["grids"]
     corrections = Corrections(*(_load_grid(path, grids[name]) for name in _COMPONENTS)) if grids else None
     source, target = (content[end] and SYSTEMS[content[end]].name for end in ENDS)
-    return FittedModel(
+    return Fit(
         kind,
         Surface(values, region, bool(content["fitted_heights"]), corrections),
         Area(corners),

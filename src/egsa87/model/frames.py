@@ -1,20 +1,95 @@
 """A frame is one exact meaning of three numbers: a datum and a way of writing positions on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum
+from functools import cached_property
+from importlib import import_module
 from typing import Literal, Protocol
 
 from egsa87.geodesy.box import Box
+from egsa87.geodesy.ellipsoid import Ellipsoid
+from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.numeric import Triple, Values
-from egsa87.model.parameters import GRS80
+from egsa87.model.job import Call, Job
+from egsa87.model.parameters import GEOCENTRIC_BOX, GRS80
+from egsa87.model.status import Message, Status
 
 Form = Literal["geographic", "geocentric", "plane"]
 
 
-class Datum(Enum):
-    HTRS07 = "HTRS07"
-    EGSA87 = "ΕΓΣΑ87"
-    ISLAND = "ΕΓΣΑ87 of Kastellorizo"
+class Step(Protocol):
+    """From a datum's parent to the datum, and back. It must be picklable.
+
+    Each direction takes floats or arrays, and returns the new position and whether the step holds for each point.
+    """
+
+    @property
+    def status(self) -> Status: ...
+
+    @property
+    def accuracy(self) -> float:
+        """Horizontal, in metres."""
+
+    @property
+    def words(self) -> str:
+        """What follows "by" in a summary."""
+
+    @property
+    def notices(self) -> tuple[Message, ...]:
+        """What the user of any job that takes this step must be told."""
+
+    def forward(self, position: "Position", call: Call, /) -> "tuple[Position, Values]": ...
+
+    def inverse(self, position: "Position", call: Call, /) -> "tuple[Position, Values]": ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Datum:
+    """Each exists once, also after pickling, so they are compared with `is`. All lead by `parent` to HTRS07."""
+
+    name: str
+    wkt_names: tuple[str, str]
+    """Short and in full."""
+    pattern: str
+    """Finds it in the name of a CRS's datum, in lower case and without punctuation."""
+    ellipsoid: Ellipsoid = GRS80
+    shift: Helmert = Helmert()  # noqa: RUF009
+    """From WGS84, roughly, for the programs that read our WKT."""
+    satellite: bool = False
+    """Whether receivers give positions on it, so that an unlabelled height is likely to be ellipsoidal."""
+    parent: "Datum | None" = None
+    step: "Callable[[Frame, Job], Step] | None" = None
+    """Makes the step from `parent`, given the frame in which the route ends on this side."""
+    covers: "Callable[[Position], Values] | None" = None
+    """Which points are in its area, when a route stays on it. By default the frame's box decides."""
+    counts_as: "Datum | None" = None
+    """For a datum of Kastellorizo, the mainland one whose name it goes by."""
+
+    def __post_init__(self) -> None:
+        _DATUMS[self.name] = self
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _datum_named, (self.name, self.step.__module__ if self.step else "egsa87.model.datums")
+
+    def __repr__(self) -> str:
+        return f"<Datum {self.name}>"
+
+    @cached_property
+    def geocentric(self) -> "Frame":
+        return Frame(self.name, self, "geocentric", GEOCENTRIC_BOX)
+
+    @cached_property
+    def lineage(self) -> "tuple[Datum, ...]":
+        """From HTRS07 to this one."""
+        return (*self.parent.lineage, self) if self.parent else (self,)
+
+
+_DATUMS: dict[str, Datum] = {}
+
+
+def _datum_named(name: str, home: str) -> Datum:
+    import_module(home)
+    return _DATUMS[name]
 
 
 class Projection(Protocol):
@@ -32,19 +107,21 @@ class Frame:
     form: Form
     box: Box
     projection: Projection | None = None
+    crs: str = ""
+    """What files call it, if that is an EPSG code that old PROJ versions know, or WKT that cannot be derived."""
 
     def to_geographic(self, x: Values, y: Values, z: Values) -> Triple:
         if self.projection is not None:
             longitude, latitude = self.projection.plane_to_geographic(x, y)
             return longitude, latitude, z
-        return GRS80.geocentric_to_geographic(x, y, z) if self.form == "geocentric" else (x, y, z)
+        return self.datum.ellipsoid.geocentric_to_geographic(x, y, z) if self.form == "geocentric" else (x, y, z)
 
     def from_geographic(self, longitude: Values, latitude: Values, height: Values) -> Triple:
         if self.projection is not None:
             easting, northing = self.projection.geographic_to_plane(longitude, latitude)
             return easting, northing, height
         if self.form == "geocentric":
-            return GRS80.geographic_to_geocentric(longitude, latitude, height)
+            return self.datum.ellipsoid.geographic_to_geocentric(longitude, latitude, height)
         return longitude, latitude, height
 
 

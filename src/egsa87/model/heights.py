@@ -6,14 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.datum_change import Trace
 from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid
+from egsa87.model.job import Call
 from egsa87.model.route import Moved
 from egsa87.model.status import FIRST_FAILURE, Status
+from egsa87.model.systems import System
 
 HEIGHTS = ("ellipsoidal", "orthometric", "keep")
 _BLOCK = 32_768
+
+
+def height_kinds(source: System, target: System, heights: str) -> tuple[str, str]:
+    """What z is going in and coming out: "ellipsoidal", "orthometric" or "keep". Where they differ, a geoid is used."""
+    if heights != "orthometric" or not (source.satellite or target.satellite):
+        return heights, heights
+    return ("ellipsoidal", "orthometric") if source.satellite else ("orthometric", "ellipsoidal")
 
 
 @dataclass(frozen=True)
@@ -28,9 +36,9 @@ class SeaLevel:
     locator: Engine
     source_is_orthometric: bool
 
-    def apply(self, x: Floats, y: Floats, z: Floats, moved: Moved) -> Moved:
+    def apply(self, x: Floats, y: Floats, z: Floats, moved: Moved, call: Call) -> Moved:
         """Replace the heights in `moved`, the result for x, y, z. A point beyond the geoid fails."""
-        u, v, height, _ = self.locator.move(x, y, z)
+        u, v, height, _ = self.locator.move(x, y, z, Call(call.extras))
 
         def work(start: int) -> None:
             part = slice(start, start + _BLOCK)
@@ -45,16 +53,16 @@ class SeaLevel:
         return moved
 
     def apply_one(
-        self, x: float, y: float, z: float, moved: tuple[float, float, float, Status], trace: Trace | None
+        self, x: float, y: float, z: float, moved: tuple[float, float, float, Status], call: Call
     ) -> tuple[float, float, float, Status]:
         """The same for one point."""
         new_x, new_y, _, status = moved
         if status >= FIRST_FAILURE:
             return moved
-        u, v, height, _ = self.locator.move_one(x, y, z)
+        u, v, height, _ = self.locator.route.move_one(x, y, z, Call(call.extras))
         undulation = float(self.geoid.at(np.array([u]), np.array([v]))[0])
         if math.isnan(undulation):
             return math.nan, math.nan, math.nan, Status.OUTSIDE
-        if trace:
-            trace("geoid", self.geoid.path.name, (undulation,))
+        if call.trace:
+            call.trace("geoid", f"geoid height from {self.geoid.path.name}", ("N",), (undulation,))
         return new_x, new_y, z + undulation if self.source_is_orthometric else height - undulation, status

@@ -2,14 +2,16 @@
 
 import math
 
+from egsa87.model.datums import APPROXIMATE as APPROXIMATE
+from egsa87.model.frames import Step
 from egsa87.model.operation import Operation
+from egsa87.model.route import Leg, RigorousRoute
 from egsa87.model.status import Message, Status
 
 KASTELLORIZO = Message(
     "kastellorizo",
     "points on Kastellorizo have the island's own datum and zone; such coordinates are not EPSG:2100",
 )
-APPROXIMATE = Message("approximate", "the result is approximate, not the official one, and can be over 2 m off")
 LOOKS_LIKE_EGSA87 = Message(
     "looks-like-egsa87",
     "the input's CRS has the projection of ΕΓΣΑ87 but not its datum, and is taken at its word; "
@@ -50,13 +52,15 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
         found.append(LOOKS_LIKE_EGSA87)
     if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
         found.append(KASTELLORIZO)
-    if Status.APPROXIMATE in statuses and operation.settings.model is None:
-        found.append(APPROXIMATE)
+    if isinstance(operation.route, RigorousRoute):
+        steps = [step for leg in operation.route.legs if leg.status in statuses for step in _steps(operation, leg)]
+        own = list(dict.fromkeys(notice for step in steps for notice in step.notices))
+        found += own or ([APPROXIMATE] if Status.APPROXIMATE in statuses else [])
     if not with_heights:
-        if source.on_htrs07 != target.on_htrs07 and statuses != {Status.KASTELLORIZO}:
+        if source.satellite != target.satellite and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)
     elif operation.heights == "ellipsoidal" and target.form != "geocentric":
-        found.append(ELLIPSOIDAL if source.on_htrs07 else ELLIPSOIDAL_INPUT)
+        found.append(ELLIPSOIDAL if source.satellite else ELLIPSOIDAL_INPUT)
     elif operation.sea_level:
         geoid = operation.sea_level.geoid
         step = "h = H + N" if operation.sea_level.source_is_orthometric else "H = h − N"
@@ -69,20 +73,22 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
 
 def describe_method(operation: Operation, statuses: set[Status]) -> tuple[str, float]:
     """How the points were transformed, in words, and the horizontal accuracy in metres."""
-    settings, accuracy = operation.settings, operation.accuracy
+    settings, route, accuracy = operation.settings, operation.route, operation.accuracy
     if settings.model:
         how = f"a fitted model ({settings.model.description})"
-    elif operation.route.accuracy == 0:
-        how = "no change of datum"
-    elif statuses == {Status.KASTELLORIZO}:
-        how, accuracy = "the official Kastellorizo shift", operation.accuracy_with(0.1)
-    elif settings.source.mainland and settings.target.mainland:
-        how = "the official model" if settings.method == "official" else f"the {settings.method} method"
     else:
-        how = "the helmert method"
+        assert isinstance(route, RigorousRoute)
+        leg = next((leg for leg in route.legs if statuses == {leg.status} == {Status.KASTELLORIZO}), route.main_leg)
+        how = ", then ".join(step.words for step in _steps(operation, leg)) or "no change of datum"
+        accuracy = operation.accuracy_with(leg.accuracy)
     if settings.repair:
         how = f"undoing {settings.repair}, then {how}"
     if math.isinf(accuracy):
         return f"{how}, accuracy unknown", accuracy
     quality = f"accuracy about {accuracy:.2g} m" if accuracy or settings.model else "exact"
     return f"{how}, {quality}{' if the data was made that way' if settings.repair else ''}", accuracy
+
+
+def _steps(operation: Operation, leg: Leg) -> list[Step]:
+    """Without the undoing of a mistake, which comes first."""
+    return [hop.step for hop in leg.hops[bool(operation.settings.repair) :]]

@@ -1,6 +1,7 @@
 """The Operation, through which every coordinate passes. `Transformer` is its public face."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -11,10 +12,12 @@ from numpy.typing import ArrayLike
 from egsa87.errors import GridError, InputError, OptionError, PointError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, store
-from egsa87.model.datum_change import METHODS, MISTAKES, GridSource, Trace, mainland_change
+from egsa87.model.datum_change import GridSource
+from egsa87.model.datums import EGSA87, METHODS, MISTAKES
 from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid, load_geoid
-from egsa87.model.heights import HEIGHTS, SeaLevel
+from egsa87.model.heights import HEIGHTS, SeaLevel, height_kinds
+from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_system
@@ -43,19 +46,20 @@ class Result:
 class Settings:
     source: System
     target: System
-    method: str
+    job: Job
     region: str
     heights: str
     repair: str | None
     model: "FittedModel | None"
     threads: int | None
-    grids: GridSource
-    sea_level_source: bool
-    """Whether the source side is the one with H, when heights are orthometric."""
+    height_kinds: tuple[str, str]
 
 
 class Operation:
-    """It takes the arguments of `Transformer`, which documents them. Nothing changes it once it is built."""
+    """It takes the arguments of `Transformer`, which documents them. Nothing changes it once it is built.
+
+    `options` go to the steps of the route, as `Job.options`; a `Call` gives them a value for each point.
+    """
 
     settings: Settings
     route: Route
@@ -75,6 +79,7 @@ class Operation:
         repair: str | None = None,
         model: "FittedModel | store.PathLike | None" = None,
         threads: int | None = None,
+        options: Mapping[str, Any] | None = None,
     ) -> None:
         folders = store.search_folders(grid_dir)
         fitted = None
@@ -83,12 +88,12 @@ class Operation:
 
             fitted = as_model(model)
         first, second = (fitted.system(name) if fitted else get_system(name) for name in (source, target))
-        settings = Settings(
-            first, second, method, region, heights, repair, fitted, threads, GridSource(folders), not first.on_htrs07
-        )
+        job = Job(method, GridSource(folders), folders, dict(options or {}))
+        kinds = height_kinds(first, second, heights)
+        settings = Settings(first, second, job, region, heights, repair, fitted, threads, kinds)
         _check(settings)
         loaded = None
-        if heights == "orthometric" and (first.on_htrs07 or second.on_htrs07):
+        if kinds[0] != kinds[1]:
             path = store.find_geoid(geoid, folders)
             if path is None:
                 raise GridError(
@@ -100,13 +105,14 @@ class Operation:
         self._build(settings, loaded)
 
     def _build(self, settings: Settings, geoid: Geoid | None) -> None:
-        route = _plan(settings)
-        sea_level = None
+        self.settings, self.route, self.sea_level = settings, _plan(settings), None
+        self._engine = Engine(self.route, settings.threads)
         if geoid is not None:
-            model = None if settings.source.on_htrs07 else settings.model
+            model = None if settings.source.satellite else settings.model
             locator = _plan(replace(settings, target=geoid.system, model=model))
-            sea_level = SeaLevel(geoid, Engine(locator, settings.threads), settings.sea_level_source)
-        vars(self).update(settings=settings, route=route, _engine=Engine(route, settings.threads), sea_level=sea_level)
+            self.sea_level = SeaLevel(
+                geoid, Engine(locator, settings.threads), settings.height_kinds[0] == "orthometric"
+            )
 
     @property
     def source(self) -> str:
@@ -118,7 +124,7 @@ class Operation:
 
     @property
     def method(self) -> str:
-        return self.settings.method
+        return self.settings.job.method
 
     @property
     def region(self) -> str:
@@ -140,13 +146,19 @@ class Operation:
         if now.repair:
             raise OptionError("a repair has no inverse")
         other = object.__new__(Operation)
-        turned = replace(now, source=now.target, target=now.source, sea_level_source=not now.sea_level_source)
+        turned = replace(now, source=now.target, target=now.source, height_kinds=now.height_kinds[::-1])
         _check(turned)
         other._build(turned, self.sea_level.geoid if self.sea_level else None)
         return other
 
     def transform(
-        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, *, errors: Literal["raise", "nan"] = "raise"
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        z: ArrayLike | None = None,
+        *,
+        errors: Literal["raise", "nan"] = "raise",
+        call: Call = PLAIN,
     ) -> Result:
         """See `Transformer.transform`."""
         if errors not in ("raise", "nan"):
@@ -157,16 +169,18 @@ class Operation:
         with_z = z is not None or settings.target.form == "geocentric"
         if isinstance(x, _SCALARS) and isinstance(y, _SCALARS) and (z is None or isinstance(z, _SCALARS)):
             point = float(x), float(y), 0.0 if z is None else float(z)
-            new_x, new_y, new_z, status = self.move_one(*point)
+            new_x, new_y, new_z, status = self.move_one(*point, call)
             if status >= FIRST_FAILURE and errors == "raise":
-                cause = self.cause(*point)
+                cause = self.cause(*point, call)
                 raise PointError(cause.text, code=cause.code)
             return Result(new_x, new_y, new_z if with_z else None, status)
         shape, columns = _columns(x, y, z)
-        xs, ys, zs, statuses = self._move(*columns)
+        if call.extras:
+            call = replace(call, extras={key: _per_point(values, key, shape) for key, values in call.extras.items()})
+        xs, ys, zs, statuses = self._move(*columns, call)
         if errors == "raise" and statuses.max(initial=0) >= FIRST_FAILURE:
             first = int(np.argmax(statuses >= FIRST_FAILURE))
-            cause = self.cause(*(float(column[first]) for column in columns))
+            cause = self.cause(columns[0].item(first), columns[1].item(first), columns[2].item(first), call.part(first))
             index = first if len(shape) == 1 else tuple(map(int, np.unravel_index(first, shape))) or None
             raise PointError(cause.text, index, code=cause.code)
         return Result(
@@ -180,10 +194,7 @@ class Operation:
     @property
     def height_kinds(self) -> tuple[str, str]:
         """What z is going in and coming out: "ellipsoidal", "orthometric" or "keep"."""
-        if self.sea_level is None:
-            return self.heights, self.heights
-        kinds = ("orthometric", "ellipsoidal")
-        return kinds if self.sea_level.source_is_orthometric else (kinds[1], kinds[0])
+        return self.settings.height_kinds
 
     def accuracy_with(self, of_method: float) -> float:
         datums = {self.settings.source.read_as_htrs07, self.settings.target.read_as_htrs07}
@@ -193,70 +204,79 @@ class Operation:
         """A copy that takes one path whatever the size of a call, so that equal inputs in a job give equal outputs."""
         other = copy.copy(self)
         vars(other).pop("inverse", None)
-        vars(other)["_engine"] = self._engine.pinned(large)
+        other._engine = self._engine.pinned(large)
         if self.sea_level:
-            vars(other)["sea_level"] = replace(self.sea_level, locator=self.sea_level.locator.pinned(large))
+            other.sea_level = replace(self.sea_level, locator=self.sea_level.locator.pinned(large))
         return other
 
-    def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
-        new_x, new_y, new_z, status = self.route.move_one(x, y, z, trace)
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
+        new_x, new_y, new_z, status = self.route.move_one(x, y, z, call)
         if self.sea_level:
-            return self.sea_level.apply_one(x, y, z, (new_x, new_y, new_z, status), trace)
+            return self.sea_level.apply_one(x, y, z, (new_x, new_y, new_z, status), call)
         return new_x, new_y, new_z if self.heights == "ellipsoidal" or status >= FIRST_FAILURE else z, status
 
-    def _move(self, x: Floats, y: Floats, z: Floats) -> Moved:
-        moved = self._engine.move(x, y, z)
+    def _move(self, x: Floats, y: Floats, z: Floats, call: Call) -> Moved:
+        moved = self._engine.move(x, y, z, call)
         if self.sea_level:
-            return self.sea_level.apply(x, y, z, moved)
+            return self.sea_level.apply(x, y, z, moved, call)
         if self.heights != "ellipsoidal":
             np.copyto(moved[2], z, where=moved[3] < FIRST_FAILURE)
         return moved
 
-    def cause(self, x: float, y: float, z: float = 0.0) -> Message:
+    def on_island(self, x: float, y: float, z: float = 0.0, call: Call = PLAIN) -> bool:
+        """Whether a point's result is in Kastellorizo's own datum and zone. The status `approximate` hides that."""
+        if not isinstance(self.route, RigorousRoute) or self.route.move_one(x, y, z, call)[3] >= FIRST_FAILURE:
+            return False
+        leg = self.route.leg_of(x, y, z, call)
+        return leg is not None and leg.on_island and leg.target is self.settings.target.island
+
+    def cause(self, x: float, y: float, z: float = 0.0, call: Call = PLAIN) -> Message:
         """Why a point fails."""
         settings = self.settings
-        status = self.route.move_one(x, y, z)[3]
+        refusals: list[Message] = []
+        status = self.route.move_one(x, y, z, Call(call.extras, refuse=refusals.append))[3]
         if status is Status.INVALID:
             return causes.invalid_cause(settings.source, x, y, z)
         if status < FIRST_FAILURE and self.sea_level:
             where = "Kastellorizo" if status is Status.KASTELLORIZO else "this point"
             return Message("no-geoid-cover", f"the geoid {self.sea_level.geoid.path.name} does not cover {where}")
+        if refusals:
+            return refusals[0]
         if settings.model:
             return settings.model.outside_cause(settings.source, x, y)
         # The plain shift covers the same area as the official model, and needs no grids to answer.
-        probe = _plan(replace(settings, method="shift"))
+        probe = _plan(replace(settings, job=replace(settings.job, method="shift")))
         return causes.outside_cause(
             settings.source,
             x,
             y,
             z,
-            swap_helps=probe.move_one(y, x, z)[3] < FIRST_FAILURE,
+            swap_helps=probe.move_one(y, x, z, Call(call.extras))[3] < FIRST_FAILURE,
             repairing=settings.repair is not None,
             island_only=self.region == "kastellorizo" or not (settings.source.mainland and settings.target.mainland),
         )
 
 
 def _check(settings: Settings) -> None:
-    for name, choices in (
-        ("method", METHODS),
-        ("region", REGIONS),
-        ("heights", HEIGHTS),
-        ("repair", (*MISTAKES, None)),
+    for name, value, choices in (
+        ("method", settings.job.method, METHODS),
+        ("region", settings.region, REGIONS),
+        ("heights", settings.heights, HEIGHTS),
+        ("repair", settings.repair, (*MISTAKES, None)),
     ):
-        if getattr(settings, name) not in choices:
-            allowed = ", ".join(choice for choice in choices if choice)
-            raise OptionError(f"{name} must be one of {allowed}, not {getattr(settings, name)!r}")
+        if value not in choices:
+            raise OptionError(f"{name} must be one of {', '.join(filter(None, choices))}, not {value!r}")
     if settings.threads is not None and not (isinstance(settings.threads, int) and settings.threads >= 1):
         raise OptionError(f"threads must be a whole number from 1 up, not {settings.threads!r}")
     source, target = settings.source, settings.target
-    if settings.repair and (source.on_htrs07 or source.mainland is None or settings.model):
+    if settings.repair and (source.datum is not EGSA87 or source.mainland is None or settings.model):
         raise OptionError(f"repair is for data labelled egsa87, with no fitted model; the source is {source.name}")
-    if settings.model and settings.method != "official":
+    if settings.model and settings.job.method != "official":
         raise OptionError("a fitted model takes the place of a method; give only one of them")
     if settings.heights == "keep" and "geocentric" in (source.form, target.form):
         raise OptionError("heights cannot be kept to or from X Y Z, whose third value is not a height")
     if settings.heights == "orthometric":
-        bad_source = source.form == "geocentric" and settings.sea_level_source
+        bad_source = source.form == "geocentric" and settings.height_kinds[0] == "orthometric"
         if bad_source or target.form == "geocentric":
             raise OptionError(
                 "orthometric heights do not go with these geocentric coordinates; go through htrs07 first"
@@ -266,9 +286,7 @@ def _check(settings: Settings) -> None:
 def _plan(settings: Settings) -> Route:
     if settings.model:
         return settings.model.route(settings.source, settings.target)
-    mistake = mainland_change(settings.repair) if settings.repair else None
-    change = mainland_change(settings.method, settings.grids)
-    legs = plan_legs(settings.source, settings.target, change, settings.region, mistake)
+    legs = plan_legs(settings.source, settings.target, settings.job, settings.region, settings.repair)
     if not legs:
         raise OptionError(f"region mainland does not go with {settings.source.name} → {settings.target.name}")
     return RigorousRoute(legs)
@@ -280,6 +298,12 @@ def _columns(x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[tuple[int
     if xs.shape != ys.shape or zs.shape not in (xs.shape, ()):
         raise InputError(f"x, y and z must have one shape, not {xs.shape}, {ys.shape} and {zs.shape}")
     return xs.shape, (xs.reshape(-1), ys.reshape(-1), np.broadcast_to(zs, xs.size) if zs.ndim == 0 else zs.reshape(-1))
+
+
+def _per_point(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
+    if np.shape(values) not in (shape, ()):
+        raise InputError(f"{name} must be one value or one for each point, not {np.shape(values)} for {shape}")
+    return np.broadcast_to(values, shape).reshape(-1)
 
 
 def _floats(values: ArrayLike, name: str) -> Floats:

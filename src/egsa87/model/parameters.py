@@ -5,7 +5,7 @@ from egsa87.geodesy.ellipsoid import Ellipsoid
 from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 
-GRS80 = Ellipsoid(6378137.0, 298.257222101)
+GRS80 = Ellipsoid(6378137.0, 298.257222101, "GRS 1980")
 
 TM87 = TransverseMercator(GRS80, 24.0, 0.9996, 500_000.0, 0.0)  # EPSG:2100
 TM07 = TransverseMercator(GRS80, 24.0, 0.9996, 500_000.0, -2_000_000.0)  # EPSG:12195
@@ -23,6 +23,8 @@ GRID_STEP = 2000.0
 GRID_BOX = Box(41_600.0, 1_845_619.0, 883_600.0, 2_659_619.0)
 GRID_BOX_TM87 = GRID_BOX.moved(-149.0, 1_999_713.0)  # the same area, to within 20 m
 
+DEGREES_BOX = Box(18.0, 34.0, 30.5, 42.5)
+GEOCENTRIC_BOX = Box(4.0e6, 1.4e6, 5.1e6, 2.8e6)
 KASTELLORIZO_BOX = Box(29.42, 36.05, 29.69, 36.19)  # Megisti, Ro and Strongyli, in HTRS07 degrees
 
 # From below the deepest Greek sea to above any survey flight. A no-data value such as −9999 falls outside:

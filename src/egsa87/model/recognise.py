@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from egsa87.model.systems import GEOCENTRIC_BOX, SYSTEMS, System
+from egsa87.model.parameters import GEOCENTRIC_BOX
+from egsa87.model.systems import SYSTEMS, System
 
 
 class Reading(NamedTuple):

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats, Values
-from egsa87.model import parameters, systems
-from egsa87.model.datum_change import ISLAND_CHANGE, DatumChange, Trace, mainland_change
-from egsa87.model.frames import Datum, Frame, Position
+from egsa87.model import parameters
+from egsa87.model.datums import EGSA87, HTRS07, mainland_change
+from egsa87.model.frames import Datum, Frame, Position, Step
+from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.status import Status
 from egsa87.model.systems import System
 
@@ -19,30 +20,26 @@ Moved: TypeAlias = tuple[Floats, Floats, Floats, Statuses]
 
 NAN = float("nan")
 _ISLAND_BOX = parameters.KASTELLORIZO_BOX.grown(2e-8)  # 2 mm, for coordinates rounded on its edge
-# With no change of datum no grid is read, but the same area holds.
-_AREAS = {
-    Datum.HTRS07: (systems.TM07, parameters.GRID_BOX.grown(10.0)),
-    Datum.EGSA87: (systems.TM87, parameters.GRID_BOX_TM87.grown(25.0)),
-}
 
 
 class Route(Protocol):
-    """What a Transformer runs. z is an ellipsoidal height or Z; a failed point comes back as NaN."""
+    """What an Operation runs. z is an ellipsoidal height or Z; a failed point comes back as NaN."""
 
     @property
     def accuracy(self) -> float: ...
 
-    def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
         """One point."""
 
-    def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
         """One-dimensional arrays, which are left unchanged."""
 
 
 class Hop(NamedTuple):
-    """One change of datum: from HTRS07, or `backward` to it."""
+    """The step to a datum from its parent, or `backward`."""
 
-    change: DatumChange
+    datum: Datum
+    step: Step
     backward: bool
 
 
@@ -56,37 +53,35 @@ class Leg:
     status: Status
     """`OUTSIDE` for a leg that claims its points only to refuse them."""
     accuracy: float
-    on_island: bool
-    """Whether the leg is for points in Kastellorizo's box, and no others."""
+    to_htrs07: tuple[Hop, ...] | None = None
+    """If the leg is for the points in Kastellorizo's box and no others: the way to HTRS07, where that box is."""
 
-    def run(self, x: Values, y: Values, z: Values, trace: Trace | None = None) -> tuple[Values, Values, Values, Values]:
+    @property
+    def on_island(self) -> bool:
+        return self.to_htrs07 is not None
+
+    def run(self, x: Values, y: Values, z: Values, call: Call = PLAIN) -> tuple[Values, Values, Values, Values]:
         """The new coordinates, and whether each point belongs on this leg."""
         position = Position(self.source, x, y, z)
-        good = self._in_area(position)
+        good = self._in_area(position, call)
         if self.source.form == "geocentric":
             height = position.geographic()[2]
             good = good & (height >= parameters.LOWEST_HEIGHT) & (height <= parameters.HIGHEST_HEIGHT)
         if good is False:
             return x, y, z, False
-        for change, backward in self.hops:
-            position, inside = change.inverse(position, trace) if backward else change.forward(position, trace)
+        for _, step, backward in self.hops:
+            position, inside = step.inverse(position, call) if backward else step.forward(position, call)
             good = good & inside
         return (*position.written_in(self.target), good)
 
-    def _in_area(self, position: Position) -> Values:
-        if self.on_island:
+    def _in_area(self, position: Position, call: Call) -> Values:
+        if self.to_htrs07 is not None:
             # The box is in HTRS07 whichever way the point is going, so that both directions agree on it.
-            if self.source.datum is not Datum.HTRS07:
-                position, _ = _ISLAND_CHANGES[self.source.datum].inverse(position)
+            for hop in self.to_htrs07:
+                position, _ = hop.step.inverse(position, Call(call.extras) if call.extras else PLAIN)
             return _ISLAND_BOX.contains(*position.geographic()[:2])
-        if self.hops:
-            return True  # a change of datum checks its own area
-        frame, box = _AREAS[self.source.datum]
-        return box.contains(*position.written_in(frame)[:2])
-
-
-# The grids stop short of Kastellorizo, so the mainland datum reaches it by the equation alone.
-_ISLAND_CHANGES = {Datum.ISLAND: ISLAND_CHANGE, Datum.EGSA87: replace(mainland_change("helmert"), area=None)}
+        covers = None if self.hops else self.source.datum.covers  # a step checks its own area
+        return covers(position) if covers else True
 
 
 @dataclass(frozen=True)
@@ -96,23 +91,31 @@ class RigorousRoute:
     legs: tuple[Leg, ...]
 
     @property
-    def accuracy(self) -> float:
-        """That of the mainland leg if there is one."""
-        return next((leg for leg in self.legs if not leg.on_island), self.legs[-1]).accuracy
+    def main_leg(self) -> Leg:
+        """The mainland's, if there is one."""
+        return next((leg for leg in self.legs if not leg.on_island), self.legs[-1])
 
-    def move_one(self, x: float, y: float, z: float, trace: Trace | None = None) -> tuple[float, float, float, Status]:
+    @property
+    def accuracy(self) -> float:
+        return self.main_leg.accuracy
+
+    def leg_of(self, x: float, y: float, z: float, call: Call = PLAIN) -> Leg | None:
+        """The leg that claims a valid point."""
+        return next((leg for leg in self.legs if leg.source.box.contains(x, y) and leg.run(x, y, z, call)[3]), None)
+
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
         if not self._valid(x, y, z):
             return NAN, NAN, NAN, Status.INVALID
         for leg in self.legs:
             if leg.source.box.contains(x, y):
-                new_x, new_y, new_z, good = leg.run(x, y, z, trace)
+                new_x, new_y, new_z, good = leg.run(x, y, z, call)
                 if good and leg.status is Status.OUTSIDE:
                     break
                 if good:
                     return new_x, new_y, new_z, leg.status
         return NAN, NAN, NAN, Status.OUTSIDE
 
-    def move(self, x: Floats, y: Floats, z: Floats) -> Moved:
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
         out = [np.full(x.size, np.nan) for _ in range(3)]
         waiting = self._valid(x, y, z)
         status = np.where(waiting, Status.OUTSIDE, Status.INVALID).astype(np.uint8)
@@ -121,7 +124,8 @@ class RigorousRoute:
             if not chosen.size:
                 continue
             with np.errstate(all="ignore"):
-                *moved, good = leg.run(x[chosen], y[chosen], z[chosen])
+                *moved, good = leg.run(x[chosen], y[chosen], z[chosen], call.part(chosen))
+            good = np.broadcast_to(good, chosen.shape)
             chosen = chosen[good]
             for column, values in zip(out, moved, strict=True):
                 column[chosen] = np.nan if leg.status is Status.OUTSIDE else values[good]
@@ -136,31 +140,34 @@ class RigorousRoute:
         return finite & (z >= parameters.LOWEST_HEIGHT) & (z <= parameters.HIGHEST_HEIGHT)
 
 
-def plan_legs(
-    source: System, target: System, change: DatumChange, region: str, mistake: DatumChange | None = None
-) -> tuple[Leg, ...]:
+def plan_legs(source: System, target: System, job: Job, region: str, repair: str | None = None) -> tuple[Leg, ...]:
     """The legs that `region` allows, in the order in which they claim points; none if the systems share no region.
 
-    `change` leads to the mainland datum. `mistake` is how the source data was really made, if it is being repaired.
+    `repair` is how the source data was really made, if that is to be undone.
     """
     legs = []
+    # The grids stop short of Kastellorizo, so the mainland datum reaches it by the equation alone.
+    island = replace(job, method="helmert", island=True)
+
+    def on_island(leg: Leg, least: Status = Status.KASTELLORIZO) -> Leg:
+        return replace(leg, status=max(leg.status, least), to_htrs07=_hops(leg.source, HTRS07.geocentric, island))
+
     if region != "mainland":
-        if mistake is None:
-            legs.append(_island_leg(source.island, target.island))
+        if repair is None:
+            legs.append(on_island(_leg(source.island, target.island, island)))
         elif source.form == "plane":
             # No such mistake leads to the island's own zone, and these points must not be repaired as open sea.
-            legs.append(Leg(source.island, source.island, (), Status.OUTSIDE, 0.0, on_island=True))
-        if source.mainland and (mistake or source.name == "tm07"):
+            legs.append(on_island(_leg(source.island, source.island, island), Status.OUTSIDE))
+        if source.mainland and (repair or source.name == "tm07"):
             # The island as the mainland's zone writes it: unambiguous on HTRS07, or when the method is known.
-            legs.append(_island_leg(_around_island(source.mainland), target.island, mistake))
+            legs.append(on_island(_leg(_around_island(source.mainland), target.island, island, repair)))
     if region != "kastellorizo" and source.mainland and target.mainland:
-        hops, status, accuracy = _hops(source.mainland, target.mainland, {Datum.EGSA87: change}, mistake)
-        legs.append(Leg(source.mainland, target.mainland, hops, status, accuracy, on_island=False))
-        forced = region == "mainland" and source.name != "egsa87"
-        if forced and not (hops and change.corrections):
+        legs.append(_leg(source.mainland, target.mainland, job, repair))
+        official = job.method == "official" and any(hop.datum is EGSA87 for hop in legs[-1].hops)
+        if region == "mainland" and source.name != "egsa87" and not official:
             # Kastellorizo treated as mainland, as a GIS does. Only the official model cannot reach it.
-            hops, status, _ = _hops(source.mainland, target.mainland, {Datum.EGSA87: replace(change, area=None)}, None)
-            legs.append(Leg(_around_island(source.mainland), target.mainland, hops, status, accuracy, on_island=True))
+            forced = _leg(_around_island(source.mainland), target.mainland, replace(job, island=True))
+            legs.append(on_island(forced, Status.OFFICIAL))
     return tuple(legs)
 
 
@@ -172,18 +179,18 @@ def _around_island(frame: Frame) -> Frame:
     return frame if frame.form == "geocentric" else replace(frame, box=box)
 
 
-def _island_leg(source: Frame, target: Frame, mistake: DatumChange | None = None) -> Leg:
-    hops, status, accuracy = _hops(source, target, _ISLAND_CHANGES, mistake and replace(mistake, area=None))
-    return Leg(source, target, hops, max(status, Status.KASTELLORIZO), accuracy, on_island=True)
+def _leg(source: Frame, target: Frame, job: Job, repair: str | None = None) -> Leg:
+    """Undoing a mistake is exact, so it costs no status or accuracy."""
+    hops = _hops(HTRS07.geocentric if repair else source, target, job)
+    status = max((hop.step.status for hop in hops), default=Status.OFFICIAL)
+    accuracy = max((hop.step.accuracy for hop in hops), default=0.0)
+    undo = [Hop(EGSA87, mainland_change(replace(job, method=repair)), backward=True)] if repair else []
+    return Leg(source, target, (*undo, *hops), status, accuracy)
 
 
-def _hops(
-    source: Frame, target: Frame, changes: dict[Datum, DatumChange], mistake: DatumChange | None
-) -> tuple[tuple[Hop, ...], Status, float]:
-    """Every change of datum passes through HTRS07. Undoing a mistake is exact, so it costs no status or accuracy."""
-    start = Datum.HTRS07 if mistake else source.datum
-    ends = [(start, True), (target.datum, False)] if start is not target.datum else []
-    hops = [Hop(changes[datum], backward) for datum, backward in ends if datum is not Datum.HTRS07]
-    status = max((hop.change.status for hop in hops), default=Status.OFFICIAL)
-    accuracy = max((hop.change.accuracy for hop in hops), default=0.0)
-    return (Hop(mistake, backward=True), *hops) if mistake else tuple(hops), status, accuracy
+def _hops(source: Frame, target: Frame, job: Job) -> tuple[Hop, ...]:
+    """Back from the source's datum to the nearest that both descend from, and on to the target's."""
+    up, down = source.datum.lineage, target.datum.lineage
+    back = [Hop(datum, datum.step(source, job), True) for datum in reversed(up) if datum.step and datum not in down]
+    on = [Hop(datum, datum.step(target, job), False) for datum in down if datum.step and datum not in up]
+    return (*back, *on)

@@ -10,9 +10,9 @@ from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model import parameters
+from egsa87.model.operation import Operation
 from egsa87.model.status import Status
 from egsa87.model.systems import get_system
-from egsa87.model.transformer import Transformer
 
 
 @dataclass(frozen=True)
@@ -194,7 +194,7 @@ def _on_map(
     if source.form == "geocentric":
         raise OptionError("the scale needs φ λ or E N, not X Y Z")
     own = source if isinstance(source.island.projection, TransverseMercator) else get_system("egsa87")
-    result = Transformer(source, own, "helmert", region).transform(x, y, height)
+    result = Operation(source, own, "helmert", region).transform(x, y, height)
     on_island = np.asarray(result.status) == Status.KASTELLORIZO.value
     frames = ((own.frame(island=island), on_island == island) for island in (False, True))
     zones = [

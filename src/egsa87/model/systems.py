@@ -8,26 +8,32 @@ from importlib import import_module
 from egsa87.errors import InputError
 from egsa87.geodesy.box import Box
 from egsa87.model import parameters
+from egsa87.model.datums import EGSA87, HTRS07, ISLAND
+from egsa87.model.datums import TM07 as TM07
+from egsa87.model.datums import TM87 as TM87
 from egsa87.model.frames import Datum, Form, Frame
+from egsa87.model.parameters import DEGREES_BOX as DEGREES_BOX
 
-DEGREES_BOX = Box(18.0, 34.0, 30.5, 42.5)
-GEOCENTRIC_BOX = Box(4.0e6, 1.4e6, 5.1e6, 2.8e6)
+FAMILIES: dict[str, str] = {}
+"""The systems on other datums: how their names start, as `name_key` gives them, and the module that has them.
+
+The module is loaded on first need. It has `DATUMS`; `system_named(name)`; and `system_of(datum, shape, crs)` for a CRS
+on one of those datums. Each function gives a System, or None for what it does not know.
+"""
+
 _ISLAND_DEGREES_BOX = parameters.KASTELLORIZO_BOX.grown(0.01)
 
-HTRS07_GEO = Frame("HTRS07", Datum.HTRS07, "geographic", DEGREES_BOX)
-HTRS07_XYZ = Frame("HTRS07", Datum.HTRS07, "geocentric", GEOCENTRIC_BOX)
-TM07 = Frame("TM07", Datum.HTRS07, "plane", Box(0.0, 1.8e6, 1.05e6, 2.7e6), parameters.TM07)
-EGSA87_GEO = Frame("ΕΓΣΑ87", Datum.EGSA87, "geographic", DEGREES_BOX)
-EGSA87_XYZ = Frame("ΕΓΣΑ87", Datum.EGSA87, "geocentric", GEOCENTRIC_BOX)
-TM87 = Frame("TM87", Datum.EGSA87, "plane", Box(0.0, 3.8e6, 1.05e6, 4.7e6), parameters.TM87)
+HTRS07_GEO = Frame("HTRS07", HTRS07, "geographic", DEGREES_BOX)
+EGSA87_GEO = Frame("ΕΓΣΑ87", EGSA87, "geographic", DEGREES_BOX, crs="EPSG:4121")
+HTRS07_XYZ, EGSA87_XYZ = HTRS07.geocentric, EGSA87.geocentric
 
-ISLAND_GEO = Frame(Datum.ISLAND.value, Datum.ISLAND, "geographic", _ISLAND_DEGREES_BOX)
-ISLAND_XYZ = Frame(Datum.ISLAND.value, Datum.ISLAND, "geocentric", Box(4.4e6, 2.5e6, 4.6e6, 2.6e6))
+ISLAND_GEO = Frame(ISLAND.name, ISLAND, "geographic", _ISLAND_DEGREES_BOX)
+ISLAND_XYZ = replace(ISLAND.geocentric, box=Box(4.4e6, 2.5e6, 4.6e6, 2.6e6))
 ISLAND_TM87 = Frame(
-    "TM87 Kastellorizo", Datum.ISLAND, "plane", Box(716e3, 3991e3, 744e3, 4010e3), parameters.TM87_KASTELLORIZO
+    "TM87 Kastellorizo", ISLAND, "plane", Box(716e3, 3991e3, 744e3, 4010e3), parameters.TM87_KASTELLORIZO
 )
 ISLAND_TM07 = Frame(
-    "TM07 Kastellorizo", Datum.HTRS07, "plane", Box(446e3, 1990e3, 474e3, 2008e3), parameters.TM07_KASTELLORIZO
+    "TM07 Kastellorizo", HTRS07, "plane", Box(446e3, 1990e3, 474e3, 2008e3), parameters.TM07_KASTELLORIZO
 )
 ZONE_24_BOX = Box(985e3, 4000e3, 1015e3, 4023e3)
 """Where Kastellorizo falls when it is forced into the 24° zone, on either datum."""
@@ -59,16 +65,16 @@ class System:
     @property
     def datum(self) -> Datum:
         """Kastellorizo's own datum counts as ΕΓΣΑ87 here."""
-        return Datum.HTRS07 if self.on_htrs07 else Datum.EGSA87
+        return self.island.datum.counts_as or self.island.datum
 
     @property
     def satellite(self) -> bool:
         """Whether receivers give positions on this datum, so that an unlabelled height is likely to be ellipsoidal."""
-        return self.on_htrs07
+        return self.datum.satellite
 
     @property
     def on_htrs07(self) -> bool:
-        return self.island.datum is Datum.HTRS07
+        return self.island.datum is HTRS07
 
     @property
     def axes(self) -> tuple[str, str, str]:
@@ -85,7 +91,8 @@ class System:
     @property
     def differs_on_island(self) -> bool:
         """Whether Kastellorizo has another datum or zone here, so that no single CRS describes both regions."""
-        return self.mainland is not None and (self.form == "plane" or not self.on_htrs07) and not self.wkt
+        mainland, island = self.frame(island=False), self.island
+        return (mainland.datum, mainland.projection) != (island.datum, island.projection) and not self.wkt
 
 
 _HTRS07 = System("htrs07", "HTRS07 φ λ", HTRS07_GEO, replace(HTRS07_GEO, box=_ISLAND_DEGREES_BOX))
@@ -104,13 +111,13 @@ SYSTEMS = {
             "kastellorizo-24-island-datum",
             "Kastellorizo in the 24° zone, island datum",
             None,
-            replace(TM87, datum=Datum.ISLAND, box=ZONE_24_BOX),
+            replace(TM87, datum=ISLAND, box=ZONE_24_BOX, crs=""),
         ),
         System(
             "kastellorizo-24-mainland-datum",
             "Kastellorizo in the 24° zone, mainland datum",
             None,
-            replace(TM87, box=ZONE_24_BOX),
+            replace(TM87, box=ZONE_24_BOX, crs=""),
         ),
         replace(_HTRS07, name="wgs84", title="WGS84 φ λ", read_as_htrs07="WGS84"),
     )
@@ -128,21 +135,26 @@ _ALIASES = {
 }
 
 
-def _key(name: str) -> str:
+def name_key(name: str) -> str:
     """Letter case, accents, spaces and the apostrophe of ΕΓΣΑ'87 make no difference."""
     plain = re.sub(r"[\s'’΄_\-\u0300-\u036f]", "", unicodedata.normalize("NFD", name).casefold())
     return f"epsg:{plain}" if plain.isdecimal() else plain
 
 
-_BY_KEY = {_key(alias): system for name, system in SYSTEMS.items() for alias in (name, *_ALIASES.get(name, ()))}
+_BY_KEY = {name_key(alias): system for name, system in SYSTEMS.items() for alias in (name, *_ALIASES.get(name, ()))}
 
 
 def named_system(name: str) -> System | None:
     """One of our own systems by name, alias or code; None for anything else. `get_system` also takes any CRS."""
-    key = _key(name)
+    key = name_key(name)
+    if key in _BY_KEY:
+        return _BY_KEY[key]
+    for start, module in FAMILIES.items():
+        if re.match(start, key) and isinstance(system := import_module(module).system_named(name), System):
+            return system
     if re.match(r"hatt|χατ|tm3|ed50|ed1950", key):
         raise other_datum(name)
-    return _BY_KEY.get(key)
+    return None
 
 
 def get_system(name: object) -> System:
@@ -151,8 +163,9 @@ def get_system(name: object) -> System:
         return name
     if isinstance(name, str | int) and (system := named_system(str(name))):
         return system
-    foreign: System = import_module("egsa87.crs.recognition").system_of(name)
-    return foreign
+    from egsa87.crs.recognition import system_of
+
+    return system_of(name)
 
 
 def other_datum(name: str) -> InputError:

@@ -9,7 +9,6 @@ import threading
 from functools import cache
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
 from egsa87.geodesy.numeric import Floats
@@ -70,6 +69,8 @@ def prepare(plan: Plan) -> Kernel:
 @cache
 def _compile(source: str) -> tuple[Any, object]:
     """The function, and the engine that owns its code. There are a few dozen shapes of plan at most."""
+    import llvmlite.binding as llvm
+
     llvm.check_jit_execution()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

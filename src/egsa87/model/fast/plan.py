@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from egsa87.geodesy.box import Box
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model import parameters, systems
 from egsa87.model.datum_change import DatumChange
+from egsa87.model.datums import EGSA87, HTRS07
 from egsa87.model.fast.stages import LEFT_OVER, Change, Conformal, Kernel, Nodes, Plan, Scaling, Shift, height_term
 from egsa87.model.frames import Datum, Frame, Position
 from egsa87.model.route import Leg, RigorousRoute, Route
@@ -29,7 +31,7 @@ _NOWHERE = Box(np.inf, np.inf, np.inf, np.inf)
 
 
 def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None:
-    """The fast form of a route's mainland leg; None if it has none that is accurate enough.
+    """The fast form of a route's mainland leg; None if it has none that is accurate enough, or a step of another datum.
 
     The check goes through the very kernel that will do the work, so it would also catch a faulty compiler.
     """
@@ -37,10 +39,13 @@ def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None
     leg = next((leg for leg in legs if not leg.on_island), None)
     if leg is None or "geocentric" in (leg.source.form, leg.target.form):
         return None
-    if any(hop.change.area != parameters.GRID_BOX for hop in leg.hops):
+    changes = {
+        backward: step for datum, step, backward in leg.hops if datum is EGSA87 and isinstance(step, DatumChange)
+    }
+    if len(changes) < len(leg.hops) or not {leg.source.datum, leg.target.datum} <= {HTRS07, EGSA87}:
         return None
     # Any other leg for Kastellorizo reads it in the 24° zone, where it is off the grids.
-    plan = _fit(leg, legs[0].source.box if legs[0].on_island else _NOWHERE)
+    plan = _fit(leg, changes.get(True), changes.get(False), legs[0].source.box if legs[0].on_island else _NOWHERE)
     if plan is None:
         return None
     kernel = prepare(plan)
@@ -49,18 +54,16 @@ def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None
 
 def _zone(datum: Datum) -> tuple[Frame, Box]:
     """A datum's 24° zone, and the grids' area in it to within 20 m."""
-    if datum is Datum.HTRS07:
+    if datum is HTRS07:
         return systems.TM07, parameters.GRID_BOX
     return systems.TM87, parameters.GRID_BOX_TM87
 
 
-def _fit(leg: Leg, island: Box) -> Plan | None:
+def _fit(leg: Leg, undo: DatumChange | None, apply: DatumChange | None, island: Box) -> Plan | None:
     (first, first_box), (last, last_box) = _zone(leg.source.datum), _zone(leg.target.datum)
     domain = _bounds(*Position(first, *_lattice(first_box, 33, [0.0])).written_in(leg.source)[:2])
-    undo = next((hop.change for hop in leg.hops if hop.backward), None)
-    apply = next((hop.change for hop in leg.hops if not hop.backward), None)
-    corrected = next((hop for hop in leg.hops if hop.change.corrections), None)
-    nodes = _pack(corrected.change.corrections()) if corrected and corrected.change.corrections else None
+    corrected = next((change for change in (undo, apply) if change and change.corrections), None)
+    nodes = _pack(corrected.corrections()) if corrected and corrected.corrections else None
     if not np.isfinite(domain).all() or (corrected and nodes is None):
         return None
     return Plan(
@@ -71,7 +74,7 @@ def _fit(leg: Leg, island: Box) -> Plan | None:
         to_tm07=_fit_shift(undo, backward=True) if undo else None,
         area=(parameters.GRID_BOX if leg.hops else first_box).grown(-_EDGE_MARGIN),
         nodes=nodes,
-        node_unit=-_NODE_UNIT if corrected and corrected.backward else _NODE_UNIT,
+        node_unit=-_NODE_UNIT if corrected and corrected is undo else _NODE_UNIT,
         to_tm87=_fit_shift(apply, backward=False) if apply else None,
         unproject=None if leg.target.projection is last.projection else _fit_conformal(last, leg.target, last_box),
         status=int(leg.status),
@@ -107,7 +110,7 @@ def _isometric(latitude: Values) -> Values:
 
 def _fit_shift(change: DatumChange, *, backward: bool) -> Shift:
     """Between the two 24° zones, without the corrections."""
-    (source, box), (target, _) = (_zone(datum) for datum in (Datum.HTRS07, Datum.EGSA87)[:: -1 if backward else 1])
+    (source, box), (target, _) = (_zone(datum) for datum in (HTRS07, EGSA87)[:: -1 if backward else 1])
     start = _lattice(box, 12, np.linspace(*HEIGHTS, 3).tolist())
     bare = replace(change, corrections=None, area=None)
     moved, _ = (bare.inverse if backward else bare.forward)(Position(source, *start))
@@ -164,8 +167,8 @@ def _largest_error(kernel: Kernel, leg: Leg, island: Box) -> float:
     out = np.empty_like(x), np.empty_like(x), np.empty_like(x), np.empty(x.size, np.uint8)
     kernel(x, y, z, out)
     *exact, inside = leg.run(x, y, z)
-    if not inside.all() or (out[3] == LEFT_OVER).any():
+    if not np.all(inside) or (out[3] == LEFT_OVER).any():
         return np.inf
-    metres = 111_200.0 if leg.target.form == "geographic" else 1.0
+    metres = METRES_PER_DEGREE if leg.target.form == "geographic" else 1.0
     horizontal = np.hypot(out[0] - exact[0], out[1] - exact[1]) * metres
     return float(max(horizontal.max(), np.abs(out[2] - exact[2]).max()))
