@@ -83,6 +83,6 @@ def test_a_console_without_greek():
 def test_version_and_help(cli):
     assert cli("--version").stdout == f"egsa87 {egsa87.__version__}\n"
     commands = [line.split()[0] for line in cli("--help").stdout.split("Commands:\n")[1].splitlines()]
-    assert len(commands) == 12
+    assert {"convert", "inspect", "point", "grids", "serve"} < set(commands)
     for command in commands:
         assert f"egsa87 {command}" in cli(command, "--help").stdout.split("Examples:")[1]

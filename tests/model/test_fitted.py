@@ -11,8 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egsa87 import InputError, OptionError, PointError, Status, Transformer
-from egsa87.analysis.common_points import make_pairs
-from egsa87.analysis.fitting import fit
+from egsa87.analysis import fit, make_pairs
 from egsa87.crs.definitions import definition
 from egsa87.model.fitted import load_model
 from tests import planted, reference

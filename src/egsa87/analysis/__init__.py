@@ -14,8 +14,7 @@ if TYPE_CHECKING:
     from egsa87.analysis.point_lists import make_points, read_points
     from egsa87.analysis.roughness.homogeneity import Homogeneity, homogeneity
     from egsa87.formats.lists.points import Pairs
-    from egsa87.model.fitted import FittedModel
-    from egsa87.model.fitted_file import load_model
+    from egsa87.model.fitted import FittedModel, load_model
     from egsa87.model.land import on_land
 
 
@@ -55,7 +54,6 @@ _export_lazily(
         "analysis.point_lists": ("make_points", "read_points"),
         "analysis.roughness.homogeneity": ("Homogeneity", "homogeneity"),
         "formats.lists.points": ("Pairs",),
-        "model.fitted": ("FittedModel",),
-        "model.fitted_file": ("load_model",),
+        "model.fitted": ("FittedModel", "load_model"),
     },
 )
