@@ -57,6 +57,18 @@ def _bytes_by_character(page: str) -> NDArray[np.uint8]:
     return table
 
 
+def codec_named(name: str) -> str:
+    """Python's name for an encoding, as a user or a .cpg spells it."""
+    spelt = re.sub(r"^(ansi|oem|windows)[ -]?(?=\d)", "", name.strip().lower())
+    spelt = re.sub(r"^8859-?", "iso8859-", spelt)
+    try:
+        codec = codecs.lookup(f"cp{spelt}" if spelt.isdecimal() else spelt).name
+        "a".encode(codec, "replace").decode(codec, "replace")  # some codecs are not for text
+    except (LookupError, ValueError):
+        raise OptionError(f"unknown encoding {name!r}; try utf-8, cp1253 or cp737", code="encoding") from None
+    return codec.removesuffix("-sig")
+
+
 def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding:
     with path.open("rb") as file:
         start = file.read(4096)
@@ -65,11 +77,7 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
     even, odd = start[::2].count(0), start[1::2].count(0)
     wide = Encoding("utf-16-be" if even > odd else "utf-16-le")
     if given:
-        try:
-            "a".encode(given, "replace").decode(given, "replace")
-        except (LookupError, ValueError):
-            raise OptionError(f"unknown encoding {given!r}; try utf-8, cp1253 or cp737", code="encoding") from None
-        codec = codecs.lookup(given).name.removesuffix("-sig")
+        codec = codec_named(given)
         if marked and marked.name.startswith(codec):
             return marked
         return wide if codec == "utf-16" else Encoding("utf-32-le" if codec == "utf-32" else codec)
@@ -79,7 +87,7 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
         return wide
     if len(re.findall(rb"[\0-\x08\x0e-\x19]", start.rstrip(b"\0"))) > 2:
         raise InputError(f"{name} is not a text file, nor any other known kind of point list", code="not-text")
-    return Encoding(_best_fit(_evidence(path)))
+    return Encoding(likeliest_encoding(_evidence(path)))
 
 
 def _evidence(path: Path) -> bytes:
@@ -93,7 +101,8 @@ def _evidence(path: Path) -> bytes:
     return found[:_EVIDENCE_BYTES]
 
 
-def _best_fit(evidence: bytes) -> str:
+def likeliest_encoding(evidence: bytes, *, western: bool = False) -> str:
+    """UTF-8 or a Greek code page. With `western`, for a file that claims it, Windows-1252 unless the text is Greek."""
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(evidence)
     broken = text.count("\ufffd") - evidence.count("\ufffd".encode())
     # UTF-8 with a damaged byte is still UTF-8, so that the damage is reported and not spread over every word.
@@ -105,14 +114,22 @@ def _best_fit(evidence: bytes) -> str:
         misread_alpha = "¶" in evidence.decode(page, "ignore")  # Ά is all that tells ISO 8859-7 from Windows-1253
         return len(_LIKELY.findall(text)) - 2 * len(_UNLIKELY.findall(text)) - misread_alpha
 
-    return max(_GREEK_PAGES, key=score)
+    if not western:
+        return max(_GREEK_PAGES, key=score)
+    # Western accented letters stand among plain ones; Greek letters stand together, or beside digits. Ø is the
+    # diameter sign, and the letters of DOS are Western punctuation, so they count only in words.
+    accented = len(re.findall(rb"(?i)(?<=[a-z])[\xc0-\xfe]|[\xc0-\xfe](?=[a-z])", evidence))
+    dos = len(re.findall(rb"([\x80-\xaf])(?=(?!\1)[\x80-\xaf]{2})", evidence))
+    if dos + len(re.findall(rb"[\xc0-\xd6\xd9-\xfe]", evidence)) <= 2 * accented:
+        return "cp1252"
+    return max(_GREEK_PAGES if dos else ("cp1253", "iso8859-7"), key=score)
 
 
 def marked_codec(path: Path) -> str | None:
     """The codec that the file's byte-order mark names, and that drops the mark."""
     with path.open("rb") as file:
         marked = _marked(file.read(4))
-    return marked and ("utf-8-sig" if marked.name == "utf-8" else marked.name[:6])
+    return marked.name[:6].replace("utf-8", "utf-8-sig") if marked else None
 
 
 def _marked(start: bytes) -> Encoding | None:

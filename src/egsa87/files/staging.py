@@ -1,15 +1,16 @@
 """Outputs appear whole or not at all: they are written in a hidden folder beside their place, then renamed."""
 
 import filecmp
-import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from egsa87.errors import InputError
+from egsa87.files.encodings import read_small_text
+from egsa87.files.failed_writes import blamed_on, require_room
 from egsa87.files.side_files import AFTER_STEM, PICTURES, beside, sharing, side_files
 from egsa87.files.side_files import REJECTS as REJECTS
+from egsa87.files.workspace import workspace
 
 
 def refuse_existing(path: Path, force: bool) -> None:
@@ -59,7 +60,7 @@ def _say_the_same(old: Path, new: Path) -> bool:
     import pyproj
 
     try:
-        first, second = (pyproj.CRS.from_wkt(file.read_text("utf-8-sig", "replace")) for file in (old, new))
+        first, second = (pyproj.CRS.from_wkt(read_small_text(file, 2**16)) for file in (old, new))
     except pyproj.exceptions.CRSError:
         return False
     return first.equals(second, ignore_axis_order=True)
@@ -70,21 +71,20 @@ def staged_folder(folder: Path, *, force: bool = False, last: str = "") -> Itera
     """Yield an empty folder whose files move into the existing `folder` if the block succeeds."""
     if not folder.is_dir():
         raise InputError(f"the folder {folder} does not exist", code="no-folder")
-    stage = Path(tempfile.mkdtemp(prefix=".egsa87-", dir=folder))
-    try:
+    with workspace(folder, last) as stage, blamed_on(folder, last, stage):
         yield stage
+        require_room(stage.parent)
         names = sorted((file.name for file in stage.iterdir()), key=lambda name: name == last)
         stale = side_files(folder / last) if last in names else []
         for file in (*(folder / name for name in names), *stale):
             refuse_existing(file, force)
         _move_all(names, stage, folder, stale)
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
 
 
 def _move_all(names: list[str], stage: Path, folder: Path, stale: list[Path]) -> None:
     """Move every file or none: on Windows, any one of them may be held open by Excel or a GIS."""
-    replaced = Path(tempfile.mkdtemp(dir=stage))
+    replaced = stage.with_name("old")
+    replaced.mkdir()
     moved = []
     try:
         for old in (*stale, *(folder / name for name in names[:-1])):

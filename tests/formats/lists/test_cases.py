@@ -12,6 +12,14 @@ from tests import reference
 
 CASES = Path(__file__).parents[2] / "data" / "lists"
 DESCRIPTIONS = ["Βάθρο ΓΥΣ", "γωνία οικοπέδου", "Άξονας οδού", "φρεάτιο"]
+DESCRIBED = {
+    "egsa87-northing-first.txt",
+    "htrs07-aligned-no-header.txt",
+    "htrs07-clean.csv",
+    "htrs07-greek-excel.csv",
+    "htrs07-old-workbook.xls",
+    "htrs07-workbook.xlsx",
+}
 
 
 def expected(system):
@@ -35,7 +43,7 @@ def test_to_egsa87(cli, official_grids, path):
     assert [row["id"] for row in rows] == [row["id"] for row in right]
     for ours, theirs in zip("xyz", "ENh", strict=True):
         assert column(rows, ours) == pytest.approx(column(right, theirs), abs=0.001)
-    assert [text for row in rows for text in row["attributes"].values()] in ([], DESCRIPTIONS)
+    assert [text for row in rows for text in row["attributes"].values()] == DESCRIPTIONS * (path.name in DESCRIBED)
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("egsa87-*")), ids=lambda path: path.name)
@@ -45,7 +53,7 @@ def test_to_htrs07(cli, official_grids, path):
     apart = reference.metres_apart(column(rows, "x"), column(rows, "y"), column(right, "lon"), column(right, "lat"))
     assert apart.max() < 0.001
     assert column(rows, "z") == pytest.approx(column(right, "h"), abs=0.001)
-    assert [text for row in rows for text in row["attributes"].values()] in ([], DESCRIPTIONS)
+    assert [text for row in rows for text in row["attributes"].values()] == DESCRIPTIONS * (path.name in DESCRIBED)
 
 
 @pytest.mark.parametrize(

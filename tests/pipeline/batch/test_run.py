@@ -2,7 +2,7 @@ import json
 import multiprocessing
 import os
 import shutil
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -154,3 +154,26 @@ def test_an_interruption_leaves_whole_files_and_no_worker(tmp_path, batch):
         outcomes.throw(KeyboardInterrupt)
     assert (len(listing(tmp_path / "out")), multiprocessing.active_children()) == (1, [])
     assert sorted(batch(method="helmert")) == ["converted"] * 3 + ["skipped"]
+
+
+def test_records_stay_good_when_an_option_is_added(monkeypatch):
+    @dataclass(frozen=True, kw_only=True)
+    class Later(Options):
+        new: bool = False
+
+    monkeypatch.setattr("egsa87.__version__", "0.1.0")
+    as_released = "6984d87f1a5ac385b4a7f0bf1135f2f5f81c88e7d3fd689efacc43fd13672328"
+    assert run.settings_digest(Options(to="egsa87", decimals=2)) == as_released
+    assert run.settings_digest(Later(to="egsa87", decimals=2)) == as_released
+    assert run.settings_digest(Later(to="egsa87", decimals=2, new=True)) != as_released
+
+
+def test_a_failed_write_names_the_output(tmp_path, monkeypatch):
+    def full(input, output, *args, **keywords):
+        raise OSError(28, "No space left on device", str(output))
+
+    monkeypatch.setattr("egsa87.pipeline.batch.task.run", full)
+    tile(tmp_path / "in/sub/a.las")
+    options = Options(to="egsa87")
+    [outcome] = run.run_batch(plan_batch([str(tmp_path / "in")], tmp_path / "out", options), options, in_this_process)
+    assert outcome.failure.text.endswith(f": {tmp_path / 'out/sub/a.las'}: No space left on device")

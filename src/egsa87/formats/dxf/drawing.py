@@ -1,6 +1,5 @@
 """The structure of a drawing: its sections, records, entities and blocks."""
 
-import codecs
 import math
 import re
 from collections.abc import Iterable, Iterator
@@ -14,7 +13,7 @@ from ezdxf.lldxf.const import acad_release
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.tools.codepage import toencoding
 
-from egsa87.errors import OptionError
+from egsa87.files.encodings import codec_named, likeliest_encoding
 from egsa87.formats.dxf.tags import ABSENT, Tags
 
 _FOLLOWERS = {"VERTEX": "POLYLINE", "ATTRIB": "INSERT"}
@@ -147,22 +146,12 @@ class Drawing:
     def encoding(self) -> str:
         """What the text is really in. Many Greek drawings claim Windows-1252, and GIS programs write UTF-8 in any."""
         if self._named_encoding:
-            try:
-                b"0".decode(self._named_encoding, "replace")
-            except LookupError:
-                raise OptionError(f"unknown encoding {self._named_encoding!r}", code="unknown-encoding") from None
-            return codecs.lookup(self._named_encoding).name
+            return codec_named(self._named_encoding)
         tags, declared = self.tags, self.declared_encoding
         indices = np.flatnonzero(np.isin(np.frombuffer(tags.codes, np.int16), (1, 2, 3, 8, 304))).tolist()
         words = b"\n".join(raw for raw in map(tags.raw, indices) if not raw.isascii())
-        try:
-            words.decode("utf-8")
-        except UnicodeDecodeError:
-            # Western accented letters stand among plain ones; Greek letters stand together, or beside digits.
-            western = len(re.findall(rb"(?i)(?<=[a-z])[\xc0-\xfe]|[\xc0-\xfe](?=[a-z])", words))
-            greek = len(re.findall(rb"[\xc0-\xd6\xd9-\xfe]", words)) > 2 * western  # Ø is the diameter sign
-            return declared if declared not in ("cp1252", "utf-8") else "cp1253" if greek else "cp1252"
-        return "utf-8" if words else declared
+        likeliest = likeliest_encoding(words, western=True) if words else declared
+        return likeliest if likeliest == "utf-8" or declared in ("cp1252", "utf-8") else declared
 
     def _sections(self) -> Iterator[tuple[Record, list[Record]]]:
         tags = self.tags

@@ -4,6 +4,7 @@ import io
 from pathlib import Path
 
 from egsa87.errors import InputError
+from egsa87.files.encodings import marked_codec
 from egsa87.formats.gnss import nmea, rtklib
 from egsa87.formats.gnss.log import Log
 from egsa87.formats.summary import BadRow, BadRowsError
@@ -48,14 +49,9 @@ def _open(path: Path) -> io.TextIOWrapper:
     """The records are ASCII. Latin-1 lets comments in any code page, and a receiver's binary messages, pass by."""
     with path.open("rb") as file:
         start = file.read(512)
-    if start.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encoding = "utf-16"
-    elif start.startswith(b"\xef\xbb\xbf"):
-        encoding = "utf-8-sig"
-    else:
-        even, odd = (start[first::2].count(0) > 0.45 * len(start) for first in (0, 1))
-        encoding = "latin-1" if even == odd else "utf-16-be" if even else "utf-16-le"
-    return path.open(encoding=encoding, errors="replace")
+    even, odd = (start[first::2].count(0) > 0.45 * len(start) for first in (0, 1))
+    unmarked = "latin-1" if even == odd else "utf-16-be" if even else "utf-16-le"
+    return path.open(encoding=marked_codec(path) or unmarked, errors="replace")
 
 
 def _head(path: Path) -> list[str]:

@@ -1,14 +1,14 @@
 """A JSON object read member by member, with one member's array read item by item."""
 
-import codecs
 import json
 import re
 from collections.abc import Iterator
 from typing import Any, NoReturn, TextIO
 
 from egsa87.errors import InputError
+from egsa87.files.encodings import codec_named, marked_codec
+from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import damaged
 
 LONGEST_VALUE = 2**28
 """Characters in one feature."""
@@ -20,13 +20,8 @@ _SPACE = re.compile(r"[ \t\r\n]*")
 
 def members(job: Job, streamed: str) -> Iterator[tuple[str, Any]]:
     """The names and values of the input. The array `streamed` comes as an iterator, good until the next member."""
-    with job.input.open("rb") as file:
-        utf16 = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    try:
-        with job.input.open(encoding="utf-16" if utf16 else job.options.encoding or "utf-8-sig") as text:
-            yield from _Scanner(job, text).members(streamed)
-    except LookupError:
-        raise InputError(f"unknown encoding {job.options.encoding}", code="encoding") from None
+    with job.input.open(encoding=marked_codec(job.input) or codec_named(job.options.encoding or "utf-8")) as text:
+        yield from _Scanner(job, text).members(streamed)
 
 
 def _encodable(value: Any) -> bool:

@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 from rasterio import Affine
 
 from egsa87.errors import InputError
+from egsa87.files.encodings import read_small_text
+from egsa87.files.side_files import first_beside, world_endings
 
 MAX_TEXT_BYTES = 64 * 2**20
 _TO_CENTRE = Affine.translation(0.5, 0.5)  # a world file places the centre of the first pixel, GDAL its corner
@@ -21,19 +23,10 @@ class SideFiles:
     overviews: Path | None
 
 
-def world_suffixes(raster: Path) -> tuple[str, ...]:
-    suffix = raster.suffix.lower()
-    return f".{suffix[1]}{suffix[-1]}w", f"{suffix}w", ".wld"
-
-
 def find_side_files(raster: Path) -> SideFiles:
-    def first(stem: str, *endings: str) -> Path | None:
-        paths = (raster.with_name(stem + spelt) for ending in endings for spelt in (ending, ending.upper()))
-        return next((path for path in paths if path.is_file()), None)
-
     return SideFiles(
-        first(raster.stem, *world_suffixes(raster)),
-        *(first(raster.name, ending) for ending in (".aux.xml", ".msk", ".ovr")),
+        first_beside(raster, *world_endings(raster.suffix)),
+        *(first_beside(raster, ending, whole_name=True) for ending in (".aux.xml", ".msk", ".ovr")),
     )
 
 
@@ -42,12 +35,9 @@ def _unusable(path: Path, cause: str) -> InputError:
 
 
 def read_text(path: Path) -> str:
-    """Notepad may have saved it. Only names can be other than ASCII, so the code page does not matter."""
     if path.stat().st_size > MAX_TEXT_BYTES:
         raise _unusable(path, f"it is over the limit of {MAX_TEXT_BYTES >> 20} MB")
-    content = path.read_bytes()
-    encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    return content.decode(encoding, "replace").strip("\x1a\0 \t\r\n")
+    return read_small_text(path, MAX_TEXT_BYTES)
 
 
 def read_world_file(path: Path) -> Affine:
@@ -82,7 +72,7 @@ def write_world_file(raster: Path, transform: Affine) -> None:
     """With no exponents, which CAD programs misread."""
     a, b, c, d, e, f = (transform @ _TO_CENTRE)[:6]
     lines = [f"{term + 0.0:.18f}" for term in (a, d, b, e)] + [f"{term:.12f}" for term in (c, f)]
-    raster.with_suffix(world_suffixes(raster)[0]).write_text("\n".join(lines) + "\n", encoding="ascii")
+    raster.with_suffix(world_endings(raster.suffix)[0]).write_text("\n".join(lines) + "\n", encoding="ascii")
 
 
 def write_aux(raster: Path, old: Path | None, place: tuple[str, Affine] | None) -> None:

@@ -11,18 +11,13 @@ from itertools import takewhile
 from pathlib import Path
 
 from egsa87.errors import InputError, OptionError
+from egsa87.files.side_files import owner
 from egsa87.formats.options import Options
 from egsa87.formats.table import SUFFIXES
 from egsa87.pipeline.batch.record import RECORD_NAME
 
 MAX_FILES = 1_000_000
 
-_SIDE_ENDING = re.compile(
-    r"(\.(dbf|shx|prj|cpg|qpj|qmd|qml|sld|qix|sbn|sbx|fbn|fbx|ain|aih|xsd|gfs|bak"  # layers and drawings
-    r"|(aux\.|shp\.)?xml|aux|ovr|msk|rrd|wld|(tf|jg|pg|bp|j2|tiff?|jpe?g|png|bmp|jp2)w"  # rasters
-    r"|lax|wdp|wdz|rejects(\.\w+)?)|-(wal|shm|journal))$",
-    re.IGNORECASE,
-)
 _KNOWN = {suffix for suffixes in SUFFIXES.values() for suffix in suffixes} | {".json"}
 _READ_ONLY = {".xls": ".xlsx", ".xlsm": ".xlsx", ".xlsb": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
 _WILDCARD = re.compile(r"[*?[]")
@@ -124,7 +119,7 @@ def _holds_data(plan: Plan, folder: Path) -> bool:
 
 def _is_data(path: Path) -> bool:
     """Side files and Office's lock files are not."""
-    return not path.name.startswith("~$") and not _SIDE_ENDING.search(path.name)
+    return not path.name.startswith("~$") and owner(path.name) is None
 
 
 def _walk(top: Path, plan: Plan) -> Iterator[Path]:
@@ -173,6 +168,6 @@ def _side_files_in(folder: Path) -> dict[str, list[Path]]:
     """By the name or stem of the file that they belong to."""
     owners = defaultdict(list)
     for path in folder.iterdir():
-        if (ending := _SIDE_ENDING.search(path.name)) and path.is_file():
-            owners[path.name[: ending.start()].casefold()].append(path)
+        if (name := owner(path.name)) is not None and path.is_file():
+            owners[name.casefold()].append(path)
     return owners

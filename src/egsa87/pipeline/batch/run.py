@@ -1,8 +1,7 @@
 """Runs a plan: skips what is done, hands the rest to workers, and moves their results into place."""
 
 import filecmp
-import shutil
-import uuid
+import re
 from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
@@ -12,6 +11,7 @@ import egsa87
 from egsa87.errors import Egsa87Error, GridsMissingError
 from egsa87.files import staging
 from egsa87.files.side_files import sharing, side_files
+from egsa87.files.workspace import workspace
 from egsa87.formats.job import LARGE_INPUT_BYTES, Job
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
@@ -21,6 +21,12 @@ from egsa87.pipeline.batch.record import Entry, Record, digest, fingerprint
 from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
 
 _NO_EFFECT_ON_OUTPUT = ("force", "threads", "grid_dir")  # the grids are verified, wherever they are
+_ALWAYS_IN_DIGEST = (
+    *("to", "source", "method", "region", "heights", "geoid", "repair", "model", "inverse", "skip_bad"),
+    *("columns", "sheet", "angles", "encoding", "separator", "decimal", "format", "append", "decimals", "dms"),
+    *("layer", "densify", "text_height", "resampling"),
+)
+"""Any other option counts only if it is not at its default, so that records older than the option stay good."""
 
 
 @dataclass(frozen=True)
@@ -52,11 +58,11 @@ def run_batch(plan: Plan, options: Options, workers: Workers) -> Generator[Outco
             yield Outcome(item.name, failure=failure(item.name, error))
     if not waiting:
         return
-    with _workspace(plan.folder) as workspace:
-        tasks = [Task(item.name, item.input, item.output.name, workspace, options, batch.large) for item in waiting]
+    with _workspace(plan.folder) as place:
+        tasks = [Task(item.name, item.input, item.output.name, place, options, batch.large) for item in waiting]
         with closing(workers(tasks)) as answers:
             for index, answer in answers:
-                yield batch.accept(waiting[index], answer)
+                yield batch.accept(waiting[index], answer, place)
 
 
 def _settled(options: Options) -> Options:
@@ -68,17 +74,25 @@ def _settled(options: Options) -> Options:
 
 @contextmanager
 def _workspace(folder: Path) -> Iterator[Path]:
-    """Not from `tempfile`, whose folders are closed to workers that run as another user."""
     is_new = not folder.exists()
-    workspace = folder / f".egsa87-{uuid.uuid4().hex[:12]}"
-    workspace.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     try:
-        yield workspace
+        with workspace(folder) as place:
+            yield place
     finally:
-        shutil.rmtree(workspace, ignore_errors=True)
         if is_new:
             with suppress(OSError):  # unless something was converted
                 folder.rmdir()
+
+
+def settings_digest(options: Options) -> str:
+    defaults = asdict(type(options)())
+    given = {
+        name: fingerprint(Path(value)) if value and name in ("geoid", "model") else value
+        for name, value in asdict(options).items()
+        if name not in _NO_EFFECT_ON_OUTPUT and (name in _ALWAYS_IN_DIGEST or value != defaults[name])
+    }
+    return digest([egsa87.__version__, *sorted(given.items())])
 
 
 class _Batch:
@@ -86,9 +100,7 @@ class _Batch:
         self._folder, self._force = plan.folder, options.force
         self._record = Record(plan.folder)
         self._contents: dict[Item, str] = {}
-        given = {name: value for name, value in asdict(options).items() if name not in _NO_EFFECT_ON_OUTPUT}
-        given |= {name: fingerprint(Path(given[name])) for name in ("geoid", "model") if given[name]}
-        self._settings = digest([egsa87.__version__, *sorted(given.items())])
+        self._settings = settings_digest(options)
         # One path for the whole folder, reruns too, so that a vertex which two tiles share comes out the same.
         earlier = None if options.force else self._record.large(self._settings)
         total = sum(item.input.stat().st_size for item in plan.items if item.input.is_file())
@@ -103,7 +115,7 @@ class _Batch:
         staging.refuse_existing(target, self._force or target in self._record.own_files(item.output, item.input))
         return None
 
-    def accept(self, item: Item, answer: Summary | Failure) -> Outcome:
+    def accept(self, item: Item, answer: Summary | Failure, place: Path) -> Outcome:
         if isinstance(answer, Summary):
             try:
                 self._move_into_place(item, answer)
@@ -112,6 +124,8 @@ class _Batch:
                 answer = failure(item.name, error)
         if answer.code == "grids-missing":
             raise GridsMissingError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
+        staged = rf"{re.escape(str(place))}.\w+"  # the task's own folder
+        answer = answer._replace(text=re.sub(staged, lambda _: str((self._folder / item.output).parent), answer.text))
         if (self._folder / item.output).exists():
             answer = answer._replace(text=f"{answer.text} (the {item.output} in the output folder is an older file)")
         return Outcome(item.name, failure=answer)

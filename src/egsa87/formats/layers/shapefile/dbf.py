@@ -1,14 +1,15 @@
 """The attribute table: whether it is whole, and what encoding its text is in."""
 
-import codecs
 import re
 import struct
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from egsa87.errors import InputError
+from egsa87.errors import OptionError
+from egsa87.files import encodings
+from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import damaged
 from egsa87.formats.layers.shapefile.parts import Parts
 
 _LANGUAGE_AT = 29
@@ -16,6 +17,8 @@ _GREEK_LANGUAGES = {0x6A: "cp737", 0x86: "cp737", 0xCB: "cp1253"}
 _DEFAULT_LANGUAGES = (0x00, 0x01, 0x02, 0x03, 0x57, 0x58, 0x59)
 """What programs write whatever the text is."""
 _ENOUGH_WORDS = 10_000
+_CUT_LETTER = re.compile(rb"(?<=[\xce\xcf][\x80-\xbf])[\xce\xcf]$", re.MULTILINE)
+"""A column's width may cut the last letter of Greek UTF-8 in two."""
 
 
 class Encoding(NamedTuple):
@@ -50,38 +53,23 @@ def check(parts: Parts, shapes: int) -> None:
 def encoding(job: Job, parts: Parts) -> Encoding:
     """From --encoding, the .cpg, or the bytes themselves; the last is said in a notice."""
     if job.options.encoding:
-        if codec := _codec(job.options.encoding):
-            return Encoding(codec)
-        raise InputError(f"unknown encoding {job.options.encoding}", code="encoding")
+        return Encoding(encodings.codec_named(job.options.encoding))
     if ".cpg" in parts.files:
-        with parts.files[".cpg"].open(encoding="utf-8-sig", errors="replace") as file:
-            if codec := _codec(file.read(40)):
-                return Encoding(codec, in_cpg=True)
+        with suppress(OptionError):
+            return Encoding(encodings.codec_named(encodings.read_small_text(parts.files[".cpg"], 80)), in_cpg=True)
     language, words = _foreign_words(parts)
     if not words:
         return Encoding(None)
-    if sum(map(_is_utf8, words)) > 0.9 * len(words):
-        return Encoding("utf-8")
+    codec = encodings.likeliest_encoding(_CUT_LETTER.sub(b"", b"\n".join(words)))
+    if codec == "utf-8":
+        return Encoding(codec)
     if language in _GREEK_LANGUAGES:
         return Encoding(_GREEK_LANGUAGES[language])
     if language not in _DEFAULT_LANGUAGES:
         return Encoding(None)
-    codec = max(
-        ("cp1253", "cp737"), key=lambda codec: len(re.findall("[Ά-ώ]", b"".join(words).decode(codec, "ignore")))
-    )
-    title = "Windows-1253" if codec == "cp1253" else "DOS 737"
+    title = encodings.Encoding(codec)
     job.notice("encoding-guessed", f"{parts.where} has no .cpg; its text is read as Greek {title} (see --encoding)")
     return Encoding(codec)
-
-
-def _codec(name: str) -> str | None:
-    name = re.sub(r"^(ansi|oem|windows)[ -]?(?=\d)", "", name.strip().lower())
-    name = re.sub(r"^8859-?", "iso8859-", name)
-    try:
-        codec = codecs.lookup(f"cp{name}" if name.isdecimal() else name).name
-    except (LookupError, ValueError):
-        return None
-    return "utf-8" if codec == "utf-8-sig" else codec
 
 
 def _foreign_words(parts: Parts) -> tuple[int, list[bytes]]:
@@ -100,11 +88,3 @@ def _foreign_words(parts: Parts) -> tuple[int, list[bytes]]:
 
 def _words(raw: bytes) -> list[bytes]:
     return [] if raw.isascii() else re.findall(rb"[\x80-\xff]+", raw)
-
-
-def _is_utf8(word: bytes) -> bool:
-    """A column's width may have cut the last letter in two."""
-    try:
-        return bool(codecs.getincrementaldecoder("utf-8")().decode(word))
-    except UnicodeDecodeError:
-        return False

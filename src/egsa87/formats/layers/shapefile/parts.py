@@ -5,14 +5,13 @@ from pathlib import Path, PurePosixPath
 
 from egsa87.errors import InputError
 from egsa87.files import archive
+from egsa87.files.side_files import SHAPEFILE_DESCRIPTIONS, SHAPEFILE_INDEXES, SHAPEFILE_PARTS, first_beside
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
 
-INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx")
-OLD_DESCRIPTIONS = (".qpj", ".qmd", ".shp.xml")
-"""They state the old CRS or extent."""
-_ENDINGS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qml", ".sld", *INDEXES, *OLD_DESCRIPTIONS)
+INDEXES, OLD_DESCRIPTIONS = SHAPEFILE_INDEXES, SHAPEFILE_DESCRIPTIONS
+_ENDINGS = (".shp", *SHAPEFILE_PARTS)
 
 
 @dataclass(frozen=True)
@@ -36,12 +35,8 @@ class Parts:
 def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:
     """The input's Shapefiles, and the other files in its zip."""
     if job.input.suffix.lower() == ".shp":
-        stem = job.input.stem
-        spellings = (
-            (ending, job.input.with_name(stem + spelled)) for ending in _ENDINGS for spelled in (ending.upper(), ending)
-        )
-        files = {ending: path for ending, path in spellings if path.is_file()}
-        return [_complete(Parts(stem, job.name, files | {".shp": job.input}))], {}
+        files = {ending: path for ending in SHAPEFILE_PARTS if (path := first_beside(job.input, ending))}
+        return [_complete(Parts(job.input.stem, job.name, files | {".shp": job.input}))], {}
     members = archive.unpack(job.input, job.name, scratch)
     by_name = {str(name).casefold(): name for name in members}
     stems = [str(name.with_suffix("")) for name in members if name.suffix.lower() == ".shp"]
