@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 from egsa87.cli.main import app
 from egsa87.model import store
+from egsa87.model.datasets import DATASETS
 from tests import synthetic
 
 settings.register_profile(
@@ -26,7 +27,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-OUTSIDE = {name: os.environ.get(name) for name in ("EGSA87_GRID_DIR", "EGSA87_GEOID", "EGSA87_REAL_DIR")}
+OUTSIDE = {name: os.environ.get(name) for name in ("EGSA87_REAL_DIR", *(entry.variable for entry in DATASETS.values()))}
 OUTSIDE = {name: Path(value).absolute() for name, value in OUTSIDE.items() if value}
 
 
@@ -49,10 +50,10 @@ def _no_skip_in_ci(report):
 @pytest.fixture(autouse=True)
 def data_folder(monkeypatch, tmp_path_factory):
     """The user's data folder, empty. Child processes get the same one."""
-    for name in ("EGSA87_GRID_DIR", "EGSA87_GEOID"):
-        monkeypatch.delenv(name, raising=False)
+    for entry in DATASETS.values():
+        monkeypatch.delenv(entry.variable, raising=False)
+        monkeypatch.setenv(entry.mirror_variable, "http://127.0.0.1:1/never-the-publisher.zip")
     monkeypatch.setenv("EGSA87_OFFLINE", "1")
-    monkeypatch.setenv("EGSA87_GRID_URL", "http://127.0.0.1:1/never-the-publisher.zip")
     folder = tmp_path_factory.mktemp("data") / "egsa87"
     monkeypatch.setenv("EGSA87_DATA_DIR", str(folder))
     return folder
@@ -92,18 +93,25 @@ def _outside(name, what):
 
 
 @pytest.fixture
-def official_grids(monkeypatch):
-    """The folder of the real grids, in use here and in child processes."""
-    folder = _outside("EGSA87_GRID_DIR", "the official grids")
-    monkeypatch.setenv("EGSA87_GRID_DIR", str(folder))
-    return folder
+def official_data(monkeypatch):
+    """official_data("geoid") puts the real dataset in use, here and in child processes, and gives its path."""
+
+    def use(name):
+        path = _outside(DATASETS[name].variable, DATASETS[name].title)
+        monkeypatch.setenv(DATASETS[name].variable, str(path))
+        return path
+
+    return use
 
 
 @pytest.fixture
-def official_geoid(monkeypatch):
-    path = _outside("EGSA87_GEOID", "the HEPOS geoid")
-    monkeypatch.setenv("EGSA87_GEOID", str(path))
-    return path
+def official_grids(official_data):
+    return official_data("grids")
+
+
+@pytest.fixture
+def official_geoid(official_data):
+    return official_data("geoid")
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from egsa87.errors import Egsa87Error, GridError, GridsMissingError, InputError, OptionError, PointError
     from egsa87.export.ntv2 import export_ntv2
     from egsa87.export.proj import export_proj
-    from egsa87.model.install import fetch_grids, install_grids
+    from egsa87.installation.install import fetch_grids, install_grids
     from egsa87.model.scale import ground_measures, meridian_table, point_scale
     from egsa87.model.status import Status
     from egsa87.model.store import grid_status
@@ -49,7 +49,7 @@ _export_lazily(
         "pipeline.conversion": ("convert",),
         "export.ntv2": ("export_ntv2",),
         "export.proj": ("export_proj",),
-        "model.install": ("fetch_grids", "install_grids"),
+        "installation.install": ("fetch_grids", "install_grids"),
         "model.scale": ("ground_measures", "meridian_table", "point_scale"),
         "model.status": ("Status",),
         "model.store": ("grid_status",),

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from egsa87.errors import MissingExtraError
 
 _MODULES = {
-    "gis": ("ezdxf", "laspy", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
+    "gis": ("ezdxf", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
     "analysis": ("jinja2", "matplotlib", "scipy"),
     "web": ("fastapi", "python_multipart", "uvicorn"),
     "cluster": ("distributed",),

@@ -2,13 +2,17 @@
 
 import io
 import shutil
+import sys
 import zipfile
 from pathlib import Path
 
 import pytest
+from platformdirs.macos import MacOS
+from platformdirs.unix import Unix
 
 from egsa87 import GridError, Transformer, grid_status, install_grids
-from egsa87.model import install
+from egsa87.installation import install
+from egsa87.model import store
 from tests import reference
 
 EAST, NORTH = "dE_2km_V1-0.grd", "dN_2km_V1-0.grd"
@@ -168,3 +172,24 @@ def test_format_1_of_the_data_folder_opens_and_a_newer_one_is_refused(copy, trus
 def test_the_official_files_are_recognised(official_grids, official_geoid, data_folder):
     assert {file.name for file in install_grids(official_grids, official_geoid)} == {EAST, NORTH, "geoid.grd"}
     assert grid_status(data_folder).in_use == data_folder
+
+
+@pytest.mark.parametrize("xdg", ["", "relative", "/elsewhere"])
+@pytest.mark.parametrize(("platform", "convention"), [("linux", Unix), ("darwin", MacOS)])
+def test_the_data_folder_is_where_the_platform_keeps_such_things(monkeypatch, platform, convention, xdg):
+    monkeypatch.delenv("EGSA87_DATA_DIR")
+    monkeypatch.setenv("XDG_DATA_HOME", xdg)
+    expected = convention("egsa87", appauthor=False).user_data_path
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", platform)
+        found = store.data_folder()
+    assert found == expected
+
+
+def test_the_data_folder_on_windows(monkeypatch, tmp_path):
+    monkeypatch.delenv("EGSA87_DATA_DIR")
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path))
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        found = store.data_folder()
+    assert found == tmp_path / "egsa87"

@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 from egsa87.cli import flags, need_grids
-from egsa87.cli.console import new_app, progress_bar, say, show, show_json
-from egsa87.errors import GridError
+from egsa87.cli.console import new_app, show, show_json
+from egsa87.errors import GridError, OptionError
+from egsa87.model.datasets import DATASETS
 from egsa87.model.geoid import load_geoid
-from egsa87.model.install import install_grids
 from egsa87.model.store import HOW_TO_GET_GRIDS, grid_status
 
 app = new_app()
@@ -35,7 +35,7 @@ def grids() -> None:
 def status(grid_dir: flags.GridDir = None, as_json: flags.Json = False) -> None:
     """Say what is where."""
     found = grid_status(grid_dir)
-    geoid = "none; it is needed only for heights above sea level"
+    geoid = f"none; it is needed only for {DATASETS['geoid'].needed_for}"
     if found.geoid:
         try:
             geoid = f"{found.geoid} ({'the HEPOS geoid' if load_geoid(found.geoid).is_hepos else 'not the HEPOS one'})"
@@ -44,21 +44,32 @@ def status(grid_dir: flags.GridDir = None, as_json: flags.Json = False) -> None:
     if as_json:
         folders = [{"path": str(folder.path), "dE": folder.east, "dN": folder.north} for folder in found.folders]
         in_use, path = (None if path is None else str(path) for path in (found.in_use, found.geoid))
-        show_json({"folders": folders, "in_use": in_use, "geoid": path})
+        show_json({"folders": folders, "in_use": in_use, "geoid": path, **found.others})
         return
     for folder in found.folders:
         show(f"{folder.path}\n  dE: {folder.east}\n  dN: {folder.north}")
     show(f"Grids in use: {found.in_use or f'none. {HOW_TO_GET_GRIDS}'}")
     show(f"Geoid: {geoid}")
+    for name, state in found.others.items():
+        show(f"{name} ({DATASETS[name].title}, needed only for {DATASETS[name].needed_for}): {state}")
 
 
 @app.command()
-def fetch(grid_dir: Destination = None) -> None:
+def fetch(
+    name: Annotated[
+        str, typer.Argument(metavar="[NAME]", help="What to download, as `grids status` names it.")
+    ] = "grids",
+    grid_dir: Destination = None,
+) -> None:
     """Download the grids from their publisher and install them."""
+    offered = [entry.name for entry in DATASETS.values() if entry.url]
+    if name not in offered:
+        raise OptionError(f"{name!r} cannot be downloaded; choose from {', '.join(offered)}")
     try:
-        need_grids.fetch(grid_dir)
+        need_grids.fetch(DATASETS[name], grid_dir)
     except GridError as error:
-        by_hand = "You can get the grids from hepos.gr yourself, and run `egsa87 grids install PATH`"
+        what = DATASETS[name].file or "the grids from hepos.gr"
+        by_hand = f"You can get {what} yourself, and run `egsa87 grids install PATH`"
         raise GridError(f"{error}. {by_hand}", code=error.code) from None
 
 
@@ -69,6 +80,4 @@ def install(
     force: Annotated[bool, typer.Option("--force", help="Replace an installed geoid with another.")] = False,
 ) -> None:
     """Install the grids or a geoid from your own copy."""
-    with progress_bar("grids") as progress:
-        files = install_grids(*sources, grid_dir=grid_dir, force=force, progress=progress)
-    say(f"Installed {', '.join(file.name for file in files)} in {files[0].parent}")
+    need_grids.install(*sources, grid_dir=grid_dir, force=force)

@@ -53,9 +53,11 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
     if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
         found.append(KASTELLORIZO)
     if isinstance(operation.route, RigorousRoute):
-        steps = [step for leg in operation.route.legs if leg.status in statuses for step in _steps(operation, leg)]
-        own = list(dict.fromkeys(notice for step in steps for notice in step.notices))
-        found += own or ([APPROXIMATE] if Status.APPROXIMATE in statuses else [])
+        leg = operation.route.main_leg
+        own = dict.fromkeys(
+            notice for step in _steps(operation, leg) if leg.status in statuses for notice in step.notices
+        )
+        found += list(own) or ([APPROXIMATE] if Status.APPROXIMATE in statuses else [])
     if not with_heights:
         if source.satellite != target.satellite and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)

@@ -2,13 +2,15 @@
 
 import json
 import os
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from egsa87.errors import GridError, GridsMissingError
 from egsa87.geodesy.grid import Grid
+from egsa87.model.datasets import DATASETS, Dataset, single_files
 from egsa87.model.gridfile import checksum, read_grid
 from egsa87.model.parameters import GRID_BOX, GRID_SHAPE, GRID_STEP
 
@@ -41,14 +43,16 @@ def data_folder() -> Path:
     """Where `grids install` puts things."""
     if named := os.environ.get("EGSA87_DATA_DIR"):
         return Path(named).expanduser().absolute()
-    from platformdirs import user_data_path
-
-    return user_data_path("egsa87", appauthor=False)
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local", "egsa87")
+    if (named := os.environ.get("XDG_DATA_HOME", "")).startswith("/"):
+        return Path(named, "egsa87")
+    return Path.home() / ("Library/Application Support" if sys.platform == "darwin" else ".local/share") / "egsa87"
 
 
 def search_folders(grid_dir: PathLike | None = None) -> tuple[Path, ...]:
     """The folders to look in, in order."""
-    named = (grid_dir, os.environ.get("EGSA87_GRID_DIR"))
+    named = (grid_dir, os.environ.get(DATASETS["grids"].variable))
     return (*(Path(folder).expanduser().absolute() for folder in named if folder), data_folder())
 
 
@@ -74,7 +78,7 @@ def read_manifest(folder: Path) -> dict[str, object]:
     return manifest
 
 
-def _find(folder: Path, kind: str) -> Path | None:
+def find_grid(folder: Path, kind: str) -> Path | None:
     files = sorted(folder.iterdir()) if folder.is_dir() else []
     official = (file for file in files if file.name.casefold() == FILE_NAMES[kind].casefold())
     controller = (file for file in files if file.suffix.casefold() == _CONTROLLER_SUFFIXES[kind])
@@ -99,7 +103,7 @@ def _read_verified(path: Path, kind: str, _version: object) -> Grid:
 def load_corrections(folders: tuple[Path, ...]) -> Corrections:
     """The official grids from the first folder that has both. An altered file is refused, not passed over."""
     for folder in folders:
-        east, north = _find(folder, "dE"), _find(folder, "dN")
+        east, north = find_grid(folder, "dE"), find_grid(folder, "dN")
         if east and north:
             return Corrections(_verified(east, "dE"), _verified(north, "dN"))
     raise GridsMissingError(
@@ -111,7 +115,7 @@ def load_corrections(folders: tuple[Path, ...]) -> Corrections:
 
 def find_geoid(geoid: PathLike | None, folders: tuple[Path, ...]) -> Path | None:
     """The geoid file that the option, the environment or an installation names, in that order."""
-    if named := geoid or os.environ.get("EGSA87_GEOID"):
+    if named := geoid or os.environ.get(DATASETS["geoid"].variable):
         return Path(named).expanduser().absolute()
     for folder in folders:
         if name := read_manifest(folder).get("geoid"):
@@ -135,6 +139,8 @@ class GridStatus:
     folders: tuple[FolderStatus, ...]
     in_use: Path | None
     geoid: Path | None
+    others: dict[str, str] = field(default_factory=dict, hash=False)
+    """For each other dataset by name: "verified", "missing", or the reason why the file is refused."""
 
 
 def grid_status(grid_dir: PathLike | None = None) -> GridStatus:
@@ -143,15 +149,24 @@ def grid_status(grid_dir: PathLike | None = None) -> GridStatus:
     folders = tuple(FolderStatus(folder, _state(folder, "dE"), _state(folder, "dN")) for folder in searched)
     first = next((folder for folder in folders if "missing" not in (folder.east, folder.north)), None)
     in_use = first.path if first and first.east == first.north == "verified" else None
-    return GridStatus(folders, in_use, find_geoid(None, searched))
+    others = {entry.name: _state_of(entry, searched) for entry in single_files()}
+    return GridStatus(folders, in_use, find_geoid(None, searched), others)
 
 
 def _state(folder: Path, kind: str) -> str:
-    path = _find(folder, kind)
+    path = find_grid(folder, kind)
     if path is None:
         return "missing"
     try:
         _verified(path, kind)
     except GridError as error:
         return str(error)
+    return "verified"
+
+
+def _state_of(entry: Dataset, folders: tuple[Path, ...]) -> str:
+    try:
+        entry.read(folders)
+    except GridError as error:
+        return "missing" if error.code == entry.missing_code else str(error)
     return "verified"

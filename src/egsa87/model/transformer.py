@@ -56,6 +56,8 @@ class Transformer:
     def __getattr__(self, name: str) -> Any:  # for callers that do not yet take an Operation
         if name.startswith("__") or name == "_operation":
             raise AttributeError(name)
+        if name == "_pinned":
+            return lambda large: _face(self._operation.pinned(large=large))
         return getattr(self._operation, name.lstrip("_"))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -96,9 +98,7 @@ class Transformer:
     @cached_property
     def inverse(self) -> "Transformer":
         """The other direction, with the same options."""
-        other = object.__new__(Transformer)
-        vars(other)["_operation"] = self._operation.inverse
-        return other
+        return _face(self._operation.inverse)
 
     def transform(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, *, errors: Literal["raise", "nan"] = "raise"
@@ -109,6 +109,12 @@ class Transformer:
         `outside` or `invalid`.
         """
         return self._operation.transform(x, y, z, errors=errors)
+
+
+def _face(operation: Operation) -> Transformer:
+    transformer = object.__new__(Transformer)
+    vars(transformer)["_operation"] = operation
+    return transformer
 
 
 def operation_of(transformer: Transformer) -> Operation:

@@ -39,7 +39,7 @@ class Kit:
         folders, grids = store.search_folders(options.grid_dir), {}
         with suppress(GridsMissingError):  # a file that needs them will say so
             store.load_corrections(folders)  # an altered file is refused here, once
-            found = ({kind: store._find(folder, kind) for kind in store.FILE_NAMES} for folder in folders)
+            found = ({kind: store.find_grid(folder, kind) for kind in store.FILE_NAMES} for folder in folders)
             paths = next(paths for paths in found if all(paths.values()))
             grids = {store.FILE_NAMES[kind]: zlib.compress(path.read_bytes()) for kind, path in paths.items() if path}
         geoid = zlib.compress(Path(options.geoid).read_bytes()) if options.geoid else None

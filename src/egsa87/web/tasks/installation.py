@@ -5,9 +5,9 @@ from typing import Any
 
 import egsa87
 from egsa87.errors import GridError, GridsMissingError
+from egsa87.installation.download import offline
+from egsa87.installation.install import fetch_grids, install_grids
 from egsa87.model import store
-from egsa87.model.download import offline
-from egsa87.model.install import fetch_grids, install_grids
 from egsa87.model.systems import SYSTEMS
 from egsa87.web.admission import check_unpacked_size
 from egsa87.web.limits import Limits

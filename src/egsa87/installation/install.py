@@ -1,4 +1,4 @@
-"""Putting the user's grids and geoid into the data folder, from files, folders, zips or the network."""
+"""Putting the entries of `DATASETS` into the data folder, from files, folders, zips or the network."""
 
 import json
 import os
@@ -6,19 +6,20 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
 from egsa87.errors import GridError
+from egsa87.files.archive import member_name
 from egsa87.files.staging import staged_folder
+from egsa87.installation.download import download
 from egsa87.model import store
-from egsa87.model.download import Progress, download
+from egsa87.model.datasets import DATASETS, single_files
+from egsa87.model.download import Progress
 from egsa87.model.geoid import load_geoid
 from egsa87.model.gridfile import parse_grid
-
-PUBLISHER = "the Hellenic Cadastre"
-PUBLISHER_URL = "https://cdn.ktimatologio.hast.gr/HEPOS_transformations_200219_484787931f.zip"
 
 MAX_ENTRIES = 100_000
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -27,14 +28,9 @@ _MAX_OFFICIAL_BYTES = 16 * 2**20  # over ten times the size of an official file
 _OFFICIAL_START = re.compile(rb"(\xef\xbb\xbf)?\s*408\s+422\s|\xff\xfe4\x000\x008\x00")
 
 
-def fetch_url() -> str:
-    """The publisher's address, or the mirror that `EGSA87_GRID_URL` names."""
-    return os.environ.get("EGSA87_GRID_URL") or PUBLISHER_URL
-
-
 def fetch_grids(*, grid_dir: store.PathLike | None = None, progress: Progress | None = None) -> list[Path]:
     """Download the official grids from their publisher and install them. Returns the files installed."""
-    return install_grids(fetch_url(), grid_dir=grid_dir, progress=progress)
+    return install_grids(DATASETS["grids"].address, grid_dir=grid_dir, progress=progress)
 
 
 def install_grids(
@@ -111,6 +107,8 @@ class _Search:
     def add_file(self, path: Path, name: str, *, named: bool) -> None:
         with path.open("rb") as file:
             start = file.read(64)
+        if self._add_single(name, path.stat().st_size, path.read_bytes):
+            return
         if start.startswith(b"PK") and (named or path.suffix.lower() == ".zip"):
             self._add_zip(path, name, 1)
         elif _OFFICIAL_START.match(start) and path.stat().st_size <= _MAX_OFFICIAL_BYTES:
@@ -126,6 +124,17 @@ class _Search:
         for parent, _, names in os.walk(folder):
             self._count(len(names) + 1, 0, str(folder))
             yield from (file for name in sorted(names) if (file := Path(parent, name)).is_file())
+
+    def _add_single(self, name: str, size: int, read: Callable[[], bytes]) -> bool:
+        """Whether this is one of the single files, or by its name an altered copy of one."""
+        for entry in single_files():
+            if size == entry.size and entry.matches(content := read()):
+                self._found[entry.file] = content
+                return True
+            if Path(name).name == entry.file:
+                self._refused.append(f"{name} is not {entry.title}: it was altered")
+                return True
+        return False
 
     def _add_geoid(self, path: Path, name: str) -> None:
         try:
@@ -158,8 +167,11 @@ class _Search:
                 members = archive.infolist()
                 self._count(len(members), sum(member.file_size for member in members), name)
                 for member in members:
+                    inner = f"{name}/{member_name(member)}"
+                    if self._add_single(inner, member.file_size, partial(archive.read, member)):
+                        continue
                     with archive.open(member) as file:
-                        start, inner = file.read(64), f"{name}/{member.filename}"
+                        start = file.read(64)
                         if member.filename.lower().endswith(".zip") and start.startswith(b"PK"):
                             self._add_zip(BytesIO(start + file.read(member.file_size)), inner, depth + 1)
                         elif _OFFICIAL_START.match(start) and member.file_size <= _MAX_OFFICIAL_BYTES:

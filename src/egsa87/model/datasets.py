@@ -1,0 +1,78 @@
+"""The data that may not be shipped with the program. `grids status`, `fetch` and `install` serve every entry."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from egsa87.errors import GridError
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """An entry with a `file` is that one file, verified by its `size` and `sha256`.
+
+    The grids and the geoid have none: their copies differ in white space, so `store.CHECKSUMS` verifies their values.
+    """
+
+    name: str
+    title: str
+    owner: str
+    needed_for: str
+    variable: str
+    """The environment variable that names the user's own copy."""
+    url: str = ""
+    file: str = ""
+    size: int = 0
+    sha256: str = ""
+
+    @property
+    def missing_code(self) -> str:
+        """Of the error by which a job says that it needs this."""
+        return f"{self.name}-missing"
+
+    @property
+    def mirror_variable(self) -> str:
+        return f"{self.variable.removesuffix('_DIR')}_URL"
+
+    @property
+    def address(self) -> str:
+        """The publisher's, or that of the mirror which the environment names."""
+        return os.environ.get(self.mirror_variable) or self.url
+
+    def matches(self, content: bytes) -> bool:
+        return hashlib.sha256(content).hexdigest() == self.sha256
+
+    def find(self, folders: tuple[Path, ...]) -> Path | None:
+        if named := os.environ.get(self.variable):
+            return Path(named).expanduser().absolute()
+        return next((folder / self.file for folder in folders if (folder / self.file).is_file()), None)
+
+    def read(self, folders: tuple[Path, ...]) -> bytes:
+        """The verified content of `file`. An altered copy is refused, not passed over."""
+        path = self.find(folders)
+        advice = f"Run `egsa87 grids fetch {self.name}`, or `egsa87 grids install PATH` with your own {self.file}"
+        if path is None:
+            raise GridError(f"{self.title} is needed for {self.needed_for}. {advice}", code=self.missing_code)
+        if not (path.is_file() and path.stat().st_size == self.size and self.matches(content := path.read_bytes())):
+            first = f"Unset {self.variable}. " if os.environ.get(self.variable) else ""
+            raise GridError(f"{path} is not {self.title}: it is missing or was altered. {first}{advice}")
+        return content
+
+
+_CADASTRE = "the Hellenic Cadastre"
+_GRIDS_URL = "https://cdn.ktimatologio.hast.gr/HEPOS_transformations_200219_484787931f.zip"
+
+DATASETS = {
+    entry.name: entry
+    for entry in (
+        Dataset(
+            "grids", "the official correction grids", _CADASTRE, "the official model", "EGSA87_GRID_DIR", _GRIDS_URL
+        ),
+        Dataset("geoid", "the geoid", _CADASTRE, "heights above sea level", "EGSA87_GEOID"),
+    )
+}
+
+
+def single_files() -> list[Dataset]:
+    return [entry for entry in DATASETS.values() if entry.file]
