@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from egsa87.model.store import grid_status
     from egsa87.model.transformer import Result, Transformer
     from egsa87.pipeline.conversion import convert
+    from egsa87.pipeline.inspection import inspect
 
 __version__ = "0.1.0"
 
@@ -37,6 +38,7 @@ __all__ = [
     "fetch_grids",
     "grid_status",
     "ground_measures",
+    "inspect",
     "install_grids",
     "meridian_table",
     "point_scale",
@@ -47,6 +49,7 @@ _export_lazily(
     {
         "errors": ("Egsa87Error", "GridError", "GridsMissingError", "InputError", "OptionError", "PointError"),
         "pipeline.conversion": ("convert",),
+        "pipeline.inspection": ("inspect",),
         "export.ntv2": ("export_ntv2",),
         "export.proj": ("export_proj",),
         "installation.install": ("fetch_grids", "install_grids"),

@@ -1,6 +1,6 @@
 """Counts and lists of names, as they stand in a sentence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def counted(number: int, noun: str) -> str:
@@ -12,3 +12,7 @@ def first_few(items: Sequence[object], most: int) -> str:
     """Such as "A, B and 7 more"."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    return first_few(list(names), most)

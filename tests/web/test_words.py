@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import egsa87
-from egsa87.analysis import candidates
+from egsa87.analysis.diagnosis import candidates
 from egsa87.model import explain
 from egsa87.model.systems import SYSTEMS
 
@@ -49,8 +49,8 @@ def codes_in(path):
 @pytest.mark.parametrize(
     "modules",
     [
-        "analysis/diagnosis.py",
-        "analysis/evaluation.py",
+        "analysis/diagnosis/verdict.py",
+        "analysis/evaluation/control_errors.py",
         "formats/dxf/*.py",
         "formats/las/*.py",
         "formats/layers/**/*.py",

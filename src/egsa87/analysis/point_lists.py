@@ -22,7 +22,7 @@ def read_points(path: PathLike, **options: Any) -> Points:
 
     The options are those of `egsa87.convert` for lists, with `source` naming the system.
     """
-    from egsa87.formats.lists.reader import read_points as read
+    from egsa87.pipeline.point_lists import read_points as read
 
     try:
         return read(Path(path), Options(**options))

@@ -14,7 +14,7 @@ from egsa87.wording import counted
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Pairs, Points
-    from egsa87.formats.summary import BadRow
+    from egsa87.formats.rejects import BadRow
 
 _MOST_BAD_ROWS = 20
 _SIDE = "side's system, or local. By default it is recognised."

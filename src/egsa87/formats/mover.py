@@ -1,141 +1,210 @@
-"""Moves the coordinates of a layer, drawing, cloud or raster: data that has one CRS, and so one region."""
+"""Takes blocks of coordinates through the model as a `Placement` says, and accounts for every one."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egsa87.crs.definitions import definition
-from egsa87.errors import Egsa87Error, InputError, OptionError
+from egsa87.crs.wkt import vertical_part
+from egsa87.errors import InputError
+from egsa87.formats.evidence import Placement
 from egsa87.formats.job import Job
+from egsa87.formats.rejects import KEPT, BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
-from egsa87.model.notices import COULD_BE_UTM
-from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
-from egsa87.model.status import FIRST_FAILURE, Status
-from egsa87.model.systems import System, get_system
+from egsa87.model.operation import Operation
+from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.transformer import Result
+
+if TYPE_CHECKING:
+    import pyproj
+
+STATUS_NAMES = [str(Status(code)) for code in range(FIRST_FAILURE)]
+_MARK_NAMES = ("egsa87_status", "egsa87_sta", "status")  # the likeliest first; a .dbf cuts the name
+_APPROXIMATE = Status.APPROXIMATE.value
+_CODES = {name: code for code, name in enumerate(STATUS_NAMES)}
+
+Place = tuple[int, str]
+"""The `line` and `text` of a `BadRow`."""
+
+
+class Items(NamedTuple):
+    """The rows, features, entities or points of one block."""
+
+    size: int
+    locate: Callable[[int], Place] = lambda index: (0, "")
+    marks: NDArray[np.int8] | None = None
+    """From `marks_of`. What was approximate stays so, however it is converted afterwards."""
+    unreadable: Sequence[BadRow] = ()
+    """Those among them that gave no coordinates, and so are not counted in `size`."""
+
+
+def mark_name(names: Iterable[str]) -> str | None:
+    """Which of these attributes, if any, may hold the statuses of an earlier conversion."""
+    folded = {name.casefold(): name for name in names}
+    return next((folded[name] for name in _MARK_NAMES if name in folded), None)
+
+
+def marks_of(values: Iterable[object]) -> NDArray[np.int8]:
+    """The status that each value names, or -1."""
+    return np.array([_CODES.get(value.strip(), -1) if isinstance(value, str) else -1 for value in values], np.int8)
+
+
+class Moved(NamedTuple):
+    """`status` is of each item. z is NaN or None where it was, unless the target is geocentric."""
+
+    x: Floats
+    y: Floats
+    z: Floats | None
+    status: NDArray[np.uint8]
+
+
+def could_be_heights(values: NDArray[Any]) -> NDArray[np.bool_]:
+    """False for -9999 and the like, which many files use for no data without saying so."""
+    return (values >= parameters.LOWEST_HEIGHT) & (values <= parameters.HIGHEST_HEIGHT)
 
 
 class Mover:
-    """Settles the source system and the region from the file's CRS and one typical point, then holds all to them.
-
-    Args:
-        crs: the file's own CRS in any form that pyproj reads, or None.
-        sample: x, y or x, y, z of a typical point, such as the median one. None if the data is empty.
-        where: the part of the file, for messages, such as "layer parcels".
-    """
-
-    def __init__(self, job: Job, crs: object, sample: tuple[float, ...] | None, where: str = "") -> None:
-        self._job = job
-        self._where = f"{job.name}, {where}" if where else job.name
-        self.source, told_by = self._source(crs, sample)
-        self.transformer = job.transformer(self.source, told_by=told_by, heights="keep")
-        target = job.target
-        self.on_island = job.options.region == "kastellorizo" or not (self.source.mainland and target.mainland)
-        self._one_region = not self.on_island and (self.source.differs_on_island or target.differs_on_island)
-        if sample and self._one_region:
-            x, y, z = (*sample, 0.0)[:3]
-            z = z if self.source.form == "geocentric" else 0.0
-            self.on_island = self.transformer._route.move_one(x, y, z)[3] is Status.KASTELLORIZO
-        if told_by == "numbers" and self.source.name == "egsa87":
-            job.notice(*COULD_BE_UTM)
-        in_island_zone = self.on_island and sample and self.source.island.box.contains(*sample[:2])
-        if in_island_zone and told_by == "crs" and self.source.form == "plane" and self.source.differs_on_island:
-            job.notice(
-                "crs-contradicted",
-                f"{self._where}: its CRS is the mainland's {self.source.name}, where these coordinates are open sea; "
-                "they are read as Kastellorizo's (--region mainland follows the CRS)",
-            )
+    def __init__(self, job: Job, placement: Placement, operation: Operation) -> None:
+        self._job, self.placement, self.operation = job, placement, operation
+        self.source = placement.origin.system
+        self.keeps_heights = placement.heights == "keep"
+        self.counts = Counter[tuple[bool, Status]]()
+        """Points converted, by whether they had a height and by status."""
+        self.marked = 0
+        """How many of them are approximate only because they came so."""
 
     @property
     def target_crs(self) -> str:
         """The CRS to write: "EPSG:n" or WKT."""
-        return definition(self._job.target, island=self.on_island)
+        return definition(self._job.target, island=self.placement.on_island)
+
+    def kept_vertical(self, own: "pyproj.CRS | None" = None) -> "pyproj.CRS | None":
+        """The input's vertical CRS, if it still holds. If not, the user is told what the heights were taken for."""
+        vertical = own or vertical_part(self.placement.origin.crs)
+        if vertical is None or self.keeps_heights:
+            return vertical
+        self._job.notice(
+            "vertical-crs-dropped",
+            f"{self._job.name}: its vertical CRS, {vertical.name}, is left out; the heights were taken as "
+            f"{self.operation.height_kinds[0]}, in metres",
+        )
+        return None
+
+    def attempt(self, x: Floats, y: Floats, z: Floats | None) -> Result:
+        """For points that are not the user's own, such as probes for the local scale. Failures are NaN."""
+        return self.operation.transform(x, y, self._heights(z)[0], errors="nan")
+
+    def cause(self, x: float, y: float, z: float) -> Message:
+        """Why a point fails."""
+        return self.operation.cause(float(x), float(y), float(self._heights(np.array([z]))[0][0]))
 
     def move(
         self,
         x: Floats,
         y: Floats,
-        z: Floats | None = None,
+        z: Floats | None,
+        items: Items,
+        owners: NDArray[np.intp] | None = None,
         *,
-        locate: Callable[[int], str] | None = None,
-        count: bool = True,
-    ) -> tuple[Floats, Floats, Floats | None]:
-        """Transform flat arrays, or refuse the file. `locate(index)` names a bad point's place, such as "feature 7".
+        counted: bool = True,
+    ) -> Moved:
+        """`owners` gives each point's item, unless each item is one point. A missing z is NaN, and is taken as 0 m.
 
-        `count` is false for points that are not the user's own, such as probes for the local rotation and scale.
+        An item with a point that fails goes to the job's rejects, and all its points come back as NaN.
         """
-        heights, no_data = z, None
-        low, high = parameters.LOWEST_HEIGHT, parameters.HIGHEST_HEIGHT
-        kept = self.transformer.heights == "keep"
-        if kept and z is not None and not low <= z.min(initial=0) <= z.max(initial=0) <= high:
-            no_data = ~((z >= low) & (z <= high))
-            heights = np.where(no_data, 0.0, z)
+        heights, unusable = self._heights(z)
+        result = self.operation.transform(x, y, heights, errors="nan")
+        new_z, status = result.z, result.status
+        has_height: NDArray[np.bool_] | bool = z is not None and (unusable is None or ~np.isnan(z))
+        if self._job.target.form != "geocentric" and (z is None or unusable is not None):
+            new_z = None if z is None else np.where(unusable, z, new_z)  # type: ignore[arg-type]
+        if unusable is not None and (unusable & has_height).any():
             self._job.notice("z-no-data", "some Z values cannot be heights; they are kept, and taken as 0 m")
-        try:
-            result = self.transformer.transform(x, y, heights, errors="nan")
-        except InputError as error:
-            raise InputError(f"{self._where}: {error}", code=error.code) from None
-        self._check(result, x, y, heights, locate)
-        if count:
-            self._job.count(self.transformer, result.status, with_heights=z is not None)
-        return result.x, result.y, result.z if no_data is None else z
+        self._hold_to_region(status, items, owners)
+        status = self._reject(x, y, z, status, items, owners)
+        if status is not result.status:
+            for values in (result.x, result.y) if new_z is None else (result.x, result.y, new_z):
+                values[status >= FIRST_FAILURE] = np.nan
+        if items.marks is not None:
+            status = self._with_marks(status, items.marks if owners is None else items.marks[owners])
+        if counted:
+            self.count(status, has_height)
+        return Moved(result.x, result.y, new_z, _by_item(status, items, owners))
 
-    def _check(
-        self, result: Result, x: Floats, y: Floats, z: Floats | None, locate: Callable[[int], str] | None
-    ) -> None:
-        bad = result.status >= FIRST_FAILURE
-        if self._one_region:
-            bad |= (result.status == Status.KASTELLORIZO.value) != self.on_island
-        if not bad.any():
+    def count(self, status: NDArray[np.uint8], has_height: NDArray[np.bool_] | bool) -> None:
+        if isinstance(has_height, np.ndarray):
+            self.count(status[has_height], True)
+            self.count(status[~has_height], False)
+        else:
+            self.counts += {(has_height, Status(c)): int(np.count_nonzero(status == c)) for c in range(FIRST_FAILURE)}
+
+    def _heights(self, z: Floats | None) -> tuple[Floats, NDArray[np.bool_] | None]:
+        """What goes through the model, and where that is 0 in place of z."""
+        if z is None:
+            return np.zeros(()), None
+        low, high = z.min(initial=0), z.max(initial=0)
+        if self.source.form == "geocentric" or parameters.LOWEST_HEIGHT <= low <= high <= parameters.HIGHEST_HEIGHT:
+            return z, None
+        # In a list, a wild height is a sign of shifted columns, and makes a bad row.
+        unusable = ~could_be_heights(z) if self.keeps_heights and self._job.reads.kind != "list" else np.isnan(z)
+        return np.where(unusable, 0.0, z), unusable
+
+    def _hold_to_region(self, status: NDArray[np.uint8], items: Items, owners: NDArray[np.intp] | None) -> None:
+        if not self.placement.one_region:
             return
-        index = int(bad.argmax())
-        where = f"{self._where}, {locate(index)}" if locate else self._where
-        if result.status[index] < FIRST_FAILURE:
+        astray = ((status == Status.KASTELLORIZO.value) != self.placement.on_island) & (status < FIRST_FAILURE)
+        if astray.any():
+            line, text = items.locate(int(astray.argmax() if owners is None else owners[astray.argmax()]))
+            where = ", ".join(
+                filter(None, (self._job.name, f"line {line}" if self._job.reads.kind == "list" else text))
+            )
             raise InputError(
                 f"{where}: the data has points both on Kastellorizo and elsewhere, and one CRS cannot describe both. "
                 "Split it, or choose with --region",
                 code="two-regions",
             )
-        cause = self.transformer._cause(float(x[index]), float(y[index]), 0.0 if z is None else float(z[index]))
-        raise InputError(f"{where}: {cause.text}", code=cause.code)
 
-    def _source(self, crs: object, sample: tuple[float, ...] | None) -> tuple[System, str]:
-        named = self._job.source
-        try:
-            declared = get_system(crs) if crs else None
-        except Egsa87Error as error:
-            if named is None and isinstance(error, OptionError):
-                cause = "its CRS is damaged or unknown; name the system with --from"
-                raise InputError(f"{self._where}: {cause}", code="unknown-crs") from None
-            if named is None:
-                raise InputError(f"{self._where}: {error}", code=error.code) from None
-            self._job.notice("crs-overridden", f"{self._where}: its own CRS is set aside for {named.name}")
-            return named, "option"
-        if named:
-            agreed = (named.name, *(self._job.model.planes if self._job.model else ()))
-            if declared and declared.name not in agreed:
-                self._job.notice(
-                    "crs-overridden", f"{self._where}: its CRS, {declared.name}, is set aside for {named.name}"
-                )
-            return named, "option"
-        if sample is None:
-            if declared:
-                return declared, "crs"
-            raise InputError(
-                f"{self._where}: it has no CRS and no coordinates; name the system with --from", code="empty"
-            )
-        reading = recognise_numbers(*sample)
-        numbers = f"the numbers ({sample[0]:.10g}, {sample[1]:.10g})"
-        if declared is None:
-            if reading:
-                return reading.system, "numbers"
-            cause = why_unrecognised(*sample[:2])
-            raise InputError(f"{self._where}: it has no CRS, and {numbers} are not Greek: {cause}", code="unrecognised")
-        if reading and axis_order(declared, *sample[:2]) is None:
-            raise InputError(
-                f"{self._where}: its CRS is {declared.name}, but {numbers} look like {reading.system.name}. "
-                "Say which is right with --from",
-                code="crs-contradicted",
-            )
-        return declared, "crs"
+    def _reject(
+        self,
+        x: Floats,
+        y: Floats,
+        z: Floats | None,
+        status: NDArray[np.uint8],
+        items: Items,
+        owners: NDArray[np.intp] | None,
+    ) -> NDArray[np.uint8]:
+        """If any point fails, new statuses in which the other points of its item fail with it."""
+        rejects = self._job.rejects
+        if status.max(initial=0) < FIRST_FAILURE:
+            rejects.add(items.unreadable)
+            return status
+        points = np.flatnonzero(status >= FIRST_FAILURE)
+        failed, firsts = np.unique(points if owners is None else owners[points], return_index=True)
+        rows = []
+        for item, point in zip(failed[: None if rejects.skip else KEPT].tolist(), points[firsts], strict=False):
+            line, text = items.locate(item)  # wording a cause is slow, hence no more than will be shown
+            rows.append(BadRow(line, *self.cause(x[point], y[point], 0.0 if z is None else z[point]), text))
+        rejects.add(sorted([*items.unreadable, *rows]), unlisted=len(failed) - len(rows))
+        spoilt = False if owners is None else np.isin(owners, failed) & (status < FIRST_FAILURE)
+        return np.where(spoilt, np.uint8(Status.OUTSIDE), status)
+
+    def _with_marks(self, status: NDArray[np.uint8], marks: NDArray[np.int8]) -> NDArray[np.uint8]:
+        if ((marks >= 0) & (marks < _APPROXIMATE) & (status == _APPROXIMATE)).any():
+            self._job.notice("stale-status", "the status attribute is copied as it is, but the points are approximate")
+        marked = (marks == _APPROXIMATE) & (status < _APPROXIMATE)
+        self.marked += int(marked.sum())
+        return np.where(marked, np.uint8(_APPROXIMATE), status)
+
+
+def _by_item(status: NDArray[np.uint8], items: Items, owners: NDArray[np.intp] | None) -> NDArray[np.uint8]:
+    """The worst of each item's points."""
+    if owners is None:
+        return status
+    worst = np.zeros(items.size, np.uint8)
+    for code in range(1, int(status.max(initial=0)) + 1):
+        worst[owners[status == code]] = code
+    return worst

@@ -1,8 +1,14 @@
 """The options of a conversion. Each is the keyword of `egsa87.convert` and the flag of the command."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
+from egsa87.errors import OptionError
 from egsa87.model.store import PathLike
+from egsa87.model.systems import System, get_system
+
+if TYPE_CHECKING:
+    from egsa87.model.fitted import FittedModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,7 +21,7 @@ class Options:
     method: str = "official"
     region: str = "auto"
     heights: str | None = None
-    """By default "ellipsoidal" for lists, and "keep" for every other format and for a repair."""
+    """By default "ellipsoidal" from a list to a list, and otherwise "keep"."""
     geoid: PathLike | None = None
     grid_dir: PathLike | None = None
     repair: str | None = None
@@ -48,5 +54,25 @@ class Options:
     densify: float | None = None
     """The longest edge in metres."""
     text_height: float | None = None
-    """Of the labels when a list becomes a drawing."""
+    """Of the labels in a new drawing."""
     resampling: str | None = None
+
+
+class Resolved(NamedTuple):
+    model: "FittedModel | None"
+    source: System | None
+    target: System | None
+
+
+def resolved(options: Options) -> Resolved:
+    """The fitted model and the two systems, as far as the options name them."""
+    model, source, to = None, options.source, options.to or ("egsa87" if options.repair else None)
+    if options.model is not None:
+        from egsa87.model.fitted import as_model
+
+        model = as_model(options.model)
+        source, to = model.ends(source, to, inverse=options.inverse)
+    elif options.inverse:
+        raise OptionError("--inverse goes with --model; otherwise name the target with --to")
+    system = model.system if model else get_system
+    return Resolved(model, system(source) if source else None, system(to) if to else None)

@@ -2,28 +2,10 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from egsa87.errors import InputError
 from egsa87.model.status import Message
 from egsa87.wording import counted
-
-
-class BadRow(NamedTuple):
-    """`code` names the kind of cause, as in `Egsa87Error.code`."""
-
-    line: int
-    code: str
-    cause: str
-    text: str = ""
-
-
-class BadRowsError(InputError):
-    """A list has rows that cannot be converted. `rows` holds the first of them."""
-
-    def __init__(self, message: str, rows: tuple[BadRow, ...] = (), *, code: str = "bad-rows") -> None:
-        super().__init__(message, code=code)
-        self.rows = rows
 
 
 @dataclass

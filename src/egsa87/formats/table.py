@@ -1,58 +1,166 @@
-"""Which code converts which kind of file. A new format is one module and a line in each table."""
+"""The formats. A new one is one module and one line of `FORMATS`.
 
+The module of a layer, drawing, cloud or raster has those of these functions that its line declares:
+
+    read(job, scratch) -> list[Layer]     the features as the file has them, with their Evidence
+    write(job, layers, scratch)           features that are already moved
+    edit(job, scratch) -> bool            a copy with new coordinates; False if it must be read and written instead
+    survey(job, scratch) -> list[Evidence]    optional where there is `read`: what `inspect` needs, and no more
+
+All lists share those four, so the module of a list has only `open_table` and, if it can be written, `sink`.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 
-from egsa87 import extras
-from egsa87.errors import InputError
-from egsa87.formats.job import Job
+from egsa87.errors import InputError, OptionError
+from egsa87.formats.layers.shapes import Kind
 
-SUFFIXES = {
-    "list": (".csv", ".txt", ".tsv", ".xyz", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".nmea", ".pos"),
-    "layer": (".shp", ".zip", ".gpkg", ".geojson", ".kml", ".kmz", ".gml", ".gpx", ".fgb"),
-    "drawing": (".dxf",),
-    "point cloud": (".las", ".laz"),
-    "raster": (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2"),
-}
-"""A file with any other ending is taken for a list: controllers use dozens."""
-
-# (input, output): the module under egsa87.formats whose convert(job) does it, and the extra it needs.
-_CONVERTERS = {
-    ("list", "list"): ("lists.edit_list", None),
-    ("layer", "layer"): ("layers.convert", "gis"),
-    ("layer", "list"): ("layers.to_list", "gis"),
-    ("list", "layer"): ("layers.from_list", "gis"),
-    ("drawing", "drawing"): ("dxf.edit_drawing", "gis"),
-    ("drawing", "layer"): ("dxf.to_layer", "gis"),
-    ("list", "drawing"): ("dxf.from_list", "gis"),
-    ("point cloud", "point cloud"): ("las.edit_cloud", "gis"),
-    ("raster", "raster"): ("raster.edit_raster", "gis"),
-}
-_READ_ONLY = (".xlsm", ".xls", ".ods", ".nmea", ".pos")
-_UNSUPPORTED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed format; use GeoTIFF"}
+FEATURES = ("list", "layer", "drawing")
+"""The kinds that hold features. Each can be written as any of them."""
 
 
-def kind_of(path: Path) -> str:
-    """A key of `SUFFIXES`. An existing .json file is GeoJSON."""
-    suffix = path.suffix.lower()
-    if suffix in _UNSUPPORTED:
-        raise InputError(f"{path.name}: {_UNSUPPORTED[suffix]}", code="unsupported-format")
-    if suffix == ".json" and path.is_file():
+@dataclass(frozen=True)
+class Format:
+    title: str
+    endings: tuple[str, ...]
+    module: str
+    kind: str
+    """One of `FEATURES`, "point cloud" or "raster"."""
+    reads: bool = True
+    writes: bool = True
+    edits: bool = True
+    recognises: Callable[[Path], bool] | None = None
+    """Tests the first bytes. A list is told by this alone; any other format needs its ending as well."""
+    reading: tuple[str, ...] = ()
+    writing: tuple[str, ...] = ()
+    """The options that it takes, beside those of its kind."""
+    becomes: str = ""
+    """The ending of a converted copy, if the format cannot be written."""
+    prj: bool = False
+    """Whether a .prj beside the file may give its CRS."""
+
+    # What it can hold.
+    many_layers: bool = True
+    tables: bool = False
+    last_kind: Kind = Kind.GeometryCollection
+    """It holds the kinds of geometry up to this one."""
+    m: bool = False
+    metadata: bool = False
+    degrees_only: bool = False
+    one_crs: bool = False
+    """Whether all its layers share one."""
+    typed: bool = False
+    titles: bool = False
+    """Of a list: whether its cells may be numbers and dates, and whether lines may stand above its header."""
+
+    @property
+    def extra(self) -> str | None:
+        return None if self.kind == "list" else "gis"
+
+    @property
+    def own_code(self) -> ModuleType:
+        return import_module(f"egsa87.formats.{self.module}")
+
+    @property
+    def code(self) -> ModuleType:
+        return import_module("egsa87.formats.lists") if self.kind == "list" else self.own_code
+
+
+def _starts(pattern: bytes) -> Callable[[Path], bool]:
+    def test(path: Path) -> bool:
         with path.open("rb") as file:
-            return "layer" if file.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{") else "list"
-    return next((kind for kind, suffixes in SUFFIXES.items() if suffix in suffixes), "list")
+            return re.match(pattern, file.read(1024), re.DOTALL) is not None
+
+    return test
 
 
-def dispatch(job: Job) -> None:
-    source, target = kind_of(job.input), kind_of(job.output)
-    if job.output.suffix.lower() == ".json" and source != "list" and job.options.format is None:
-        target = "layer"
-    if (source, target) not in _CONVERTERS:
-        endings = (suffix for kind, to in _CONVERTERS if kind == source for suffix in SUFFIXES[to])
-        choices = " ".join(suffix for suffix in endings if suffix not in _READ_ONLY)
-        advice = "needs an output file, given with -o" if job.piped else f"cannot be written as {job.output.name}"
-        raise InputError(f"{job.name}: a {source} {advice}; it can become {choices}", code="unsupported-format")
-    module, extra = _CONVERTERS[source, target]
-    if extra:
-        extras.require(extra, f"converting a {source} to a {target}")
-    import_module(f"egsa87.formats.{module}").convert(job)
+def _asks(module: str, function: str = "recognises") -> Callable[[Path], bool]:
+    return lambda path: bool(getattr(import_module(f"egsa87.formats.{module}"), function)(path))
+
+
+_list, _layer = partial(Format, kind="list"), partial(Format, kind="layer")
+_ENCODED, _DELIMITED = ("encoding",), ("encoding", "separator", "decimal")
+_RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
+_JSON_START = rb"(?:\xef\xbb\xbf)?\s*"
+_WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
+_GEOJSON = partial(_layer, "GeoJSON", module="layers.geojson", reading=_ENCODED, prj=True, one_crs=True)
+
+TEXT = _list("text", (".csv", ".txt", ".tsv", ".xyz", ".dat"), "lists.tables.text", reading=_DELIMITED, titles=True)
+"""Also any file that nothing else claims: controllers use dozens of endings."""
+JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_starts(_JSON_START + rb"\[\s*[{\]]"))
+
+FORMATS = (
+    TEXT,
+    _WORKBOOK("workbook", (".xlsx",), recognises=_starts(rb"PK\x03\x04|\xd0\xcf\x11\xe0")),
+    _WORKBOOK("workbook", (".xlsm", ".xlsb", ".xls", ".ods"), writes=False, becomes=".xlsx"),
+    _list("Parquet", (".parquet",), "lists.tables.parquet", recognises=_starts(rb"PAR1.*\0"), typed=True),
+    JSON,
+    _list("GNSS log", (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_asks("gnss", "is_log")),
+    _layer("Shapefile", (".shp",), "layers.shapefile", reading=_ENCODED, many_layers=False, m=True),
+    _layer("zipped Shapefile", (".zip",), "layers.shapefile", reading=_ENCODED, m=True),
+    _layer(
+        "GeoPackage", (".gpkg",), "layers.geopackage",
+        prj=True, tables=True, last_kind=Kind.Triangle, m=True, metadata=True,
+    ),
+    _GEOJSON((".geojson",)),
+    _GEOJSON((".json",), recognises=_starts(_JSON_START + rb"\{")),
+    _layer("KML", (".kml",), "layers.kml", reading=_ENCODED, degrees_only=True),
+    _layer("KMZ", (".kmz",), "layers.kml", reading=_ENCODED, degrees_only=True),
+    _layer(
+        "GML", (".gml",), "layers.gml",
+        reading=_ENCODED, prj=True, one_crs=True, tables=True, last_kind=Kind.MultiSurface,
+    ),
+    _layer("GPX", (".gpx",), "layers.gpx", reading=_ENCODED, degrees_only=True),
+    _layer(
+        "FlatGeobuf", (".fgb",), "layers.flatgeobuf",
+        edits=False, prj=True, many_layers=False, last_kind=Kind.Triangle, m=True, metadata=True,
+    ),
+    Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=("text_height",), prj=True, one_crs=True),
+    Format("LAS", (".las", ".laz"), "las.edit_cloud", "point cloud", prj=True),
+    Format("raster", _RASTERS, "raster.edit_raster", "raster", prj=True),
+)  # fmt: skip
+
+ENDINGS = tuple(dict.fromkeys(ending for format in FORMATS for ending in format.endings))
+_CLOSED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed format; use GeoTIFF"}
+
+
+def _by_ending(path: Path) -> list[Format]:
+    ending = path.suffix.lower()
+    if ending in _CLOSED:
+        raise InputError(f"{path.name}: {_CLOSED[ending]}", code="unsupported-format")
+    return [format for format in FORMATS if ending in format.endings]
+
+
+def format_of(path: Path) -> Format:
+    """Of an existing file."""
+    named = (format for format in _by_ending(path) if format.kind != "list")
+    lists = (format for format in FORMATS if format.kind == "list" and format.recognises)
+    return next((format for format in (*named, *lists) if not format.recognises or format.recognises(path)), TEXT)
+
+
+def format_to_write(path: Path, source: Format, asked: str | None, *, piped: bool) -> Format:
+    """By the output's ending, or as `--format` asks. Of two formats with one ending, that of the source's kind."""
+    if asked not in (None, "csv", "json"):
+        raise OptionError(f"format must be csv or json, not {asked!r}", code="format")
+    as_list = asked is not None or source.kind == "list"
+    format = min(_by_ending(path), key=lambda format: (format.kind == "list") != as_list, default=TEXT)
+    if not format.writes:
+        cause = f"{path.suffix.lower()} can be read but not written; use {own_ending(path)}"
+        raise InputError(f"{path.name}: {cause}", code="unsupported-format")
+    if asked and format.kind == "list" and format not in (TEXT, JSON if asked == "json" else TEXT):
+        raise OptionError(f"--format {asked} does not go with the output {path.name}", code="format")
+    return JSON if format is TEXT and (asked == "json" or (piped and source is JSON and not asked)) else format
+
+
+def own_ending(path: Path) -> str:
+    """The ending of a converted copy."""
+    for format in _by_ending(path)[:1]:
+        if not format.writes:
+            return format.becomes or (".csv" if format.kind == "list" else ".gpkg")
+    return path.suffix

@@ -1,16 +1,47 @@
 """Converting one file, of any kind."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from egsa87.errors import InputError
+from egsa87 import extras
+from egsa87.errors import InputError, OptionError
+from egsa87.files.scratch import scratch_folder
 from egsa87.files.staging import staged
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
-from egsa87.formats.options import Options
+from egsa87.formats.mover import Mover
+from egsa87.formats.options import Options, resolved
 from egsa87.formats.summary import Summary
-from egsa87.formats.table import dispatch
+from egsa87.formats.table import FEATURES, FORMATS, Format
+from egsa87.model.datums import HTRS07
 from egsa87.model.download import Progress
+from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.operation import Operation
+from egsa87.model.status import Status
 from egsa87.model.store import PathLike
+from egsa87.pipeline.placement import decide, no_heights
+from egsa87.wording import counted
+
+LARGE_INPUT_BYTES = 8 * 2**20
+"""From this size on, a job repays the fast path's start-up."""
+
+# The options that every format of a kind takes. `Format` has the rest.
+_READING = {
+    "list": ("skip_bad", "columns", "angles"),
+    "layer": ("skip_bad", "layer"),
+    "drawing": ("skip_bad", "layer"),
+    "raster": ("resampling",),
+}
+_WRITING = {"list": ("format", "decimals", "dms")}
+_OF_SOME_FORMATS = tuple(
+    dict.fromkeys(
+        option
+        for options in (*_READING.values(), *_WRITING.values(), *(each.reading + each.writing for each in FORMATS))
+        for option in options
+    )
+)
 
 
 def convert(input: PathLike, output: PathLike, *, progress: Progress | None = None, **options: Any) -> Summary:
@@ -22,23 +53,134 @@ def convert(input: PathLike, output: PathLike, *, progress: Progress | None = No
     return run(Path(input), Path(output), Options(**options), progress=progress)
 
 
-def run(
-    input: Path,
-    output: Path,
-    options: Options,
-    *,
-    name: str | None = None,
-    progress: Progress | None = None,
-    piped: bool = False,
-    large: bool | None = None,
-) -> Summary:
-    """`convert` for the front ends. The keywords are those of `Job`."""
-    if not input.is_file():
-        cause = "is a folder" if input.is_dir() else "does not exist"
-        raise InputError(f"{name or input} {cause}", code="no-file")
-    with staged(output, force=options.force) as stage:
-        job = Job(input, stage, options, name=name, progress=progress, piped=piped, large=large)
-        dispatch(job)
+def run(input: Path, output: Path, options: Options, *, piped: bool = False, **keywords: Any) -> Summary:
+    """`convert` for the front ends. The keywords are those of `Conversion`."""
+    with staged(output, force=options.force) as stage, scratch_folder() as scratch:
+        job = Conversion(input, stage, options, piped=piped, **keywords)
+        source, target = job.reads, job.writes
+        assert target
+        _check_formats(job, source, target)
+        one_layer = source.kind == "layer" and options.layer is not None
+        edited = source.edits and source.code is target.code and not one_layer and source.code.edit(job, scratch)
+        if not edited:
+            from egsa87.pipeline.features import read_move_write
+
+            read_move_write(job, scratch)
+        job.settle()
+        job.unused(*_unused(job, source, target, edited=edited))
         summary = job.finish()
     summary.output = None if piped else output
     return summary
+
+
+def check_options(options: Options) -> None:
+    """Refuse, before any file is opened, a job that names no target or an unknown system."""
+    if resolved(options).target is None:
+        raise OptionError("name the target system with --to, for example --to egsa87")
+
+
+class Conversion(Job):
+    """`large` says whether to take the fast path; by default the size of the input does."""
+
+    def __init__(
+        self, input: Path, output: Path | None, options: Options, *, large: bool | None = None, **keywords: Any
+    ) -> None:
+        self._movers: dict[Evidence, Mover] = {}
+        super().__init__(input, output, options, **keywords)
+        self._large = input.stat().st_size >= LARGE_INPUT_BYTES if large is None else large
+
+    def start(self) -> None:
+        super().start()
+        for mover in self._movers.values():
+            mover.counts.clear()
+            mover.marked = 0
+
+    def place(self, evidence: Evidence) -> Mover:
+        if evidence in self._movers:
+            return self._movers[evidence]
+        options, placement = self.options, decide(self, evidence)
+        operation = Operation(
+            placement.origin.system,
+            self.target,
+            options.method,
+            options.region,
+            placement.heights,
+            options.grid_dir,
+            options.geoid,
+            repair=options.repair,
+            model=self.model,
+            threads=options.threads,
+        )
+        return self._movers.setdefault(evidence, Mover(self, placement, operation.pinned(large=self._large)))
+
+    def settle(self) -> None:
+        """Once every coordinate has been through its Mover: refuse the file, or let the job go on."""
+        counts = sum((mover.counts for mover in self._movers.values()), Counter[tuple[bool, Status]]())
+        self.rejects.settle(any_good=bool(counts))
+        with_heights = {has_height for has_height, _ in counts}
+        if self.options.heights == "orthometric" and with_heights == {False} and self.reads.kind == "layer":
+            raise no_heights(self)
+
+    def finish(self) -> Summary:
+        summary = self.summary
+        counts, lacking = Counter[Status](), 0
+        seen: dict[tuple[Mover, bool], set[Status]] = defaultdict(set)
+        for mover in self._movers.values():
+            summary.source_told_by = mover.placement.origin.told_by
+            for (has_height, status), number in sorted(mover.counts.items()):
+                seen[mover, has_height].add(status)
+                counts[status] += number
+                lacking += 0 if has_height else number
+        if self.reads.kind != "raster":  # whose nodes the user would not count as points
+            summary.counts = {str(status): number for status, number in sorted(counts.items())}
+        summary.target = self.target.name
+        summary.source = " and ".join(dict.fromkeys(mover.source.name for mover, _ in seen))
+        ways = dict(describe_method(mover.operation, statuses) for (mover, _), statuses in seen.items())
+        summary.how, summary.accuracy = " and by ".join(ways), max(ways.values(), default=0.0)
+        if marked := sum(mover.marked for mover in self._movers.values()):
+            summary.how += f"; {counted(marked, 'point')} came marked as approximate"
+            summary.accuracy = max(summary.accuracy, 1.0)
+        if 0 < lacking < counts.total() and self.reads.kind != "drawing":
+            self.notice("some-heights", f"{lacking:,} of the points {'has' if lacking == 1 else 'have'} no height")
+        if self.rejects.count:
+            summary.skipped += self.rejects.count
+            summary.details["rejects"] = [row._asdict() for row in self.rejects.rows]
+            self.notice(*self.rejects.notice(piped=self.piped))
+        for (mover, has_height), statuses in seen.items():
+            for notice in notices_for(mover.operation, statuses, with_heights=has_height):
+                self.notice(*notice)
+        return summary
+
+
+def _check_formats(job: Job, source: Format, target: Format) -> None:
+    kinds = FEATURES if source.kind in FEATURES else (source.kind,)
+    system = job.target
+    if target.kind not in kinds:
+        endings = (ending for format in FORMATS if format.kind in kinds and format.writes for ending in format.endings)
+        advice = "needs an output file, given with -o" if job.piped else f"cannot be written as {job.output.name}"
+        choices = " ".join(dict.fromkeys(endings))
+        raise InputError(f"{job.name}: a {source.kind} {advice}; it can become {choices}", code="unsupported-format")
+    if extra := source.extra or target.extra:
+        extras.require(extra, f"converting a {source.kind} to a {target.kind}")
+    if system.form == "geocentric" and target.kind in ("layer", "drawing"):
+        cause = f"a {target.kind} holds map coordinates, not geocentric {system.title}; write points to a list"
+        raise OptionError(cause, code="geocentric")
+    if target.degrees_only and not (system.form == "geographic" and system.datum is HTRS07):
+        raise InputError(
+            f"{target.title} holds only WGS84 degrees, not {system.title}: give --to wgs84, "
+            "or write .gpkg, .shp or .geojson",
+            code="degrees-only",
+        )
+
+
+def _unused(job: Job, source: Format, target: Format, *, edited: bool) -> Iterator[str]:
+    """The options that mean nothing to this pair of formats."""
+    used = {*_READING.get(source.kind, ()), *source.reading, *_WRITING.get(target.kind, ())}
+    used.update(() if edited else target.writing)
+    yield from (option for option in _OF_SOME_FORMATS if option not in used)
+    if not source.kind == target.kind == "list":
+        yield "append"
+    if not {source.kind, target.kind} <= {"layer", "drawing"}:
+        yield "densify"
+    if job.options.heights != "orthometric":
+        yield "geoid"

@@ -15,13 +15,14 @@ from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.lists.detection.positions import by_numbers
 from egsa87.formats.lists.layout import unique_names
 from egsa87.formats.lists.points import Pairs, Points
-from egsa87.formats.lists.reader import collect, named_systems
-from egsa87.formats.lists.tables.sources import Source, open_source
-from egsa87.formats.options import Options
+from egsa87.formats.lists.reader import collect, open_source
+from egsa87.formats.lists.tables.sources import Source
+from egsa87.formats.options import Options, resolved
 from egsa87.geodesy.box import Box
 from egsa87.model.frames import Datum, Frame
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.pipeline.point_lists import settled
 
 _DEFAULTS = Options()
 _ANY_PLANE = Frame("local", Datum.EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
@@ -35,19 +36,20 @@ def read_pairs(
     """`options.source` and `options.to` name the two systems, or say "local"; `names` are what messages call files."""
     local = [str(name).strip().lower() == _LOCAL.name for name in (options.source, options.to)]
     options = replace(options, source=None if local[0] else options.source, to=None if local[1] else options.to)
-    systems = named_systems(options)
+    systems = resolved(options)[1:]
     called = [*(names or ()), None, None]
     name = called[0] or str(first)
     if second is None:
-        source = open_source(first, options, name, [system for system in systems if system])
+        source = open_source(first, options, name, systems)
         if not any(systems) and _greek_only_by_chance(source, options):
             systems, local = (_LOCAL, _LOCAL), [False, False]
-        one, other = map(_unnamed, collect(source, detect_pairs(source, options, systems, local), options))
+        layout = settled(first, source, detect_pairs(source, options, systems, local), ("--from", "--to"))
+        one, other = map(_unnamed, collect(source, layout, options))
         pairs = Pairs(one, replace(other, attributes={}), notices=one.notices)
     else:
         other_name = called[1] or str(second)
-        one = _side(first, name, options, _LOCAL if local[0] else systems[0])
-        other = _side(second, other_name, options, _LOCAL if local[1] else systems[1])
+        one = _side(first, name, options, _LOCAL if local[0] else systems[0], "--from")
+        other = _side(second, other_name, options, _LOCAL if local[1] else systems[1], "--to")
         pairs = _join(one, other, name, other_name)
     pairs = _htrs07_first(pairs)
     repeated = tuple(id for id, count in Counter(pairs.source.ids).items() if count > 1 and id)
@@ -66,11 +68,11 @@ def _some(ids: Sequence[str]) -> str:
     return ", ".join(ids[:10]) + (", …" if len(ids) > 10 else "")
 
 
-def _side(path: Path, name: str, options: Options, system: System | None) -> Points:
-    source = open_source(path, options, name, [system] if system else [])
+def _side(path: Path, name: str, options: Options, system: System | None, flag: str) -> Points:
+    source = open_source(path, options, name, [system])
     if system is None and _greek_only_by_chance(source, options):
         system = _LOCAL
-    layout = detect_side(source, options, system)
+    layout = settled(path, source, detect_side(source, options, system), (flag,))
     if layout.id is None:
         raise InputError(
             f"{name} has no identifiers, so its points cannot be matched with those of the other file. Add them, "
@@ -147,7 +149,7 @@ def _rows(points: Points, rows: list[int]) -> Points:
 
 def _htrs07_first(pairs: Pairs) -> Pairs:
     source, target = pairs.source, pairs.target
-    if source.system and target.system and target.system.on_htrs07 and not source.system.on_htrs07:
+    if source.system and target.system and target.system.satellite and not source.system.satellite:
         return replace(
             pairs, source=replace(target, attributes=source.attributes), target=replace(source, attributes={})
         )

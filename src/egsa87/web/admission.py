@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from egsa87.formats.table import kind_of
+from egsa87.files.archive import member_name
+from egsa87.files.side_files import owner
+from egsa87.formats.table import format_of
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.uploads import new_file
 
-_SIDE_FILE = re.compile(r"\.(shx|dbf|prj|cpg|xsd|gfs|wld|(tf|tif|tiff|jg|jpg|jpeg|pg|png|bp|bmp|j2)w|aux\.xml)$", re.I)
 _ARCHIVES = (".zip", ".kmz", ".xlsx", ".xlsm", ".ods")
 
 
@@ -61,11 +62,11 @@ def check_unpacked_size(path: Path, limits: Limits) -> list[str]:
 
 def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
     """In a zip, a note beside the data is usual. Among files chosen by hand it may be a second input."""
-    candidates = [file for file in files if not _SIDE_FILE.search(file.name)]
+    candidates = [file for file in files if not _is_side_file(file)]
     if not candidates:
         names = ", ".join(file.name for file in files[:5]) or "the upload"
         raise Refusal(422, "no-main-file", f"{names}: the main file is missing, such as the .shp or the image")
-    data = [file for file in candidates if kind_of(file) != "list"]
+    data = [file for file in candidates if format_of(file).kind != "list"]
     if len(data) == 1:
         own = f"{data[0].stem.lower()}."
         strangers = [file for file in candidates if file not in data and not file.name.lower().startswith(own)]
@@ -76,6 +77,11 @@ def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
     return candidates[0]
 
 
+def _is_side_file(file: Path) -> bool:
+    """An .xml that belongs to no other file may be the data."""
+    return owner(file.name) is not None and (file.suffix.lower() != ".xml" or len(file.suffixes) > 1)
+
+
 def _unpack(path: Path) -> list[Path]:
     """Into one new folder, under safe names."""
     folder = path.parent.with_name(f"{path.parent.name}_unpacked")
@@ -84,15 +90,10 @@ def _unpack(path: Path) -> list[Path]:
     with _opened(path) as archive:
         for member in archive.infolist():
             if not member.is_dir() and not re.search(r"__MACOSX/|\.DS_Store$|Thumbs\.db$", member.filename):
-                files.append(new_file(folder, _member_name(member)))
+                files.append(new_file(folder, member_name(member)))
                 with files[-1].open("wb") as file:
                     file.writelines(_pieces(archive, member))
     return files
-
-
-def _member_name(member: zipfile.ZipInfo) -> str:
-    """Greek Windows writes names in code page 737 without saying so."""
-    return member.filename if member.flag_bits & 0x800 else member.filename.encode("cp437").decode("cp737")
 
 
 def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:

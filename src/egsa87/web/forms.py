@@ -8,10 +8,10 @@ from fastapi import UploadFile
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from egsa87.formats.options import Options
-from egsa87.formats.table import SUFFIXES
+from egsa87.formats.table import ENDINGS
 from egsa87.web.schemas import Heights, Method, Region, Repair, SystemName
 
-_ENDINGS = ("json", *(suffix[1:] for suffixes in SUFFIXES.values() for suffix in suffixes))
+_ENDINGS = [ending[1:] for ending in ENDINGS]
 
 
 def _known_ending(ending: str) -> str:

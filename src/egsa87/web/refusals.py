@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from egsa87.errors import Egsa87Error, GridError, MissingExtraError
-from egsa87.formats.summary import BadRow, BadRowsError
+from egsa87.formats.rejects import BadRow, BadRowsError
 from egsa87.model import store
 from egsa87.model.status import Message
 

@@ -13,7 +13,7 @@ from ezdxf.math import Vec3
 
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.dxf import model_space
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
 from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.dxf import drawings

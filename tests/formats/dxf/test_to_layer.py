@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
 from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.dxf import drawings

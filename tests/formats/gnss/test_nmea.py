@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from egsa87.errors import InputError
 from egsa87.formats.gnss import is_log, read_log, reader
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
 from tests.gnss_logs import gga, gsa, gsv, nmea, rmc, sentence
 
 

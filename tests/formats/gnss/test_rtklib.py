@@ -2,7 +2,7 @@ import pytest
 
 from egsa87.errors import InputError
 from egsa87.formats.gnss import read_log
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
 from tests.gnss_logs import POS_HEADER, pos, pos_row
 
 DMS = "37 58 17.40000   23 43 36.12000   150.0000"

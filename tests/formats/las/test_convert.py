@@ -11,7 +11,8 @@ from laspy.vlrs.vlrlist import VLRList
 
 import egsa87
 from egsa87.formats.las import points
-from egsa87.formats.las.axis import METRES_PER_DEGREE, Axis
+from egsa87.formats.las.axis import Axis
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from tests import reference
 from tests.formats.las.clouds import UTM34, cloud, coordinates, error, official, positions, saved
 

@@ -1,7 +1,6 @@
 """Any format to any other."""
 
 import datetime
-import json
 import re
 
 import numpy as np
@@ -11,10 +10,7 @@ import pytest
 import shapely
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import BATCH
-from egsa87.formats.layers.writer import Features, write_layers
-from egsa87.formats.options import Options
 from egsa87.pipeline.conversion import convert
 from tests import reference
 from tests.formats.layers.files import (
@@ -237,19 +233,6 @@ def test_one_layer_cannot_span_both_regions(grids, tmp_path):
     points = [{"type": "Point", "coordinates": position} for position in ([23.7, 38], ISLAND[0])]
     with pytest.raises(InputError, match="both on Kastellorizo and elsewhere"):
         convert(geojson(tmp_path / "in.geojson", points), tmp_path / "out.gpkg", to="egsa87")
-
-
-def test_layers_of_shapely_geometries(tmp_path):
-    job = Job(make(tmp_path / "in.shp", LINES), tmp_path / "out.geojson", Options(to="wgs84"))
-    labels = Features("labels", "EPSG:4326", [shapely.Point(23, 38), None], {"name": ["α", None]})
-    write_layers(job, [labels, Features("roads", "EPSG:4326", [shapely.LineString([(23, 38), (24, 39)])])])
-    features = json.loads(job.output.read_text(encoding="utf-8"))["features"]
-    assert [feature["properties"] for feature in features] == [
-        {"layer": "labels", "name": "α"},
-        {"layer": "labels", "name": None},
-        {"layer": "roads"},
-    ]
-    assert features[2]["geometry"] == {"type": "LineString", "coordinates": [[23, 38], [24, 39]]}
 
 
 @pytest.mark.parametrize("ending", ["shp", "gpkg", "geojson", "kml"])

@@ -4,8 +4,8 @@ import pytest
 
 import egsa87
 from egsa87.files import encodings
-from egsa87.formats.lists.reader import read_points
 from egsa87.formats.options import Options
+from egsa87.pipeline.point_lists import read_points
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 import egsa87
 from egsa87 import InputError, OptionError
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
 from tests import reference
 
 LON, LAT = 23.7267, 37.9715

@@ -6,10 +6,10 @@ import pytest
 import xlsxwriter
 
 from egsa87 import InputError
-from egsa87.formats.lists import stated
-from egsa87.formats.lists.reader import read_points
 from egsa87.formats.options import Options
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
+from egsa87.pipeline import stated
+from egsa87.pipeline.point_lists import read_points
 
 E, N, H = 481597.845, 4210291.156, 584.119
 LAT, LON, ELLIPSOIDAL = 38.042744425, 23.791981314, 622.683

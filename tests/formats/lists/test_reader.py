@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from egsa87 import InputError, OptionError
-from egsa87.formats.lists.reader import read_table
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.lists.plain_table import read_table
+from egsa87.formats.rejects import BadRowsError
 from tests import reference
 
 LON, LAT = 23.7267, 37.9715  # 23°43′36.12″, 37°58′17.4″

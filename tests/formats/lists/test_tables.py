@@ -15,11 +15,9 @@ import xlsxwriter
 
 import egsa87
 from egsa87 import InputError
-from egsa87.formats.job import Job
-from egsa87.formats.lists.reader import read_points
-from egsa87.formats.lists.writer import PointBatch, write_points
 from egsa87.formats.options import Options
-from egsa87.formats.summary import BadRowsError
+from egsa87.formats.rejects import BadRowsError
+from egsa87.pipeline.point_lists import read_points
 from tests import reference
 
 DAY = datetime.datetime(2024, 5, 14, 10, 30)
@@ -134,15 +132,18 @@ def test_an_nmea_log_comes_out_as_a_list(convert, grids):
     assert "1 with no fix" in str(convert.summary)
 
 
-def test_points_from_another_format(saved, tmp_path):
-    def write(name, batches):
-        job = Job(saved(""), tmp_path / name, Options(to="egsa87"))
-        write_points(job, job.target, batches, height_kind="orthometric")
-        return job.output.read_text(encoding="utf-8")
+def test_points_from_another_format(tmp_path):
+    properties = {"id": "=a", "E": 1.5, "b": None, "status": "approximate"}
+    feature = {
+        "type": "Feature",
+        "properties": properties,
+        "geometry": {"type": "Point", "coordinates": [476427.5, 4201863.1]},
+    }
+    (tmp_path / "in.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature] * 2}))
 
-    batch = PointBatch(["=a"], *np.array([[476427.5], [4201863.1], [np.nan]]), np.uint8([2]), {"E": [1.5], "b": [None]})
-    assert (
-        write("a.csv", [batch]) == "id,E,N,H_orthometric,E_2,b,status\n'=a,476427.500,4201863.100,,1.5,,approximate\n"
-    )
-    assert [row["id"] for row in json.loads(write("a.json", [batch, batch]))] == ["=a", "=a"]
-    assert json.loads(write("b.json", [])) == []
+    def write(name):
+        egsa87.convert(tmp_path / "in.geojson", tmp_path / name, to="egsa87", format=name.partition(".")[2])
+        return (tmp_path / name).read_text(encoding="utf-8")
+
+    assert write("a.csv") == "id,E,N,E_2,b,status\n" + "'=a,476427.500,4201863.100,1.5,,approximate\n" * 2
+    assert [row["id"] for row in json.loads(write("a.json"))] == ["=a", "=a"]

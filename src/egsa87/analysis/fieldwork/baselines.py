@@ -9,7 +9,7 @@ from egsa87.analysis.common_points import few
 from egsa87.errors import InputError
 from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
-from egsa87.formats.summary import BadRow
+from egsa87.formats.rejects import BadRow
 from egsa87.model.store import PathLike
 
 
@@ -41,7 +41,7 @@ def read_baselines(path: PathLike, **options: Any) -> tuple[list[Baseline], list
     The options are those of `egsa87.convert` for lists: `encoding`, `separator`, `decimal`, `sheet` and `skip_bad`,
     under which the bad rows are returned too.
     """
-    from egsa87.formats.lists.reader import read_table
+    from egsa87.formats.lists.plain_table import read_table
 
     table = read_table(Path(path), Options(**options))
     columns = _columns(table.header, max(map(len, table.rows), default=0), str(path))

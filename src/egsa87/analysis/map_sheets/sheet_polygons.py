@@ -9,8 +9,9 @@ import numpy as np
 from egsa87.analysis.common_points import few
 from egsa87.analysis.rough_position import egsa87_to_htrs07
 from egsa87.errors import InputError
+from egsa87.files.scratch import scratch_folder
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import Layer, scratch_folder
+from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.reader import read_layers
 from egsa87.formats.layers.shapes import Kind
 from egsa87.formats.lists.detection.headers import fold

@@ -1,5 +1,7 @@
 """A drawing to a drawing: the coordinates change, and every other byte stays."""
 
+from pathlib import Path
+
 import numpy as np
 
 from egsa87.errors import OptionError
@@ -14,10 +16,11 @@ from egsa87.formats.job import Job
 from egsa87.formats.prj import write_prj
 
 
-def convert(job: Job) -> None:
+def edit(job: Job, scratch: Path) -> bool:
     for flag in ("layer", "densify"):
         if getattr(job.options, flag) is not None:
             raise OptionError(f"--{flag} does not go with DXF to DXF, where all entities move and none gains a vertex")
+    job.rejects.fate = "left where they were"
     drawing = Drawing(job.input, job.name, job.options.encoding)
     job.summary.read = drawing.description
     describer = Describer(drawing)
@@ -26,7 +29,7 @@ def convert(job: Job) -> None:
     space.move()
     views.follow(drawing, site, np.concatenate(space.after))
     remark(job, drawing, site, space)
-    if drop_stale_crs(drawing, job.target, on_island=site.mover.on_island):
+    if drop_stale_crs(drawing, job.target, on_island=site.mover.placement.on_island):
         job.notice(
             "dxf-crs-removed",
             f"the drawing's geographic location no longer holds, and is removed; assign {job.target.title} in CAD",
@@ -34,3 +37,4 @@ def convert(job: Job) -> None:
     drawing.tags.write(job.output)
     if site.new_unit == 1:  # a .prj would say metres of a drawing in millimetres
         write_prj(job.output, site.mover.target_crs)
+    return True

@@ -11,7 +11,6 @@ from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.dxf.entities import Describer
 from egsa87.formats.dxf.part import Immovable, Motion, Part
 from egsa87.formats.dxf.site import Site, rows
-from egsa87.formats.dxf.unmoved import Unmoved
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
@@ -53,7 +52,6 @@ class ModelSpace:
 
     def __init__(self, job: Job, drawing: Drawing, describer: Describer, site: Site) -> None:
         self._job, self._drawing, self._describer, self._site = job, drawing, describer, site
-        self.unmoved = Unmoved(job, drawing)
         self.moved: list[Record] = []
         self.loose: list[tuple[float, Record]] = []
         """Rigid shapes that depart from the model by more than LOOSE_FIT, with the distance."""
@@ -67,7 +65,7 @@ class ModelSpace:
     def move(self) -> None:
         for shapes in self._batches():
             self._move_batch(shapes)
-        self.unmoved.settle("left where they were")
+        self._site.settle()
 
     def _batches(self) -> Iterator[list[_Shape]]:
         shapes: list[_Shape] = []
@@ -76,10 +74,10 @@ class ModelSpace:
             try:
                 parts = self._describer.parts(entity)
             except Immovable as error:
-                self.unmoved.add(entity[0], Message(error.code, str(error)))
+                self._site.reject(entity[0], Message(error.code, str(error)))
                 continue
             if self._site.changes_form and any(part.needs_metres for part in parts):
-                self.unmoved.add(entity[0], _IN_DEGREES)
+                self._site.reject(entity[0], _IN_DEGREES)
             elif parts:
                 shapes.append(_Shape(entity[0], parts))
                 size += sum(len(part.vertices) + 4 for part in parts)
@@ -109,7 +107,7 @@ class ModelSpace:
         alone = good[anchors.owner] & ~np.isin(anchors.owner, vertices.points.owner)
         owners = np.concatenate([vertices.points.owner[chosen], anchors.owner[alone]])
         before = np.concatenate([vertices.points.xyz[chosen], anchors.xyz[alone]])
-        after = site.move(before, lambda index: self._drawing.label(shapes[owners[index]].record))
+        after = site.move(before, lambda index: shapes[owners[index]].record)
         if not site.keeps_heights:
             flat = good.copy()
             flat[owners[before[:, 2] != 0]] = False
@@ -155,7 +153,7 @@ class ModelSpace:
                 good[owner] = False
                 record = shapes[owner].record
                 block = self._drawing.block_of(record) if record.kind == "INSERT" else None
-                self.unmoved.add(record, _XREF if block and block.is_xref else self._site.why_not(points.xyz[index]))
+                self._site.reject(record, _XREF if block and block.is_xref else self._site.why_not(points.xyz[index]))
 
     def _misfits(
         self, rigid: list[tuple[int, Part]], anchors: _Points, ends: Floats, factors: NDArray[np.complex128], count: int
@@ -175,7 +173,7 @@ class ModelSpace:
             if record.kind == "INSERT" and misfit > WORST_BLOCK_FIT:
                 good[owner] = False
                 cause = f"the block is too large to move in one piece: its edge would be {misfit:.2f} m off; explode it"
-                self.unmoved.add(record, Message("block-too-large", cause))
+                self._site.reject(record, Message("block-too-large", cause))
             else:
                 self.loose.append((misfit, record))
 

@@ -8,9 +8,9 @@ from egsa87.formats.dxf.annotations import ORDINATE
 from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.dxf.model_space import ModelSpace
 from egsa87.formats.dxf.site import Site
-from egsa87.formats.dxf.unmoved import some
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import first_few
 
 _NOTICED_GAP = 0.002
 _SEVEN_DIGITS = re.compile(rb"(?<![\d.,])\d[., ]?\d{3}[., ]?\d{3}(?!\d)")
@@ -20,7 +20,7 @@ _NORTHING_MARGIN = 1000.0
 def remark(job: Job, drawing: Drawing, site: Site, space: ModelSpace) -> None:
     def notice(code: str, text: str, records: list[Record]) -> None:
         if records:
-            job.notice(code, f"{text}: {some([drawing.label(record) for record in records])}")
+            job.notice(code, f"{text}: {first_few([drawing.label(record) for record in records], 10)}")
 
     before, after = np.concatenate(space.before), np.concatenate(space.after)
     notice(

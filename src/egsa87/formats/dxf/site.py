@@ -3,23 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from ezdxf.math import Vec3
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.dxf.drawing import Drawing
+from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.dxf.entities import Describer, first_position
 from egsa87.formats.dxf.georeference import declared_crs
 from egsa87.formats.dxf.part import Immovable, Motion
+from egsa87.formats.evidence import Evidence, extent_of
 from egsa87.formats.job import Job
-from egsa87.formats.mover import Mover
-from egsa87.formats.prj import own_or_prj
+from egsa87.formats.mover import Items, Place, marks_of
+from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
-from egsa87.model import parameters
 from egsa87.model.recognise import axis_order, recognise_numbers
-from egsa87.model.status import FIRST_FAILURE, Message
+from egsa87.model.status import FIRST_FAILURE, Message, Status
+
+STATUS_LAYER = "STATUS"
+"""A point that is only approximate has a text that says so, on this layer and at the very point."""
 
 _SAMPLED_ENTITIES = 2000
 _PROBE_METRES, _PROBE_DEGREES = 5.0, 5e-5
@@ -42,17 +47,20 @@ class Site:
     """A Mover for a drawing. Points are rows of x, y, z in drawing units, which a plane target keeps."""
 
     def __init__(self, job: Job, drawing: Drawing, describer: Describer, *, keep_units: bool = True) -> None:
-        if "geocentric" in (job.target.form, job.source and job.source.form):
-            raise OptionError("a drawing is a plan, and cannot be in geocentric X Y Z", code="geocentric")
-        places = _sample(drawing, describer)
-        self.unit, typical = _unit_and_typical(job, drawing, places)
-        """Of the drawing, in the units of its system."""
-        self.typical = None if typical is None else Vec3(typical)
-        sample = None if typical is None else (float(typical[0] * self.unit), float(typical[1] * self.unit))
-        self.mover = Mover(job, own_or_prj(job, declared_crs(drawing), sample), sample)
+        self._job, self._drawing = job, drawing
+        self.unit, self.evidence = _evidence(job, drawing, describer)
+        """`unit` is the drawing's, in the units of its system."""
+        typical = self.evidence.typical
+        self.typical = Vec3(typical) / self.unit if typical else None
+        self.mover = job.place(self.evidence)
+        self._unmoved: list[tuple[Record, Message]] = []
+        marks = (entity[0] for entity in drawing.model if entity[0].raw(8).upper() == STATUS_LAYER.encode())
+        self._marked = {
+            _spot(r.number(10), r.number(20)) for r in marks if r.raw(1) == str(Status.APPROXIMATE).encode()
+        }
         self.new_unit = self.unit if keep_units and job.target.form == "plane" else 1.0
         self.changes_form = self.mover.source.form != job.target.form
-        self.keeps_heights = self.mover.transformer.heights == "keep"
+        self.keeps_heights = self.mover.keeps_heights
 
     def covers(self, points: Floats) -> NDArray[np.bool_]:
         return np.isfinite(self.attempt(points)[:, 0])
@@ -60,23 +68,39 @@ class Site:
     def attempt(self, points: Floats) -> Floats:
         """Move points that are not the user's own. Those that cannot be moved come back as NaN."""
         x, y, z = (points * self.unit).T
-        if self.keeps_heights:
-            z = np.where((z >= parameters.LOWEST_HEIGHT) & (z <= parameters.HIGHEST_HEIGHT), z, 0.0)
-        result = self.mover.transformer.transform(x, y, z, errors="nan")
+        result = self.mover.attempt(x, y, z)
         moved = self._in_drawing_units(points, result.x, result.y, result.z)
         moved[result.status >= FIRST_FAILURE] = np.nan
         return moved
 
-    def move(self, points: Floats, locate: Callable[[int], str] | None = None) -> Floats:
-        """Move and count the user's points, or refuse the drawing."""
+    def move(self, points: Floats, records: Callable[[int], Record]) -> Floats:
+        """Move and count the user's points, which are covered. `records` gives the entity of each."""
         x, y, z = (points * self.unit).T
-        heights = z if z.any() or not self.keeps_heights else None
-        return self._in_drawing_units(points, *self.mover.move(x, y, heights, locate=locate))
+        marks = marks_of(map(self.mark, *points.T[:2].tolist())) if self._marked else None
+        items = Items(len(points), lambda index: self.place(records(index)), marks)
+        moved = self.mover.move(x, y, z if z.any() or not self.keeps_heights else None, items)
+        return self._in_drawing_units(points, *moved[:3])
+
+    def mark(self, x: float, y: float) -> str | None:
+        """The status that an earlier conversion wrote at this point."""
+        return str(Status.APPROXIMATE) if _spot(x, y) in self._marked else None
+
+    def place(self, record: Record) -> Place:
+        tags = self._drawing.tags
+        return tags.line(record.start), f"{tags.place(record.start)}: {self._drawing.label(record)}"
+
+    def reject(self, record: Record, cause: Message) -> None:
+        self._unmoved.append((record, cause))
+
+    def settle(self) -> None:
+        """Once every entity has been tried: hand those that cannot be moved to the job's rejects."""
+        places = ((self.place(record), cause) for record, cause in self._unmoved)
+        self._job.rejects.add(sorted(BadRow(line, *cause, text) for (line, text), cause in places))
+        self._job.rejects.settle(any_good=len(self._unmoved) < len(self._drawing.model))
 
     def why_not(self, point: Floats) -> Message:
         """For a point that is not covered."""
-        x, y, z = (point * self.unit).tolist()
-        return self.mover.transformer._cause(x, y, 0.0 if self.keeps_heights else z)
+        return self.mover.cause(*(point * self.unit).tolist())
 
     def factors(self, points: Floats, moved: Floats) -> NDArray[np.complex128]:
         """How the plan is turned and scaled at each point, as a complex number.
@@ -107,6 +131,26 @@ class Site:
         return np.column_stack([x / self.new_unit, y / self.new_unit, heights])
 
 
+def survey(job: Job, scratch: Path) -> list[Evidence]:
+    drawing = Drawing(job.input, job.name, job.options.encoding)
+    job.summary.read = drawing.description
+    evidence = _evidence(job, drawing, Describer(drawing))[1]
+    return [replace(evidence, count=len(drawing.model), extent=extent_of(evidence.sample))]
+
+
+def _spot(x: float, y: float) -> tuple[float, float]:
+    return round(x, 7), round(y, 7)
+
+
+def _evidence(job: Job, drawing: Drawing, describer: Describer) -> tuple[float, Evidence]:
+    """With the drawing's unit."""
+    if job.source and job.source.form == "geocentric":
+        raise OptionError("a drawing is a plan, and cannot be in geocentric X Y Z", code="geocentric")
+    unit, places = _unit_and_places(job, drawing, _sample(drawing, describer))
+    places[:, 2] = places[:, 2] if places[:, 2].any() else np.nan
+    return unit, Evidence(places * unit, crs=declared_crs(drawing))
+
+
 def _sample(drawing: Drawing, describer: Describer) -> Floats:
     places = []
     for entity in drawing.model[:: len(drawing.model) // _SAMPLED_ENTITIES + 1]:
@@ -122,21 +166,21 @@ def _sample(drawing: Drawing, describer: Describer) -> Floats:
     return found[np.isfinite(found).all(axis=1)]
 
 
-def _unit_and_typical(job: Job, drawing: Drawing, places: Floats) -> tuple[float, Floats | None]:
+def _unit_and_places(job: Job, drawing: Drawing, places: Floats) -> tuple[float, Floats]:
     """Templates say millimetres or inches whatever is drawn in them, so the numbers are asked first."""
     if not len(places):
-        return 1.0, None
+        return 1.0, places
     name, unit = _EVERYDAY_UNITS.get(drawing.variable("$INSUNITS").flags(), ("", 1.0))
     greek = _in_greece(job, places)
     if name and not len(greek):
         if len(greek := _in_greece(job, places * unit, in_metres=True)):
             job.notice("dxf-units", f"the drawing is in {name}, as its header says")
-            return unit, _median(greek) / unit
+            return unit, greek / unit
     elif name:
         job.notice(
             "dxf-units-ignored", f"the drawing's header says {name}, which its coordinates do not fit; it is ignored"
         )
-    return 1.0, _median(greek if len(greek) else places)
+    return 1.0, greek if len(greek) else places
 
 
 def _in_greece(job: Job, places: Floats, *, in_metres: bool = False) -> Floats:
@@ -153,8 +197,3 @@ def _in_greece(job: Job, places: Floats, *, in_metres: bool = False) -> Floats:
     # Part of any local drawing may lie around 24, 38.
     degrees = [indices for indices in groups.values() if 2 * len(indices) > len(places) and not in_metres]
     return places[max(planes or degrees, key=len, default=[])]
-
-
-def _median(places: Floats) -> Floats:
-    """One of the places, so that it is not midway between two groups of them."""
-    return np.asarray(places[np.argsort(places[:, 0])[len(places) // 2]])

@@ -11,7 +11,7 @@ from operator import xor
 from egsa87.errors import InputError
 from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
 from egsa87.formats.gnss.sky import Sky
-from egsa87.formats.summary import BadRow
+from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
 
 # Loggers put a time stamp before or after a sentence, and receivers put binary messages between sentences.

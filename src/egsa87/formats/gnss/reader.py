@@ -7,7 +7,7 @@ from egsa87.errors import InputError
 from egsa87.files.encodings import marked_codec
 from egsa87.formats.gnss import nmea, rtklib
 from egsa87.formats.gnss.log import Log
-from egsa87.formats.summary import BadRow, BadRowsError
+from egsa87.formats.rejects import BadRow, BadRowsError
 from egsa87.wording import counted
 
 MAX_FILE_BYTES = 2**30  # a day of every sentence at 10 Hz has about 0.9 GB

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 
 from egsa87.errors import InputError
 from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
-from egsa87.formats.summary import BadRow
+from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
 
 _Layout: TypeAlias = Literal["degrees", "dms", "geocentric", "baseline"]

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from egsa87.geodesy.numeric import Floats
 
-METRES_PER_DEGREE = 111_320.0
 COARSEST_STEP = 0.001
 """In metres. Rounding a centimetre cloud to centimetres again would move its points by up to 7 mm more."""
 _LARGEST = 2**31 - 2

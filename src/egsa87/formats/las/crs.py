@@ -6,13 +6,10 @@ from typing import BinaryIO
 
 import pyproj
 
-from egsa87.formats.crs_text import declared_crs, named_crs
-from egsa87.formats.job import Job
+from egsa87.crs.wkt import as_wkt, declared_crs, named_crs, vertical_part
 from egsa87.formats.las.layout import WKT_FLAG, Layout, new_record
-from egsa87.formats.prj import own_or_prj
 from egsa87.formats.raster import geokeys
 from egsa87.formats.raster.geokeys import GeoKeys
-from egsa87.formats.raster.wkt import as_wkt, vertical_part
 
 PROJECTION = b"LASF_Projection"
 WKT_KEYS = ((PROJECTION, 2112), (b"liblas", 2112))
@@ -32,14 +29,7 @@ class CloudCrs:
     """They also hold what WKT cannot: "ellipsoidal heights", or only a unit."""
 
 
-def read_crs(job: Job, file: BinaryIO, layout: Layout, sample: tuple[float, ...] | None) -> CloudCrs:
-    """From its records, else from a .prj beside it."""
-    own = _recorded_crs(job, file, layout)
-    crs = own_or_prj(job, own.horizontal, sample)
-    return own if own.horizontal else CloudCrs(crs, own.vertical or vertical_part(crs), own.vertical_keys)
-
-
-def _recorded_crs(job: Job, file: BinaryIO, layout: Layout) -> CloudCrs:
+def read_crs(file: BinaryIO, layout: Layout) -> CloudCrs:
     def data(key: tuple[bytes, int]) -> bytes:
         record = layout.find(key)
         return record.data(file) if record else b""
@@ -49,21 +39,21 @@ def _recorded_crs(job: Job, file: BinaryIO, layout: Layout) -> CloudCrs:
     keys = GeoKeys(_numbers(directory, "H"), _numbers(doubles, "d"), text.replace(b"\0", b"|"))
     codes = keys.codes
     vertical_keys = {key: codes[key] for key in (_VERTICAL, _VERTICAL_DATUM, _VERTICAL_UNIT) if key in codes}
-    from_wkt = declared_crs(job, wkt)
+    from_wkt = declared_crs(wkt)
     if from_wkt and layout.header.get("flags") & WKT_FLAG:
         return CloudCrs(from_wkt, vertical_part(from_wkt), {})
     # 5001 to 5033 are GeoTIFF's own codes for heights above an ellipsoid; EPSG has since used them for other things.
     code = codes.get(_VERTICAL, 0)
     vertical = vertical_part(f"EPSG:{code}") if 0 < code < _USER_DEFINED and not 5001 <= code <= 5033 else None
-    horizontal = declared_crs(job, _from_keys(keys)) or from_wkt or _from_citation(job, keys)
+    horizontal = declared_crs(_from_keys(keys)) or from_wkt or _from_citation(keys)
     return CloudCrs(horizontal, vertical or vertical_part(from_wkt), vertical_keys)
 
 
-def _from_citation(job: Job, keys: GeoKeys) -> str | None:
+def _from_citation(keys: GeoKeys) -> str | None:
     """Some programs give the CRS only in words."""
     texts = {key: keys.text[start : start + size] for key, tag, size, start in keys.entries if tag == geokeys.TEXT}
     names = (texts.get(key, b"").decode("latin-1").split("|")[0].strip() for key in _CITATIONS)
-    return next(filter(None, (named_crs(job, name) for name in names)), None)
+    return next(filter(None, map(named_crs, names)), None)
 
 
 def _numbers(data: bytes, kind: str) -> tuple[int, ...]:

@@ -2,30 +2,44 @@
 
 import shutil
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
+from egsa87.crs.wkt import as_wkt
+from egsa87.files.side_files import WAVEFORMS, beside
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.las import points
-from egsa87.formats.las.axis import METRES_PER_DEGREE, Axis
+from egsa87.formats.las.axis import Axis
 from egsa87.formats.las.crs import crs_records, read_crs
 from egsa87.formats.las.frame import Frame, is_index, set_axes
 from egsa87.formats.las.layout import Header, Layout, read_layout
 from egsa87.formats.las.points import Block
-from egsa87.formats.mover import Mover
-from egsa87.formats.prj import find_prj, write_prj
-from egsa87.formats.raster.wkt import as_wkt, kept_vertical
+from egsa87.formats.mover import Items, Mover
+from egsa87.formats.prj import write_prj
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.systems import System
 
 _WAVEFORM_FORMATS = (4, 5, 9, 10)
-_WAVEFORM_SUFFIXES = (".wdp", ".wdz", ".WDP", ".WDZ")
 _SAMPLE_SIZE = 1000
 
 
-def convert(job: Job) -> None:
+def survey(job: Job, scratch: Path) -> list[Evidence]:
+    with job.input.open("rb") as file:
+        layout = read_layout(file, job.name)
+        crs = read_crs(file, layout)
+        first = next(points.read_blocks(file, layout, job.name, points.PLAIN_BLOCK_BYTES), None)
+    east, west, north, south = layout.header.get("bounds")[:4]
+    extent = np.array([[west, south], [east, north]])
+    return [replace(_evidence(job, layout, first, crs.horizontal), count=layout.count, extent=extent)]
+
+
+def edit(job: Job, scratch: Path) -> bool:
     with job.input.open("rb") as file, job.input.open("rb") as frame_file:
         layout = read_layout(frame_file, job.name)
         compressed = job.output.suffix.lower() == ".laz"
@@ -34,32 +48,36 @@ def convert(job: Job) -> None:
         blocks = read()
         first = next(blocks, None)
         old_axes = list(map(Axis, layout.header.get("scales"), layout.header.get("offsets")))
-        sample = None if first is None else _typical_point(first, old_axes)
-        crs = read_crs(job, frame_file, layout, sample)
-        mover = Mover(job, crs.horizontal, sample)
-        z_kept = mover.transformer.heights == "keep"
-        vertical = kept_vertical(job, mover, crs.vertical)
-        records = crs_records(mover.target_crs, layout.minor, vertical, crs.vertical_keys if z_kept else {})
+        crs = read_crs(frame_file, layout)
+        evidence = _evidence(job, layout, first, crs.horizontal)
+        mover = job.place(evidence)
+        vertical = mover.kept_vertical(crs.vertical)
+        records = crs_records(
+            mover.target_crs, layout.minor, vertical, crs.vertical_keys if mover.keeps_heights else {}
+        )
         cloud = _Cloud(job, mover, Frame(frame_file, layout, records, compressed), old_axes)
 
         # The header's bounds cannot be trusted, so the axes are set around a typical point. At 1 mm they hold all
         # of Greece. Only a finer cloud can overflow them, and is written again once its true extent is known.
-        axes = cloud.axes_around(sample)
+        axes = cloud.axes_around(evidence.typical)
         ranges = cloud.write(() if first is None else chain([first], blocks), axes, count=True)
         if not _hold(axes, ranges):
             axes = [axis.widened(*ends) for axis, ends in zip(axes, ranges, strict=False)]
             cloud.write(read(), axes, count=False)
         cloud.report_precision(axes)
-    if find_prj(job.input):
+    if beside(job.input, ".prj"):
         write_prj(job.output, as_wkt(mover.target_crs, vertical))
     _report_contents(job, layout)
+    return True
 
 
-def _typical_point(block: Block, axes: Sequence[Axis]) -> tuple[float, ...]:
-    """A real point, the median one in x: a median of each coordinate may lie in the sea between two surveys."""
-    some = block[:: max(1, block.size // _SAMPLE_SIZE)]
-    point = some[np.argsort(some["X"])[some.size // 2]]
-    return tuple(int(point[field]) * axis.scale + axis.offset for field, axis in zip("XYZ", axes, strict=True))
+def _evidence(job: Job, layout: Layout, first: Block | None, crs: str | None) -> Evidence:
+    job.summary.read = f"{'LAZ' if layout.compressed else 'LAS'} 1.{layout.minor}, point format {layout.point_format}"
+    if first is None:
+        return Evidence(crs=crs)
+    some = first[:: max(1, first.size // _SAMPLE_SIZE)]
+    axes = zip("XYZ", layout.header.get("scales"), layout.header.get("offsets"), strict=True)
+    return Evidence(np.column_stack([some[field] * scale + offset for field, scale, offset in axes]), crs=crs)
 
 
 def _hold(axes: Sequence[Axis], ranges: Sequence[tuple[float, float]]) -> bool:
@@ -83,9 +101,9 @@ class _Cloud:
         centre = [0.0] * 3
         if sample:
             x, y, z = np.array(sample)[:, None]
-            centre = np.ravel(self._mover.move(x, y, z, count=False)).tolist()  # type: ignore[arg-type]
+            centre = np.ravel(self._mover.move(x, y, z, Items(1), counted=False)[:3]).tolist()  # type: ignore[arg-type]
         axes = list(map(Axis.around, centre, self._old_steps, _units(self._job.target)))
-        return axes[:2] if self._mover.transformer.heights == "keep" else axes
+        return axes[:2] if self._mover.keeps_heights else axes
 
     def write(self, blocks: Iterable[Block], axes: Sequence[Axis], *, count: bool) -> list[tuple[float, float]]:
         """Returns the range of the new x, y and z. If the axes do not hold that, the output is useless."""
@@ -112,7 +130,8 @@ class _Cloud:
 
     def _move(self, block: Block, done: int, count: bool) -> list[Floats]:
         x, y, z = (axis.decode(block[field]) for field, axis in zip("XYZ", self._old_axes, strict=True))
-        moved = self._mover.move(x, y, z, locate=lambda index: f"point {done + index + 1:,}", count=count)
+        items = Items(x.size, lambda index: (done + index + 1, f"point {done + index + 1:,}"))
+        moved = self._mover.move(x, y, z, items, counted=count)[:3]
         if self._frame.layout.compressed:
             self._check_bounds((x, y, z))
         return [values for values in moved if values is not None]
@@ -141,7 +160,6 @@ class _Cloud:
 
 
 def _report_contents(job: Job, layout: Layout) -> None:
-    job.summary.read = f"{'LAZ' if layout.compressed else 'LAS'} 1.{layout.minor}, point format {layout.point_format}"
     if any(map(is_index, (*layout.records, *layout.extended))):
         job.notice(
             "index-dropped",
@@ -153,6 +171,5 @@ def _report_contents(job: Job, layout: Layout) -> None:
             "waveform-directions",
             f"{job.name}: the waveforms are kept, and their direction vectors still refer to the old axes",
         )
-        for suffix in _WAVEFORM_SUFFIXES:
-            if job.input.with_suffix(suffix).is_file():
-                shutil.copyfile(job.input.with_suffix(suffix), job.output.with_suffix(suffix.lower()))
+        for path in beside(job.input, *WAVEFORMS):
+            shutil.copyfile(path, job.output.with_suffix(path.suffix.lower()))

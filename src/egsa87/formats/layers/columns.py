@@ -4,12 +4,15 @@ import datetime
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
 
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import DATETIME, GEOMETRY, Layer, listed
+from egsa87.formats.layers.layer import DATETIME, GEOMETRY, Layer
+from egsa87.formats.mover import mark_name
+from egsa87.wording import listed
 
 
 def is_datetime(field: pa.Field) -> bool:
@@ -131,3 +134,20 @@ def width_of(field: pa.Field) -> int:
 def find(layer: Layer, name: str) -> str | None:
     """The attribute of this name in any letter case."""
     return next((field.name for field in layer.fields if field.name.casefold() == name), None)
+
+
+def label_column(layer: Layer) -> str | None:
+    """The attribute that names the features."""
+    names = ("id", "name", "point", "σημειο", "σημείο", "ονομα", "όνομα")
+    filled = (name for name in map(partial(find, layer), names) if name and any(True for _ in values_of(layer, name)))
+    return layer.label or next(filled, layer.id_column)
+
+
+def mark_column(layer: Layer) -> str | None:
+    """The attribute in which an earlier conversion may have left statuses."""
+    return layer.status_column or mark_name(field.name for field in layer.fields if is_text(field))
+
+
+def status_name(layer: Layer) -> str:
+    """For a new attribute of statuses, as in a list."""
+    return unused_name("egsa87_status" if find(layer, "status") else "status", layer.schema.names)

@@ -10,6 +10,7 @@ import numpy as np
 
 from egsa87.errors import InputError
 from egsa87.formats.layers.shapes import Kind, Shape
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
 
 MOST_VERTICES = 5_000_000
@@ -17,7 +18,6 @@ MOST_VERTICES = 5_000_000
 ARC_TOLERANCE = 0.001
 """Metres."""
 
-_METRES_A_DEGREE = 111_400.0  # rounded up, so that no edge comes out too long
 _STRAIGHT = {
     Kind.CurvePolygon: Kind.Polygon,
     Kind.Triangle: Kind.Polygon,
@@ -50,7 +50,7 @@ def densified(vertices: Floats, longest: float) -> Floats:
     backwards = (dx < 0) | ((dx == 0) & (dy < 0))
     if in_degrees(vertices):
         nearest_equator = np.radians(np.minimum(abs(start[:, 1]), abs(end[:, 1])))
-        dx, dy = dx * np.cos(nearest_equator) * 1.002 * _METRES_A_DEGREE, dy * _METRES_A_DEGREE
+        dx, dy = dx * np.cos(nearest_equator) * 1.002 * METRES_PER_DEGREE, dy * METRES_PER_DEGREE
     needed = np.maximum(np.ceil(np.hypot(dx, dy) / longest), 1)
     if needed.sum() - len(needed) > MOST_VERTICES:
         raise too_many_vertices()
@@ -108,7 +108,7 @@ def _along_arc(arc: Floats, as_arcs: bool) -> Floats:
         sweeps = [sign * (sign * math.atan2(turn.imag, turn.real) % math.tau) for turn in turns]
     else:
         return arc
-    radius = abs(centre) * (_METRES_A_DEGREE if in_degrees(arc) else 1)
+    radius = abs(centre) * (METRES_PER_DEGREE if in_degrees(arc) else 1)
     # Over an angle θ a chord is R·θ²/8 off its arc, and a circle under R·θ³/50 off an ellipse of Greek degrees.
     widest = (50 * ARC_TOLERANCE / radius) ** (1 / 3) if as_arcs else math.sqrt(8 * ARC_TOLERANCE / radius)
     if as_arcs and abs(sum(sweeps)) <= widest:

@@ -10,9 +10,11 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
+from egsa87.files.scratch import new_folder
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
-from egsa87.formats.layers.layer import Layer, damaged, new_folder
+from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind
 
 _MAGIC = b"fgb\x03fgb"

@@ -21,11 +21,14 @@ from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 from pyogrio.raw import open_arrow, write_arrow
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns
-from egsa87.formats.layers.labels import declared_crs, epsg_code
-from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, damaged, listed, refuse_many_layers, with_geometries
+from egsa87.formats.layers.labels import epsg_code
+from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, refuse_many_layers, with_geometries
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
+from egsa87.wording import listed
 
 _FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError)
 _HARMLESS = (  # or reported in our own words
@@ -123,8 +126,8 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
     info = pyogrio.read_info(source, layer=name)
     count = max(info["features"], 0)
     metadata = {key: value for key, value in (info["layer_metadata"] or {}).items() if key != "OLMD_FID64"}
-    crs = declared_crs(meta["crs"])
-    return Layer(name, schema, batches, crs, count, kinds, bool(z), id_column=id_column, metadata=metadata)
+    evidence = Evidence(crs=meta["crs"])
+    return Layer(name, schema, batches, evidence, count, kinds, bool(z), id_column=id_column, metadata=metadata)
 
 
 def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:

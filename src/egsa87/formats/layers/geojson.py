@@ -10,24 +10,27 @@ import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 import pyarrow as pa
 
+from egsa87.crs.wkt import WGS84, declared_crs
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, json_stream
-from egsa87.formats.layers.edges import in_degrees
-from egsa87.formats.layers.labels import WGS84, crs_name, declared_crs
-from egsa87.formats.layers.layer import BATCH, Layer, damaged, listed
-from egsa87.formats.layers.moving import LayerMover, feature_numbers
-from egsa87.formats.layers.reader import describe
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.layers.labels import crs_name
+from egsa87.formats.layers.layer import BATCH, Layer, describe
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import DEEPEST_NESTING, SINGLE, Kind, Shape
-from egsa87.formats.prj import find_prj
+from egsa87.formats.mover import Items, mark_name, marks_of
+from egsa87.model.status import FIRST_FAILURE
+from egsa87.wording import listed
 
 Json = dict[str, Any]
 _PART = {**SINGLE, Kind.Polygon: Kind.LineString}
@@ -43,7 +46,6 @@ class _Document:
         self.collection = False
         self.property_names: set[str] = set()
         self._inner_crs: list[Any] = []
-        self._degrees: bool | None = None
         for name, value in json_stream.members(job, "features"):
             if name == "features":
                 self.collection = True
@@ -56,7 +58,7 @@ class _Document:
             self._survey(self._raw_features())
         elif "geometryType" in self.members or "spatialReference" in self.members:
             raise InputError(f"{job.name} is ESRI JSON; export it as GeoJSON", code="wrong-format")
-        self.crs = self._crs()
+        self.evidence = Evidence(crs=self._crs(), usual_crs=WGS84)
         title = self.members.get("name")
         self.name = title if title and isinstance(title, str) else job.input.stem
 
@@ -82,21 +84,12 @@ class _Document:
             for holder in (feature, feature.get("geometry")):
                 if isinstance(holder, dict) and holder.get("crs") and holder["crs"] not in self._inner_crs[:10]:
                     self._inner_crs.append(holder["crs"])
-            if self._degrees is None and (shape := self._shape(feature, number)):
-                self._degrees = next((in_degrees(run.vertices) for run in shape.runs() if len(run.vertices)), None)
 
     def _crs(self) -> str | None:
         stated = {_stated_crs(crs) for crs in (self.members.get("crs"), *self._inner_crs) if crs}
         if len(stated) > 1:
             raise InputError(f"{self._job.name}: its features name more than one CRS", code="many-crs")
-        if stated:
-            return stated.pop()
-        if self._degrees is False and not self._job.source and not find_prj(self._job.input):
-            self._job.notice(
-                "crs-contradicted",
-                f"{self._job.name}: GeoJSON with no crs is WGS84, but this holds metres; the system is told from them",
-            )
-        return WGS84 if self._degrees and not self._job.source else None
+        return stated.pop() if stated else None
 
     def _shape(self, feature: Json, number: int) -> Shape | None:
         try:
@@ -206,13 +199,16 @@ _CLOSING = "\n]\n}\n"
 
 def edit(job: Job, scratch: Path) -> bool:
     document = _Document(job)
-    mover = LayerMover(job, document.crs)
+    mover = GeometryMover(job, document.evidence)
+    marked = mark_name(document.property_names)
 
     def moved() -> Iterator[Json]:
         features, first = document.features(), 1
         while batch := list(islice(features, BATCH)):
-            shapes = mover.move_shapes([shape for _, shape in batch], feature_numbers(first))
-            for (feature, _), shape in zip(batch, shapes, strict=True):
+            marks = marks_of((feature.get("properties") or {}).get(marked) for feature, _ in batch) if marked else None
+            items = Items(len(batch), mover.numbered(first), marks)
+            shapes, status = mover.move_shapes([shape for _, shape in batch], items)
+            for (feature, _), shape in compress(zip(batch, shapes, strict=True), status < FIRST_FAILURE):
                 if shape:
                     _put(feature["geometry"], shape)
                 _refresh(feature, shape)
@@ -249,24 +245,19 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         others.update(feature.keys() - {"id", "geometry", "properties"})
     if others := others - {"type", "name", "crs", "bbox"}:
         job.notice("left-out", f"only GeoJSON has a place for the members {listed(sorted(others))}")
-    (layer,) = records.layers(document.crs)
+    (layer,) = records.layers(document.evidence)
     return [replace(layer, id_column=id_column if id_column in layer.schema.names else None)]
 
 
 def write(job: Job, layers: list[Layer], scratch: Path) -> None:
-    systems = {str(layer.crs) for layer in layers if layer.count} or {str(layers[0].crs)}
-    if len(systems) > 1:
-        raise InputError(
-            f"{job.name}: some layers are on Kastellorizo and some are not, and GeoJSON has one CRS; write .gpkg",
-            code="two-regions",
-        )
+    crs = str(max(layers, key=lambda layer: layer.count).crs)
     label = None
     if len(layers) > 1:
         label = columns.unused_name("layer", (name for layer in layers for name in layer.schema.names))
         job.notice("layers-merged", f"GeoJSON holds one layer, so {len(layers)} are merged; `{label}` tells them apart")
     name = job.output.stem if label else layers[0].name
     with _create(job.output) as file:
-        file.write(_opening(_head(job, {"type": "FeatureCollection", "name": name}, systems.pop())))
+        file.write(_opening(_head(job, {"type": "FeatureCollection", "name": name}, crs)))
         _write_features(file, (feature for layer in layers for feature in _features(job, layer, label)))
         file.write(_CLOSING)
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from egsa87.crs.wkt import WGS84
 from egsa87.errors import InputError, OptionError
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, markup, shapes
-from egsa87.formats.layers.labels import WGS84
-from egsa87.formats.layers.layer import Layer
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.layers.layer import Layer, describe
 from egsa87.formats.layers.markup import Element
-from egsa87.formats.layers.moving import LayerMover
-from egsa87.formats.layers.reader import describe
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.geodesy.numeric import Floats
@@ -52,20 +52,21 @@ def _position(job: Job, point: Element) -> Floats:
 def edit(job: Job, scratch: Path) -> bool:
     if job.options.densify:
         raise OptionError("--densify would invent fixes in a GPX file; write another format")
-    mover = LayerMover(job, WGS84)
+    mover = GeometryMover(job, Evidence(crs=WGS84))
     count = 0
     with markup.create(job.output) as file:
         for batch, elements in _batches(job):
-            count += sum(element.name in _FEATURES for element in elements)
             _move(job, mover, elements)
+            count += sum(element.name in _FEATURES and not element.dropped for element in elements)
             batch.write(file)
     describe(job, [(job.input.stem, count)])
     return True
 
 
-def _move(job: Job, mover: LayerMover, elements: list[Element]) -> None:
+def _move(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
     points = [element for element in elements if element.name in ("wpt", "rtept", "trkpt", "rpt")]
-    moved = mover.move_runs([_position(job, point) for point in points], lambda i: f"line {points[i].line}")
+    features = [next((above for above in point.lineage() if above.name in _FEATURES), point) for point in points]
+    moved = markup.move(mover, [_position(job, point) for point in points], features)
     for point, ((x, y, z),) in zip(points, moved, strict=True):
         point.attributes.update(lat=repr(float(y)), lon=repr(float(x)))
         if (elevation := point.first("ele")) and not np.isnan(z) and z != float(elevation.text):
@@ -93,7 +94,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
                 records.add(layer, shapes.run(Kind.Point, position), place | _values(point))
         shape = shapes.group(Kind.MultiLineString, lines) if feature.name == "trk" else lines[0]
         records.add(_FEATURES[feature.name], shape, _values(feature))
-    return [replace(layer, secondary=layer.name.endswith("_points")) for layer in records.layers(WGS84)]
+    return [replace(layer, secondary=layer.name.endswith("_points")) for layer in records.layers(Evidence(crs=WGS84))]
 
 
 def _values(element: Element) -> dict[str, Any]:

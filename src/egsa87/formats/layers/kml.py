@@ -9,19 +9,22 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from egsa87.crs.wkt import WGS84
 from egsa87.errors import InputError
 from egsa87.files import archive
+from egsa87.files.refusals import damaged
+from egsa87.files.scratch import new_folder
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, markup, shapes
-from egsa87.formats.layers.labels import WGS84
-from egsa87.formats.layers.layer import Layer, damaged, listed, new_folder
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.layers.layer import Layer, describe
 from egsa87.formats.layers.markup import Element
-from egsa87.formats.layers.moving import LayerMover
-from egsa87.formats.layers.reader import describe
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import MULTIPLE, Kind, Shape
-from egsa87.formats.layers.table import keeps_layers_apart
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.datums import HTRS07
+from egsa87.wording import listed
 
 _MAIN = PurePosixPath("doc.kml")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "Track", "MultiTrack", "Model")
@@ -53,7 +56,7 @@ _OUTLINE = (
 
 def _unpacked(job: Job, scratch: Path) -> tuple[archive.Members, list[PurePosixPath]]:
     """The input's files, and which of them are KML."""
-    members = archive.unpack(job, scratch) if job.input.suffix.lower() == ".kmz" else {_MAIN: job.input}
+    members = archive.unpack(job.input, job.name, scratch) if job.input.suffix.lower() == ".kmz" else {_MAIN: job.input}
     documents = [name for name in members if name.suffix.lower() == ".kml"]
     if not documents:
         raise InputError(f"{job.name} holds no KML document", code="wrong-format")
@@ -93,14 +96,14 @@ def edit(job: Job, scratch: Path) -> bool:
     if job.output.suffix.lower() == ".kml" and len(documents) > 1:
         return False
     _warn_of_heights(job)
-    mover = LayerMover(job, WGS84)
+    mover = GeometryMover(job, Evidence(crs=WGS84))
     count = 0
     for name in documents:
         copy = new_folder(scratch) / "doc.kml"
         with markup.create(copy) as file:
             for batch, elements in _batches(job, members[name]):
-                count += sum(element.name == "Placemark" for element in elements)
                 _move(job, mover, elements)
+                count += sum(element.name == "Placemark" and not element.dropped for element in elements)
                 batch.write(file)
         members[name] = copy
     if job.output.suffix.lower() == ".kmz":
@@ -113,17 +116,18 @@ def edit(job: Job, scratch: Path) -> bool:
     return True
 
 
-def _move(job: Job, mover: LayerMover, elements: list[Element]) -> None:
+def _move(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
     holders = [element for element in elements if _holds_positions(element)]
     runs = [mover.densified(_positions(job, element)) for element in holders]
-    for element, run in zip(holders, mover.move_runs(runs, lambda i: f"line {holders[i].line}"), strict=True):
+    features = [next((above for above in e.lineage() if above.name == "Placemark"), e) for e in holders]
+    for element, run in zip(holders, markup.move(mover, runs, features), strict=True):
         if element.name == "Location":
             for name, value in zip(_LOCATION, run[0].tolist(), strict=True):
                 for part in element.all(name):
                     part.text = repr(value)
         else:
             element.text = markup.spelled(run, "," if element.name == "coordinates" else " ")
-    if job.source and not job.source.on_htrs07 and any(e.name in ("LookAt", "GroundOverlay") for e in elements):
+    if job.source and job.source.datum is not HTRS07 and any(e.name in ("LookAt", "GroundOverlay") for e in elements):
         job.notice("not-moved", "KML views and overlays are copied as they are, not moved")
 
 
@@ -131,7 +135,9 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     """A layer for each folder; or one layer, with an attribute `folder`, if the output holds only one."""
     members, documents = _unpacked(job, scratch)
     _warn_of_heights(job)
-    records, apart = Records(job, scratch), keeps_layers_apart(job)
+    records, target = Records(job, scratch), job.writes
+    merges = target is None or target.kind == "list" or not target.many_layers or target.title == "GeoJSON"
+    apart = job.options.layer is not None or not merges
     folders: dict[Element | None, str] = {}
     parsers: dict[tuple[str, str], Callable[[str], Any]] = {}
     lost: set[str] = set()
@@ -153,7 +159,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
             records.add(folder if apart else job.input.stem, shape, values)
     if lost:
         job.notice("left-out", f"only a copy in KML keeps its {', '.join(sorted(lost))}")
-    return records.layers(WGS84)
+    return records.layers(Evidence(crs=WGS84))
 
 
 def _values(placemark: Element, parsers: dict[tuple[str, str], Callable[[str], Any]]) -> dict[str, Any]:

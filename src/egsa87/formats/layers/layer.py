@@ -1,8 +1,8 @@
 """A layer on its way from one format to another: Arrow batches of attributes and WKB."""
 
-import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,13 @@ from typing import Any
 import pyarrow as pa
 
 from egsa87.errors import InputError
+from egsa87.files.scratch import new_folder
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
+from egsa87.formats.mover import Items, Place
+from egsa87.formats.rejects import BadRow
+from egsa87.wording import counted
 
 BATCH = 4096
 """Features in memory at a time."""
@@ -29,7 +34,7 @@ class Layer:
     name: str
     schema: pa.Schema
     batches: Callable[[], Iterable[pa.RecordBatch]]
-    crs: str | None = None
+    evidence: Evidence = field(default_factory=Evidence)
     count: int = 0
     kinds: frozenset[Kind] = frozenset()
     z: bool = False
@@ -39,9 +44,20 @@ class Layer:
     id_column: str | None = None
     """The attribute that holds the features' own identifiers."""
     metadata: dict[str, str] = field(default_factory=dict)
-    any_axis_order: bool = False
     secondary: bool = False
     """A second view of another layer, such as a track's points, which a format of one layer may leave out."""
+    label: str | None = None
+    status_column: str | None = None
+    """The attributes that name the features and that hold our statuses, where the reader knows them."""
+    locate: Callable[[int], Place] | None = None
+    """Where a feature is in the file, from its index, if the file does not just number them."""
+    unreadable: Sequence[BadRow] = ()
+    """Rows that gave no feature, in order."""
+
+    # Once it is moved.
+    crs: str | None = None
+    height_kind: str | None = None
+    """ "ellipsoidal", "orthometric" or "keep"; None if it has no heights."""
 
     @property
     def spatial(self) -> bool:
@@ -51,6 +67,19 @@ class Layer:
     def fields(self) -> list[pa.Field]:
         """The attributes."""
         return [field for field in self.schema if field.name != GEOMETRY]
+
+    def place(self, index: int) -> Place:
+        return self.locate(index) if self.locate else (index + 1, f"layer {self.name}, feature {index + 1}")
+
+    def items(self, first: int, size: int) -> Items:
+        """For the batch that starts at the feature with the index `first`."""
+
+        def before(index: int) -> int:
+            line = self.place(index)[0] if index < self.count else math.inf
+            return bisect_right(self.unreadable, line, key=lambda row: row.line) if index else 0
+
+        unreadable = self.unreadable[before(first) : before(first + size)] if self.unreadable else ()
+        return Items(size, lambda index: self.place(first + index), None, unreadable)
 
     def features(self) -> Iterator[tuple[Shape | None, dict[str, Any]]]:
         for batch in self.batches():
@@ -65,16 +94,6 @@ class Layer:
 
 def with_geometries(batch: pa.RecordBatch, geometries: list[bytes | None]) -> pa.RecordBatch:
     return pa.RecordBatch.from_arrays([*batch.columns[:-1], pa.array(geometries, pa.binary())], schema=batch.schema)
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="egsa87-", ignore_cleanup_errors=True) as folder:
-        yield Path(folder)
-
-
-def new_folder(scratch: Path) -> Path:
-    return Path(tempfile.mkdtemp(dir=scratch))
 
 
 def stored(layer: Layer, scratch: Path) -> Layer:
@@ -105,11 +124,21 @@ def refuse_many_layers(job: Job, count: int) -> None:
         raise InputError(f"{job.name}: it has more than {MOST_LAYERS:,} layers", code="too-large")
 
 
-def damaged(where: str, cause: object) -> InputError:
-    return InputError(f"{where} is truncated or corrupt: {cause}", code="corrupt")
+def describe(job: Job, features: Iterable[tuple[str, int]]) -> None:
+    """Put in the summary what was read, from each layer's name and number of features."""
+    counts = list(features)
+    layers = f" in {len(counts):,} layers" if len(counts) > 1 else ""
+    job.summary.read = f"{job.reads.title}, {counted(sum(count for _, count in counts), 'feature')}{layers}"
+    job.summary.details["layers"] = [{"name": name, "features": count} for name, count in counts]
 
 
-def listed(names: Iterable[str], most: int = 12) -> str:
-    """Names for a message."""
-    names = list(names)
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+def counter(job: Job, total: int) -> Callable[[int], None]:
+    """A function that adds to the number of features done, and reports progress."""
+    done = 0
+
+    def advance(features: int) -> None:
+        nonlocal done
+        done += features
+        job.progress(done, max(done, total))
+
+    return advance

@@ -1,7 +1,7 @@
 """XML read in pieces that can be changed and written back. Nothing that a document points to is ever fetched."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple, TextIO
@@ -10,9 +10,12 @@ from xml.parsers import expat
 import numpy as np
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import damaged
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.mover import Items, mark_name, marks_of
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.status import FIRST_FAILURE
 
 DEEPEST_NESTING = 100
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -204,6 +207,25 @@ def vertices(job: Job, element: Element, positions: Iterable[list[str]]) -> Floa
             raise damaged(job.name, cause) from None
         rows.append((x, y, z))
     return np.array(rows).reshape(-1, 3)
+
+
+def move(mover: GeometryMover, runs: Sequence[Floats], features: Sequence[Element]) -> list[Floats]:
+    """Move runs of positions, each part of the feature beside it. A feature that fails is dropped from the copy."""
+    indexes = {feature: index for index, feature in enumerate(dict.fromkeys(features))}
+    distinct = list(indexes)
+    marks = marks_of(map(_mark, distinct))
+    items = Items(len(distinct), lambda index: (distinct[index].line, f"line {distinct[index].line}"), marks)
+    moved, status = mover.move_runs(runs, [indexes[feature] for feature in features], items)
+    for index in np.flatnonzero(status >= FIRST_FAILURE):
+        distinct[index].dropped = True
+    return moved
+
+
+def _mark(feature: Element) -> str | None:
+    """KML names an attribute in `name`, and may wrap its value; GML and GPX give it an element of its own."""
+    values = {each.attributes.get("name", each.name): each for each in feature.descendants()}
+    name = mark_name(values)
+    return name and (values[name].first("value") or values[name]).text
 
 
 def spelled(vertices: Floats, within: str, between: str = " ") -> str:

@@ -22,6 +22,15 @@ class Unusual(Exception):
     """The batch has arcs, collections, M values, empty points, another flavour of WKB, or damage."""
 
 
+def point_geometries(vertices: Floats, *, always_z: bool = False) -> list[bytes]:
+    """WKB from rows of x, y, z. Unless `always_z`, a point whose z is NaN has none."""
+    with_z = ~np.isnan(vertices[:, 2]) | always_z
+    records = np.empty(len(vertices), [("order", "u1"), ("code", "<u4"), ("vertex", "<f8", 3)])
+    records["order"], records["code"], records["vertex"] = 1, _POINT + 1000 * with_z, vertices
+    whole, size = records.tobytes(), records.itemsize
+    return [whole[at * size : (at + 1) * size - (0 if z else 8)] for at, z in enumerate(with_z.tolist())]
+
+
 class Packed:
     """`vertices` has rows of x, y, z, in runs of `counts`. `owners` gives the geometry that each run is part of."""
 

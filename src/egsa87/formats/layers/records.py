@@ -11,9 +11,12 @@ from typing import Any
 import pyarrow as pa
 
 from egsa87.errors import InputError
+from egsa87.files.scratch import new_folder
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import BATCH, DATETIME, GEOMETRY, Layer, listed, new_folder, refuse_many_layers
+from egsa87.formats.layers.layer import BATCH, DATETIME, GEOMETRY, Layer, refuse_many_layers
 from egsa87.formats.layers.shapes import Shape, to_wkb
+from egsa87.wording import listed
 
 MOST_COLUMNS = 1990
 """Just under what a GeoPackage can hold."""
@@ -59,16 +62,16 @@ class Records:
         if self._pending == BATCH:
             self._flush()
 
-    def layers(self, crs: str | None) -> list[Layer]:
+    def layers(self, evidence: Evidence) -> list[Layer]:
         self._flush()
-        return [self._layer(name, table, crs) for name, table in self._tables.items()]
+        return [self._layer(name, table, evidence) for name, table in self._tables.items()]
 
     def _flush(self) -> None:
         self._pending = 0
         for table in self._tables.values():
             table.flush()
 
-    def _layer(self, name: str, table: "_Table", crs: str | None) -> Layer:
+    def _layer(self, name: str, table: "_Table", evidence: Evidence) -> Layer:
         fields, mixed = [], []
         for column, kinds in table.kinds.items():
             found = next((found for covered, found in _TYPES if kinds <= covered), None)
@@ -86,7 +89,7 @@ class Records:
                     [*columns, pa.array([row[0] for row in rows], pa.binary())], schema=schema
                 )
 
-        return Layer(name, schema, batches, crs, table.count)
+        return Layer(name, schema, batches, evidence, table.count)
 
 
 class _Table:

@@ -80,6 +80,7 @@ class Position:
     """The coordinates of one point in one system. A row of common points has two."""
 
     system: System | None
+    """The one that the user named or that the numbers fit, until the pipeline has decided."""
     told_by: str
     x: Field
     y: Field

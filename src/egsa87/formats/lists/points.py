@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.formats.summary import BadRow
+from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.model.systems import System

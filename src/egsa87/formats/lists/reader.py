@@ -1,109 +1,166 @@
-"""Whole lists in memory, for the other formats, the analyses and the page. `convert` streams the same blocks."""
+"""Opening a list, saying what it holds, and reading it whole. `edit_list` streams the same blocks."""
 
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
-from egsa87.formats.lists.detection.clues import check_options
+from egsa87.formats.evidence import Evidence, Height, Statement, Survey
+from egsa87.formats.job import Job
 from egsa87.formats.lists.detection.detect import detect_layout
-from egsa87.formats.lists.detection.headers import header_names
-from egsa87.formats.lists.detection.preamble import usual_width
-from egsa87.formats.lists.layout import Layout, unique_names
+from egsa87.formats.lists.detection.headers import fold
+from egsa87.formats.lists.layout import Layout, Position, unique_names
 from egsa87.formats.lists.points import Points
 from egsa87.formats.lists.rows import (
     POINT,
-    SHOWN_BAD_ROWS,
     Coordinates,
     Parsed,
-    bad_rows_error,
     commented_notice,
     other_columns,
     parse_block,
 )
-from egsa87.formats.lists.tables.cells import Row
-from egsa87.formats.lists.tables.numbers import MARKS, NumberForm, is_number, read_number
-from egsa87.formats.lists.tables.sources import Source, is_comment, open_source
+from egsa87.formats.lists.tables.cells import MOST_COLUMNS, Block
+from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options
+from egsa87.formats.rejects import Rejects
+from egsa87.formats.table import format_of
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, parameters
 from egsa87.model.status import Message
-from egsa87.model.systems import System, get_system
+from egsa87.model.systems import System
 
-_DEFAULTS = Options()
-
-
-def named_systems(options: Options) -> tuple[System | None, System | None]:
-    """The source and the target, as far as the options name them."""
-    if options.model is None:
-        return get_system(options.source) if options.source else None, get_system(options.to) if options.to else None
-    from egsa87.model.fitted import as_model
-
-    model = as_model(options.model)
-    source, target = model.ends(options.source, options.to, inverse=options.inverse)
-    return model.system(source) if source else None, model.system(target) if target else None
+_SYSTEM_HEADER = re.compile(
+    fold("(cs|crs|srs|epsg|projection|datum|coord[a-z.]* ?sys[a-z]*|utm zone|προβολή|σύστημα( αναφοράς| συντ.*)?)")
+    + "( NAME| CODE)?"
+)
+_MOST_CODES = 20
 
 
-def read_points(path: Path, options: Options = _DEFAULTS, *, name: str | None = None) -> Points:
-    """Read a list without transforming it. A bad row raises `BadRowsError`, or under `skip_bad` is set aside."""
-    system, target = named_systems(options)
-    source = open_source(path, options, name or str(path), [system] if system else [])
-    return collect(source, detect_layout(source, options, system, target), options)[0]
+def open_source(path: Path, options: Options, name: str, systems: Sequence[System | None] = ()) -> Source:
+    """`systems` are those that the coordinates are said to be in."""
+    if not path.is_file():
+        raise InputError(f"{name} {'is a folder' if path.is_dir() else 'does not exist'}", code="no-file")
+    if (format := format_of(path)).kind != "list":
+        raise InputError(f"{name} is a {format.kind}, and a list is needed here", code="unsupported-format")
+    source: Source = format.own_code.open_table(path, name, options, list(filter(None, systems)))
+    if not source.sample:
+        raise InputError(f"{name} is empty", code="empty")
+    if max(len(row.cells) for row in source.sample) > MOST_COLUMNS:
+        raise InputError(f"{name} has over {MOST_COLUMNS:,} columns; a list has one point a row", code="too-large")
+    return source
+
+
+def understood(job: Job, source: Source | None = None) -> tuple[Source, Layout, Evidence]:
+    """The job's list, opened unless it is given. How it is read goes into the summary."""
+    source = source or open_source(job.input, job.options, job.name, [job.source])
+    layout = detect_layout(source, job.options, job.source, job.to)
+    job.summary.read, job.summary.details = layout.describe(source)
+    for notice in (*source.notices, *layout.notices):
+        job.notice(*notice)
+    if layout.positions[0].x.axis is None:
+        job.unused("angles")
+    return source, layout, evidence_of(source, layout, layout.positions[0])
+
+
+def evidence_of(source: Source, layout: Layout, position: Position) -> Evidence:
+    sample = []
+    for row in source.sample:
+        with suppress(InputError):
+            if row.line >= layout.first_line:
+                sample.append([*(field.parse(row) for field in position.fields), np.nan][:3])
+    first, second = sorted((position.x.columns[0], position.y.columns[0]))
+    z = position.z.columns[0] if position.z else None
+    return Evidence(
+        np.array(sample).reshape(-1, 3),
+        y_first=position.y_first,
+        fits=position.system,
+        header=(layout.names[first], layout.names[second]),
+        statements=tuple(_statements(source, layout)),
+        height=None if z is None else Height(layout.name(z), z + 1, position.height),
+    )
+
+
+def _statements(source: Source, layout: Layout) -> Iterator[Statement]:
+    header_line = layout.header and layout.header.line
+    for row in source.sample:
+        if row.line < layout.first_line and row.line != header_line:
+            yield Statement(f"line {row.line}", row.text[:1000], is_title=True)
+    for column in layout.attributes:
+        name = layout.names[column]
+        if _SYSTEM_HEADER.fullmatch(fold(name).replace("_", " ")):
+            cells = dict.fromkeys(row.cell(column)[:1000] for row in source.sample if row.line >= layout.first_line)
+            for cell in list(filter(None, cells))[:_MOST_CODES]:
+                yield Statement(f"column {column + 1}", f"{name}: {cell}", is_title=False)
+
+
+def survey(job: Job, scratch: Path, source: Source | None = None) -> list[Evidence]:
+    source, layout, evidence = understood(job, source)
+    found = Survey()
+    found.see(len(source.bad_rows), np.empty((0, 3)))
+    with closing(source.blocks(layout.width)) as blocks:
+        for block in blocks:
+            parsed = parse_block(block, layout)
+            if not found.see(int(parsed.is_data.sum()), parsed.positions[0].rows[parsed.kinds == POINT]):
+                break
+    return [found.added_to(evidence)]
 
 
 def collect(source: Source, layout: Layout, options: Options) -> list[Points]:
-    """The good rows, once for each position of the layout."""
-    found = _Collected(source, layout)
-    with closing(source.blocks(layout.width)) as blocks:
-        for block in blocks:
-            if len(found.bad) >= SHOWN_BAD_ROWS and not options.skip_bad:
-                raise bad_rows_error(source.name, found.bad, complete=False)
-            found.add(parse_block(block, layout))
-    if not found.ids or (found.bad and not options.skip_bad):
-        raise bad_rows_error(source.name, found.bad, complete=True, advice=bool(found.ids))
+    """The good rows, once for each position of the layout. A row far from Greece is a bad one."""
+    found = Collected(source, layout, options, screen=True)
+    found.rejects.settle(any_good=bool(found.ids))
     return [found.points(index) for index in range(len(layout.positions))]
 
 
-class _Collected:
-    def __init__(self, source: Source, layout: Layout) -> None:
-        self._source, self._layout = source, layout
-        self.bad = list(source.bad_rows)
+class Collected:
+    """A whole list in memory. Unless `screen`, it is for a Mover to say which points are outside Greece."""
+
+    def __init__(self, source: Source, layout: Layout, options: Options, *, screen: bool) -> None:
+        self._source, self._layout, self._screen = source, layout, screen
+        self.rejects = Rejects(source.name, "list", skip=options.skip_bad)
+        self.rejects.add(source.bad_rows)
+        self.blocks: list[Block] = []
+        """Of the good rows, unless `screen`."""
         self.ids: list[str] = []
         self._data_rows = 0
         self._commented: list[int] = []
         self._texts: dict[int, list[str]] = {column: [] for column in layout.attributes}
         self._lines: list[NDArray[np.int64]] = []
         self._values: list[list[Floats]] = [[] for _ in layout.positions]
+        with closing(source.blocks(layout.width)) as blocks:
+            for block in blocks:
+                self._add(parse_block(block, layout))
 
-    def add(self, parsed: Parsed) -> None:
+    def _add(self, parsed: Parsed) -> None:
         layout = self._layout
         for position, coordinates in zip(layout.positions, parsed.positions, strict=True):
-            _refuse_outside(parsed, position.system, coordinates)
-        self.bad += parsed.bad
+            _refuse_outside(parsed, position.system if self._screen else None, coordinates)
+        self.rejects.add(parsed.bad)
         self._commented += parsed.commented_points
         numbers = self._data_rows + np.cumsum(parsed.is_data)
         self._data_rows = int(numbers[-1])
 
         good = np.flatnonzero(parsed.kinds == POINT)
-        others = other_columns(parsed.block.take(good), layout, self._source.separator)
+        points = parsed.block.take(good)
+        self.blocks += [] if self._screen else [points]
+        others = other_columns(points, layout, self._source.separator)
         if layout.width in others:
             self._texts.setdefault(layout.width, [""] * len(self.ids))
         for column, texts in self._texts.items():
             texts += others[column].to_list() if column in others else [""] * len(good)
         self.ids += map(str, numbers[good].tolist()) if layout.id is None else others[layout.id].to_list()
         self._lines.append(parsed.block.lines[good])
-        for pieces, (x, y, z) in zip(self._values, parsed.positions, strict=True):
-            pieces.append(np.stack([x, y, np.full(x.size, np.nan) if z is None else z])[:, good])
+        for pieces, coordinates in zip(self._values, parsed.positions, strict=True):
+            pieces.append(coordinates.rows[good])
 
     def points(self, index: int) -> Points:
         source, layout = self._source, self._layout
         position = layout.positions[index]
-        x, y, z = np.ascontiguousarray(np.concatenate(self._values[index], axis=1))
+        x, y, z = np.ascontiguousarray(np.concatenate(self._values[index]).T)
         names = unique_names([layout.name(column) if column < layout.width else "extra" for column in self._texts])
         read, details = layout.describe(source)
         return Points(
@@ -118,7 +175,7 @@ class _Collected:
             told_by=position.told_by,
             read=read,
             details=details,
-            bad_rows=tuple(sorted(self.bad)),
+            bad_rows=tuple(sorted(self.rejects.rows)),
             notices=(*source.notices, *layout.notices, *commented_notice(self._commented)),
         )
 
@@ -146,57 +203,3 @@ def _refuse_outside(parsed: Parsed, system: System | None, found: Coordinates) -
                 )
 
     parsed.refuse(indexes, why())
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table that holds no positions. Its rows are equally long; `header` is empty if there is none."""
-
-    header: list[str]
-    rows: list[list[str]]
-    lines: list[int]
-    numbers: NumberForm
-
-    def number(self, text: str) -> float:
-        """The value of a cell, with the table's decimal mark. Anything else raises `InputError`."""
-        return self.numbers.parse(text.strip())
-
-
-def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = None) -> Table:
-    """Read any table in the forms that lists have, without its titles, comments and empty rows."""
-    check_options(options)
-    source = open_source(path, options, name or str(path))
-    with closing(source.blocks(max(len(row.cells) for row in source.sample))) as blocks:
-        every = (row for block in blocks for row in block.rows())
-        rows = [row for row in every if any(map(str.isalnum, row.text)) and not is_comment(row)]
-    if not rows:
-        raise InputError(f"{source.name} is empty", code="empty")
-    header, rows = _table_header(source, rows)
-    width = max([len(header), *(row.width for row in rows)])
-    return Table(
-        header and header + [""] * (width - len(header)),
-        [[row.cell(column) for column in range(width)] for row in rows],
-        [row.line for row in rows],
-        _table_numbers(source, rows, options),
-    )
-
-
-def _table_header(source: Source, rows: list[Row]) -> tuple[list[str], list[Row]]:
-    """The header is the row above the first with numbers, or the first row of a table with none."""
-    usual = usual_width(rows[len(rows) // 2 :])
-    wide = [index for index, row in enumerate(rows) if row.width >= min(usual, 2)]
-    start = next((index for index in wide if any(map(is_number, rows[index].cells))), wide[0] + 1)
-    if start == wide[0] or start - 1 not in wide:
-        return [], rows[start:]
-    names = header_names(rows[start - 1], source.separator, (usual,))
-    return names[: Row(0, names, "").width], rows[start:]
-
-
-def _table_numbers(source: Source, rows: list[Row], options: Options) -> NumberForm:
-    if source.dialect is None:
-        return NumberForm(mixed=True)
-    cells = [cell for row in rows[:1000] for cell in row.cells]
-    fits = {mark: [read_number(cell, mark) is not None for cell in cells] for mark in MARKS}
-    sure = Counter("." if point else "," for point, comma in zip(*fits.values(), strict=True) if point != comma)
-    seen = Counter(mark for mark in MARKS for cell in cells if mark in cell and is_number(cell))
-    return NumberForm(options.decimal or max(MARKS, key=(sure or seen).__getitem__), sure=bool(options.decimal))

@@ -16,14 +16,12 @@ from egsa87.formats.lists.detection.preamble import COORDINATE_LIKE
 from egsa87.formats.lists.layout import NO_VALUE, Field, Layout, Position
 from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line
 from egsa87.formats.lists.tables.sources import COMMENT, SPREADSHEET_ERROR
-from egsa87.formats.summary import BadRow, BadRowsError
+from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
-from egsa87.wording import counted
 
 POINT, OTHER, HEADER, DROPPED, BAD = range(5)
 """What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
-SHOWN_BAD_ROWS = 10
 _MOST_EXAMINED = 1000
 """Of a block's rows outside Greece. The others are refused all the same, with a less exact cause."""
 
@@ -32,6 +30,11 @@ class Coordinates(NamedTuple):
     x: Floats
     y: Floats
     z: Floats | None = None
+
+    @property
+    def rows(self) -> Floats:
+        """Of x, y, z, where a missing z is NaN."""
+        return np.column_stack([self.x, self.y, np.full(self.x.size, np.nan) if self.z is None else self.z])
 
 
 @dataclass
@@ -198,18 +201,6 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
         split = indexes[odd & block.clean(last + 1).str.contains(r"^[0-9]+(,|$)").to_numpy()]
         text = f"the {field.name} seems to have a decimal comma, which is also the separator; if not, give --decimal ."
         parsed.refuse(split, [Message("comma-twice", text)] * len(split))
-
-
-def bad_rows_error(name: str, rows: list[BadRow], *, complete: bool, advice: bool = True) -> BadRowsError:
-    """`complete` says that `rows` are all the bad rows in the list."""
-    shown = rows[:SHOWN_BAD_ROWS]
-    count = f"{'' if complete else 'at least '}{counted(len(rows), 'row')}"
-    lines = [f"{name}: {count} cannot be used", *(f"  line {row.line}: {row.cause}" for row in shown)]
-    if len(rows) > len(shown):
-        lines.append(f"  and {len(rows) - len(shown):,} more")
-    if advice:
-        lines.append("Correct the list, or use --skip-bad to go on without them.")
-    return BadRowsError("\n".join(lines), tuple(rows[: 10 * SHOWN_BAD_ROWS]))
 
 
 def commented_notice(lines: list[int]) -> list[Message]:

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 from rasterio import Affine
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 
+from egsa87.crs.wkt import as_wkt
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.crs_text import declared_crs
+from egsa87.files.side_files import beside
+from egsa87.formats.evidence import Evidence, extent_of
 from egsa87.formats.job import Job
-from egsa87.formats.mover import Mover
-from egsa87.formats.prj import find_prj, own_or_prj, write_prj
+from egsa87.formats.mover import Items, Mover
+from egsa87.formats.prj import write_prj
 from egsa87.formats.raster import elevation, resample, side_files
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000, raster_kind
 from egsa87.formats.raster.mapping import TOLERANCE, Mapping, is_rotated
@@ -21,25 +24,39 @@ from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.relabel import relabel
 from egsa87.formats.raster.rewrite import is_indexed, rewrite
 from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
-from egsa87.formats.raster.wkt import as_wkt, kept_vertical, vertical_part
 
 
-def convert(job: Job) -> None:
+def survey(job: Job, scratch: Path) -> list[Evidence]:
+    with open_source(job.input, job.name) as source:
+        return [_evidence(job, source, _transform(job, source))]
+
+
+def _evidence(job: Job, source: Source, transform: Affine) -> Evidence:
+    """Its sample is the middle."""
+    width, height, crs = source.dataset.width, source.dataset.height, source.dataset.crs
+    job.summary.read = f"{source.kind.title}, {width:,} × {height:,} pixels"
+    shares = ((0.5, 0.5), (0, 0), (0, 1), (1, 1), (1, 0))
+    places = np.array([(*transform @ (across * width, down * height), np.nan) for across, down in shares])
+    return Evidence(
+        places[:1], crs=crs.to_wkt() if crs else None, count=width * height, extent=extent_of(places), spread=places
+    )
+
+
+def edit(job: Job, scratch: Path) -> bool:
     if job.options.resampling not in (None, *resample.METHODS):
         raise OptionError(f"resampling must be one of {', '.join(resample.METHODS)}, not {job.options.resampling!r}")
     with open_source(job.input, job.name) as source:
         dataset = source.dataset
         old = _transform(job, source)
         centre = old @ (dataset.width / 2, dataset.height / 2)
-        old_crs = own_or_prj(job, declared_crs(job, dataset.crs.to_wkt() if dataset.crs else ""), centre)
-        mover = Mover(job, old_crs, centre)
+        mover = job.place(_evidence(job, source, old))
         if "geocentric" in (mover.source.form, job.target.form):
             raise OptionError("a raster cannot be in geocentric X Y Z")
-        relief = elevation.relief(job, source) if mover.transformer.heights != "keep" else None
+        relief = elevation.relief(job, source) if not mover.keeps_heights else None
         mapping = Mapping.measure(mover, old, dataset.width, dataset.height, relief.typical if relief else 0.0)
         pixels = _plan(job, source, mover, mapping)
         elevation.report_placing(job, mover, mapping, centre, relief)
-        crs = as_wkt(mover.target_crs, kept_vertical(job, mover, vertical_part(old_crs)))
+        crs = as_wkt(mover.target_crs, mover.kept_vertical())
 
         kind = raster_kind(job.output)
         copied = kind is source.kind and not pixels.resampling and not pixels.new_heights
@@ -55,8 +72,9 @@ def convert(job: Job) -> None:
                 "although the file does not declare them as nodata",
             )
         _write_side_files(job, source, crs, pixels.transform, copied=copied)
-        status = mover.transformer.transform(*np.array([*centre, 0.0])[:, None]).status
-        job.count(mover.transformer, status, with_heights=pixels.new_heights, points=False)
+        x, y = np.array(centre)[:, None]
+        mover.move(x, y, np.zeros(1) if pixels.new_heights else None, Items(1))  # so that the summary has its status
+    return True
 
 
 def _transform(job: Job, source: Source) -> Affine:
@@ -86,8 +104,8 @@ def _transform(job: Job, source: Source) -> Affine:
 
 
 def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
-    dataset, new_heights = source.dataset, mover.transformer.heights != "keep"
-    size = f"{source.kind.title}, {dataset.width:,} × {dataset.height:,} pixels"
+    dataset, new_heights = source.dataset, not mover.keeps_heights
+    size = job.summary.read
     if fit := mapping.georeferencing(may_rotate=job.options.resampling is None):
         job.summary.read = (
             f"{size}, not resampled (right to {fit.misfit:.3f} pixel at a height of {mapping.level:,.0f} m)"
@@ -133,7 +151,7 @@ def _write_side_files(job: Job, source: Source, crs: str, transform: Affine, *, 
     bare = raster_kind(job.output) not in (GEOTIFF, JPEG_2000)
     if bare or source.side.world:
         side_files.write_world_file(job.output, transform)
-    if bare or find_prj(job.input):
+    if bare or beside(job.input, ".prj"):
         write_prj(job.output, crs)
     aux = source.side.aux if copied else side_files.find_side_files(job.output).aux
     side_files.write_aux(job.output, aux, (crs, transform) if bare else None)

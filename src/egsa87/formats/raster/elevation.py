@@ -1,21 +1,19 @@
 """The model depends on height, and a raster has one georeferencing: a DEM is placed for its typical height."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
-from egsa87.formats.mover import Mover
+from egsa87.formats.mover import Mover, could_be_heights
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.source import Source
-from egsa87.model import parameters
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 
 _METRES = (None, "", "m", "metre", "meter", "metres", "meters")
 _SAMPLE_SIDE = 1024
-_DEGREE_METRES = 111_000.0
 _NOTICED_METRES = 0.0005
 
 
@@ -23,11 +21,6 @@ class Relief(NamedTuple):
     typical: float
     lowest: float
     highest: float
-
-
-def could_be_heights(values: NDArray[Any]) -> NDArray[np.bool_]:
-    """False for -9999 and the like, which many files use for nodata without saying so."""
-    return (values >= parameters.LOWEST_HEIGHT) & (values <= parameters.HIGHEST_HEIGHT)
 
 
 def relief(job: Job, source: Source) -> Relief:
@@ -53,10 +46,11 @@ def report_placing(job: Job, mover: Mover, mapping: Mapping, centre: tuple[float
     """Say how far the other heights of a DEM are from their place, and the DEM from an orthophoto."""
     if dem is None:
         return
-    x, y, _ = mover.move(np.full(4, centre[0]), np.full(4, centre[1]), np.array([*dem, 0.0]), count=False)
+    moved = mover.attempt(np.full(4, centre[0]), np.full(4, centre[1]), np.array([*dem, 0.0]))
+    x, y = moved.x, moved.y
     column, row = apply(~mapping.closest.transform, x, y)
     if job.target.form == "geographic":
-        x, y = x * _DEGREE_METRES * math.cos(math.radians(y[0])), y * _DEGREE_METRES
+        x, y = x * METRES_PER_DEGREE * math.cos(math.radians(y[0])), y * METRES_PER_DEGREE
     metres, pixels = np.hypot(x - x[0], y - y[0]), np.hypot(column - column[0], row - row[0])
     if metres.max() >= _NOTICED_METRES:
         job.notice(

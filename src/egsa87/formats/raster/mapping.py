@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from rasterio import Affine
 
-from egsa87.formats.mover import Mover
+from egsa87.formats.mover import Items, Mover
 from egsa87.geodesy.numeric import Floats
 
 TOLERANCE = 0.1
@@ -53,9 +53,9 @@ class Mapping:
         moved = mover.move(
             *apply(old, column, row),
             np.full(column.size, level),
-            locate=lambda index: f"column {column[index]:.0f}, row {row[index]:.0f}",
-            count=False,
-        )
+            Items(column.size, lambda index: (0, f"column {column[index]:.0f}, row {row[index]:.0f}")),
+            counted=False,
+        )[:3]
         x, y, z = (np.asarray(values).reshape(rows.size, columns.size) for values in moved)
         return cls(old, columns, rows, x, y, z - level, level)
 

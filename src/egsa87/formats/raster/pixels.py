@@ -10,8 +10,8 @@ from rasterio import Affine
 from rasterio.enums import ColorInterp
 from rasterio.windows import Window
 
+from egsa87.formats.mover import could_be_heights
 from egsa87.formats.raster import resample
-from egsa87.formats.raster.elevation import could_be_heights
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.source import Source, has_mask
 from egsa87.geodesy.numeric import Floats

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from egsa87.analysis import land as coast
 from egsa87.analysis.grid_steps import correction_size, node_roughness
 from egsa87.geodesy.numeric import Floats
+from egsa87.model import land as coast
 from egsa87.model import store
 from egsa87.model.parameters import GRS80, TM07
 from egsa87.model.systems import System

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from egsa87 import extras
 from egsa87.formats.options import Options
-from egsa87.formats.table import kind_of
+from egsa87.formats.table import format_of
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, message_dict, too_large
@@ -14,8 +14,7 @@ from egsa87.web.tasks.answers import as_json
 def report(first: list[Path], second: list[Path], kind: str, options: Options, limits: Limits) -> bytes:
     """`kind` is "evaluate" or "diagnose". The page words the findings itself, and shows the report below them."""
     extras.require("analysis", "checking control points")
-    from egsa87.analysis.diagnosis import diagnose
-    from egsa87.analysis.evaluation import evaluate
+    from egsa87.analysis import diagnose, evaluate
     from egsa87.pipeline.point_pairs import read_pairs
     from egsa87.reports.diagnosis import diagnosis_report
     from egsa87.reports.evaluation import evaluation_report
@@ -35,7 +34,7 @@ def report(first: list[Path], second: list[Path], kind: str, options: Options, l
 
 def _list(files: list[Path], limits: Limits) -> Path:
     path = admit(files, limits)
-    if kind_of(path) != "list":
+    if format_of(path).kind != "list":
         raise Refusal(422, "not-a-list", f"{path.name}: control points come as a list, in text or a workbook")
     if path.stat().st_size > limits.table:
         raise too_large(f"{path.name} is over the limit of {megabytes(limits.table)} for control points")

@@ -6,14 +6,12 @@ from typing import Any
 
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
+from egsa87.formats.table import own_ending
 from egsa87.pipeline.conversion import run
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import message_dict
 from egsa87.web.uploads import safe_name
-
-# What is read and not written.
-_WRITTEN_AS = {".xls": ".xlsx", ".xlsm": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
 
 
 def convert(
@@ -21,7 +19,7 @@ def convert(
 ) -> tuple[Path, dict[str, Any]]:
     """The result, written in `folder`, and the summary. A result of several files is zipped."""
     main = admit(files, limits)
-    suffix = f".{ending or options.format}" if ending or options.format else own_suffix(main)
+    suffix = f".{ending or options.format}" if ending or options.format else own_ending(main)
     output = folder / safe_name(f"{main.stem}-{(options.to or 'repaired').replace(':', '')}{suffix}")
     summary = run(main, output, options, name=main.name)
     written = sorted(folder.iterdir())
@@ -31,10 +29,6 @@ def convert(
             for file in written:
                 archive.write(file, file.name)
     return output, summary_dict(summary)
-
-
-def own_suffix(path: Path) -> str:
-    return _WRITTEN_AS.get(path.suffix.lower(), path.suffix)
 
 
 def summary_dict(summary: Summary) -> dict[str, Any]:

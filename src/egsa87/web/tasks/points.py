@@ -6,8 +6,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.operation import Operation
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.model.transformer import Transformer
 from egsa87.web.refusals import Refusal, message_dict
 from egsa87.web.schemas import Route, TransformRequest, invalid
 from egsa87.web.tasks.answers import as_json
@@ -16,9 +16,9 @@ _FAILURES_EXPLAINED = 100
 _NO_HEIGHT = Message("no-height", "z is needed for geocentric coordinates and for orthometric heights")
 
 
-def transformer_for(route: Route) -> Transformer:
-    transformer = Transformer(route.source, route.to, route.method, route.region, route.heights, repair=route.repair)
-    return transformer._pinned(large=False)  # so that a point's result does not depend on how many come with it
+def operation_for(route: Route) -> Operation:
+    operation = Operation(route.source, route.to, route.method, route.region, route.heights, repair=route.repair)
+    return operation.pinned(large=False)  # so that a point's result does not depend on how many come with it
 
 
 def transform(body: bytes) -> bytes:
@@ -27,29 +27,29 @@ def transform(body: bytes) -> bytes:
         request = TransformRequest.model_validate_json(body)
     except ValidationError as error:
         raise invalid(error) from None
-    transformer = transformer_for(request)
-    source, target = transformer._systems
+    operation = operation_for(request)
+    source, target = operation.systems
     x, y, z = np.array([(*point, None)[:3] for point in request.points], dtype=np.float64).reshape(-1, 3).T
     has_z = ~np.isnan(z)
     if (source.form == "geocentric" or request.heights == "orthometric") and not has_z.all():
         raise Refusal(422, _NO_HEIGHT.code, f"points.{has_z.argmin()}: {_NO_HEIGHT.text}")
     z = np.where(has_z, z, 0.0)
-    result = transformer.transform(x, y, z, errors="nan")
+    result = operation.transform(x, y, z, errors="nan")
     new_z = result.z if target.form == "geocentric" else np.where(has_z, result.z, np.nan)
 
     good = result.status < FIRST_FAILURE
     notices: dict[Message, None] = {}
     for with_heights in (True, False):
         if statuses := _statuses(result.status[good & (has_z == with_heights)]):
-            notices |= dict.fromkeys(notices_for(transformer, statuses, with_heights=with_heights))
+            notices |= dict.fromkeys(notices_for(operation, statuses, with_heights=with_heights))
     names = [str(status) for status in Status]
     columns = (column.tolist() for column in (result.x, result.y, new_z, result.status))
     answer: dict[str, Any] = {
         "points": [{"x": a, "y": b, "z": c, "status": names[s]} for a, b, c, s in zip(*columns, strict=True)],
-        "accuracy": describe_method(transformer, _statuses(result.status[good]))[1],
+        "accuracy": describe_method(operation, _statuses(result.status[good]))[1],
         "notices": [message_dict(notice) for notice in notices],
         "failures": [
-            {"index": i, **message_dict(transformer._cause(float(x[i]), float(y[i]), float(z[i])))}
+            {"index": i, **message_dict(operation.cause(float(x[i]), float(y[i]), float(z[i])))}
             for i in np.flatnonzero(~good)[:_FAILURES_EXPLAINED].tolist()
         ],
     }

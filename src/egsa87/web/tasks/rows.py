@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from egsa87.formats.job import Job
 from egsa87.formats.options import Options
 from egsa87.geodesy.angles import format_dms
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.notices import describe_method
+from egsa87.model.operation import Operation
 from egsa87.model.status import Status
 from egsa87.model.systems import System
-from egsa87.model.transformer import Transformer
+from egsa87.pipeline.conversion import Conversion
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import bad_row_dict, too_large
@@ -23,81 +23,52 @@ from egsa87.web.tasks.answers import as_json
 from egsa87.web.tasks.files import summary_dict
 
 if TYPE_CHECKING:
+    from egsa87.formats.lists.blocks import MovedBlock
     from egsa87.formats.lists.layout import Layout
-    from egsa87.formats.lists.moved import Moved
     from egsa87.formats.lists.tables.sources import Source
 
 
 def table(files: list[Path], options: Options, limits: Limits) -> bytes:
     """Column by column, with the numbers already printed. Bad rows are listed apart, by line."""
-    from egsa87.formats.lists.detection.detect import detect_layout
-    from egsa87.formats.lists.heights import transformer_for
-    from egsa87.formats.lists.tables.sources import open_source
+    from egsa87.formats.lists.edit_list import moved_blocks
+    from egsa87.formats.lists.reader import understood
 
     path = admit(files, limits)
     if path.stat().st_size > limits.table:
         raise too_large(f"{path.name} is over the limit of {megabytes(limits.table)} for a table; convert it to a file")
-    job = Job(path, path.with_name("unused"), replace(options, skip_bad=True), name=path.name, large=False)
-    source = open_source(path, job.options, job.name, [job.source] if job.source else [])
-    layout = detect_layout(source, job.options, job.source, job.target)
-    system = layout.positions[0].system
-    assert system
-    for notice in (*source.notices, *layout.notices):
-        job.notice(*notice)
-    transformer = transformer_for(job, layout, system)
-    blocks = _move(job, source, layout, transformer, limits)
-
-    given = np.concatenate([_given(moved) for moved in blocks]).T
+    job = Conversion(path, None, replace(options, skip_bad=True), name=path.name, large=False)
+    source, layout, evidence = understood(job)
+    mover, blocks, rows = job.place(evidence), [], 0
+    with closing(moved_blocks(job, source, layout, mover)) as every:
+        for moved in every:
+            blocks.append(moved)
+            if (rows := rows + int(moved.parsed.is_data.sum())) > limits.table_rows:
+                raise too_large(f"{job.name} is over the limit of {limits.table_rows:,} rows for a table")
+    system, operation, summary = mover.source, mover.operation, job.finish()
+    summary.notices = [notice for notice in summary.notices if notice.code not in ("rejects", "unused-option")]
+    given = np.concatenate([moved.parsed.positions[0].rows[moved.indexes] for moved in blocks]).T
     result = [np.concatenate([moved.values[axis] for moved in blocks]) for axis in "xyz"]
     status = np.concatenate([moved.status for moved in blocks])
-    height_in, height_out = transformer._height_kinds
+    height_in, height_out = operation.height_kinds
     names = [str(each) for each in Status]
     return as_json(
         {
-            "summary": summary_dict(job.finish()),
-            "route": _route(transformer, options),
+            "summary": summary_dict(summary),
+            "route": _route(operation, options),
             "lines": np.concatenate([moved.points.lines for moved in blocks]),
             **_texts(blocks, source, layout),
             "points": given,
             "given": _columns(system, height_in, list(given), dms=False),
             "result": _columns(job.target, height_out, result, dms=options.dms),
             "status": [names[code] for code in status.tolist()],
-            "accuracy": {names[code]: _accuracy(transformer, Status(code)) for code in np.unique(status).tolist()},
-            "bad": [
-                bad_row_dict(row) for row in sorted([*source.bad_rows, *(r for m in blocks for r in m.parsed.bad)])
-            ],
+            "accuracy": {names[code]: _accuracy(operation, Status(code)) for code in np.unique(status).tolist()},
+            "bad": [bad_row_dict(row) for row in sorted(job.rejects.rows)],
             "map": atlas.points(system, options.region, *given),
         }
     )
 
 
-def _move(job: Job, source: "Source", layout: "Layout", transformer: Transformer, limits: Limits) -> list["Moved"]:
-    from egsa87.formats.lists.moved import move_block
-    from egsa87.formats.lists.rows import commented_notice, parse_block
-
-    done: list[Moved] = []
-    rows = 0
-    with closing(source.blocks(layout.width)) as blocks:
-        for block in blocks:
-            parsed = parse_block(block, layout)
-            rows += int(parsed.is_data.sum())
-            if rows > limits.table_rows:
-                raise too_large(f"{job.name} is over the limit of {limits.table_rows:,} rows for a table")
-            moved = move_block(parsed, layout, transformer, every_cause=True)
-            for with_heights in np.unique(moved.has_height).tolist():
-                job.count(transformer, moved.status[moved.has_height == with_heights], with_heights=with_heights)
-            done.append(moved)
-    for notice in commented_notice([line for moved in done for line in moved.parsed.commented_points]):
-        job.notice(*notice)
-    return done
-
-
-def _given(moved: "Moved") -> Floats:
-    x, y, z = moved.parsed.positions[0]
-    return np.column_stack([x, y, np.full(x.size, np.nan) if z is None else z])[moved.indexes]
-
-
-def _texts(blocks: list["Moved"], source: "Source", layout: "Layout") -> dict[str, Any]:
+def _texts(blocks: list["MovedBlock"], source: "Source", layout: "Layout") -> dict[str, Any]:
     """The identifiers, and the columns that are only carried along."""
     from egsa87.formats.lists.rows import other_columns
 
@@ -133,12 +104,12 @@ def _columns(system: System, height_kind: str, values: list[Floats], *, dms: boo
     return [{"axis": axis, "cells": printed(numbers, decimals)} for axis, numbers, decimals in axes]
 
 
-def _accuracy(transformer: Transformer, status: Status) -> float:
+def _accuracy(operation: Operation, status: Status) -> float:
     """A point that an earlier conversion marked as approximate stays so, whatever the method now."""
-    return max(describe_method(transformer, {status})[1], 1.0 if status is Status.APPROXIMATE else 0.0)
+    return max(describe_method(operation, {status})[1], 1.0 if status is Status.APPROXIMATE else 0.0)
 
 
-def _route(transformer: Transformer, options: Options) -> dict[str, str | None]:
+def _route(operation: Operation, options: Options) -> dict[str, str | None]:
     """What the page sends back to ask for a point's steps."""
-    chosen = {name: getattr(transformer, name) for name in ("method", "region", "heights")}
-    return {"from": transformer.source, "to": transformer.target, "repair": options.repair, **chosen}
+    chosen = {name: getattr(operation, name) for name in ("method", "region", "heights")}
+    return {"from": operation.source, "to": operation.target, "repair": options.repair, **chosen}

@@ -4,11 +4,11 @@ from pydantic import ValidationError
 
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.explain import explain
+from egsa87.model.operation import Operation
 from egsa87.model.scale import PointScale, point_scale
-from egsa87.model.transformer import Transformer
 from egsa87.web.schemas import ExplainRequest, invalid
 from egsa87.web.tasks.answers import as_json
-from egsa87.web.tasks.points import transformer_for
+from egsa87.web.tasks.points import operation_for
 
 
 def explain_point(body: bytes) -> bytes:
@@ -16,12 +16,12 @@ def explain_point(body: bytes) -> bytes:
         request = ExplainRequest.model_validate_json(body)
     except ValidationError as error:
         raise invalid(error) from None
-    transformer = transformer_for(request)
+    operation = operation_for(request)
     x, y, z = (*request.point, None)[:3]
     assert x is not None and y is not None
     # A row with no height is taken at 0 m, as in the table.
-    steps = explain(transformer, x, y, 0.0 if z is None and request.heights == "orthometric" else z)
-    scale = _scale(transformer, x, y, z)
+    steps = explain(operation, x, y, 0.0 if z is None and request.heights == "orthometric" else z)
+    scale = _scale(operation, x, y, z)
     printed = {
         "factor": f"{scale.scale:.8f}",
         "ppm": f"{scale.ppm:+.1f}",
@@ -32,12 +32,12 @@ def explain_point(body: bytes) -> bytes:
     return as_json({"steps": [step._asdict() for step in steps], "zone": scale.zone, "scale": printed})
 
 
-def _scale(transformer: Transformer, x: float, y: float, z: float | None) -> PointScale:
+def _scale(operation: Operation, x: float, y: float, z: float | None) -> PointScale:
     """On the target's map if it is one, else on the source's, else on that of ΕΓΣΑ87."""
-    source, target = transformer._systems
+    source, target = operation.systems
     if target.form != "plane":
         own = source if source.form == "plane" else "egsa87"
-        transformer = Transformer(source, own, "helmert", transformer.region)
-    found = transformer.transform(x, y, z or 0.0)
+        operation = Operation(source, own, "helmert", operation.region)
+    found = operation.transform(x, y, z or 0.0)
     height = None if z is None else found.z
-    return point_scale(found.x, found.y, height, system=transformer._systems[1], region=transformer.region)
+    return point_scale(found.x, found.y, height, system=operation.systems[1], region=operation.region)

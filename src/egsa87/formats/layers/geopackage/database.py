@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
-from egsa87.formats.layers.labels import declared_crs
-from egsa87.formats.layers.layer import damaged, refuse_many_layers
+from egsa87.formats.layers.layer import refuse_many_layers
 
 _CATALOGUE = ("gpkg_contents", "gpkg_spatial_ref_sys", "gpkg_geometry_columns")
 
@@ -93,6 +93,6 @@ def crs_of(db: sqlite3.Connection, srs_id: int) -> str | None:
     for column in ("definition", "definition_12_063"):
         text = str(row.get(column) or "")
         if "[" in text:
-            return declared_crs(text)
+            return text
     authority = str(row.get("organization", "NONE"))
-    return None if authority.upper() == "NONE" else declared_crs(f"{authority}:{row.get('organization_coordsys_id')}")
+    return None if authority.upper() == "NONE" else f"{authority}:{row.get('organization_coordsys_id')}"

@@ -5,21 +5,26 @@ import sqlite3
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
+from egsa87.crs.wkt import as_wkt
 from egsa87.errors import InputError
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.edges import straightened
+from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.geopackage import database
 from egsa87.formats.layers.geopackage.database import Entry, quoted
-from egsa87.formats.layers.labels import epsg_code, wkt1
-from egsa87.formats.layers.layer import BATCH, listed
-from egsa87.formats.layers.moving import LayerMover
+from egsa87.formats.layers.labels import epsg_code
+from egsa87.formats.layers.layer import BATCH, counter, describe
 from egsa87.formats.layers.packed import Packed, Unusual
-from egsa87.formats.layers.reader import counter, describe
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
+from egsa87.formats.mover import Items, mark_name, marks_of
+from egsa87.model.status import FIRST_FAILURE
+from egsa87.wording import listed
 
 _NEWEST_VERSION = 10300
 """GDAL 3.6 warns of anything later. Version 1.4 adds nothing that a reader of 1.3 trips on."""
@@ -37,8 +42,7 @@ def edit(job: Job, scratch: Path) -> bool:
         tables = [entry for entry in entries if entry.is_table]
         if not tables:
             raise InputError(f"{job.name} has no layer with geometries", code="empty")
-        counts = {t.name: db.execute(f"SELECT count(*) FROM {quoted(t.name)}").fetchone()[0] for t in tables}
-        advance = counter(job, sum(counts.values()))
+        advance = counter(job, sum(_counts(db, tables).values()))
         db.execute("BEGIN")
         with _triggers_off(db):
             new_ids = {table.srs_id: _move_table(job, db, table, advance) for table in tables}
@@ -50,8 +54,12 @@ def edit(job: Job, scratch: Path) -> bool:
         db.execute("COMMIT")
         if unmoved := database.rasters(db):
             job.notice("not-moved", f"tiles are copied with their own CRS, not converted: {listed(unmoved)}")
-    describe(job, counts.items())
+        describe(job, _counts(db, tables).items())
     return True
+
+
+def _counts(db: sqlite3.Connection, tables: list[Entry]) -> dict[str, int]:
+    return {table.name: db.execute(f"SELECT count(*) FROM {quoted(table.name)}").fetchone()[0] for table in tables}
 
 
 @contextmanager
@@ -67,18 +75,25 @@ def _triggers_off(db: sqlite3.Connection) -> Iterator[None]:
 
 def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callable[[int], None]) -> int:
     """Returns the table's new srs_id."""
-    mover = LayerMover(job, database.crs_of(db, entry.srs_id), f"layer {entry.name}")
+    mover = GeometryMover(job, Evidence(crs=database.crs_of(db, entry.srs_id)), f"layer {entry.name}")
     table, column = quoted(entry.name), f"{quoted(entry.name)}.{quoted(entry.column)}"
     key = f"{table}.{quoted(database.key_of(db, entry.name) or '_rowid_')}"
+    marked = mark_name(name for (name,) in db.execute("SELECT name FROM pragma_table_info(?)", [entry.name]))
+    mark = f"{table}.{quoted(marked)}" if marked else "NULL"
     index = _emptied_index(db, entry)
     extent: Envelope | None = None
     last: float = -math.inf
     while rows := db.execute(
-        f"SELECT {key}, {column} FROM {table} WHERE {key} > ? ORDER BY 1 LIMIT {BATCH}", [last]
+        f"SELECT {key}, {column}, {mark} FROM {table} WHERE {key} > ? ORDER BY 1 LIMIT {BATCH}", [last]
     ).fetchall():
         last = rows[-1][0]
         advance(len(rows))
-        ids, geometries = _moved(mover, [row for row in rows if row[1] is not None])
+        ids, geometries, rejected = _moved(mover, [row for row in rows if row[1] is not None], marked is not None)
+        if rejected:
+            db.executemany(f"DELETE FROM {table} WHERE {key} = ?", zip(rejected))
+            if database.is_table(db, "gpkg_ogr_contents"):
+                fewer = "UPDATE gpkg_ogr_contents SET feature_count = feature_count - ? WHERE table_name = ?"
+                db.execute(fewer + " COLLATE NOCASE", [len(rejected), entry.name])
         if not ids:
             continue
         srs_id = _register(job, db, mover.target_crs)
@@ -94,9 +109,16 @@ def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callabl
     return srs_id
 
 
-def _moved(mover: LayerMover, rows: list[tuple[int, object]]) -> tuple[list[int], list[bytes]]:
-    ids = [id for id, _ in rows]
-    return ids, list(filter(None, mover.move_wkb([_wkb(blob) for _, blob in rows], lambda i: f"feature {ids[i]}")))
+def _moved(
+    mover: GeometryMover, rows: list[tuple[int, object, object]], marked: bool
+) -> tuple[list[int], list[bytes], list[int]]:
+    """The ids and geometries of the good rows, and the ids of the others."""
+    ids = np.array([row[0] for row in rows], np.int64)
+    marks = marks_of(row[2] for row in rows) if marked else None
+    items = Items(len(rows), lambda index: mover.feature(int(ids[index])), marks)
+    geometries, status = mover.move_wkb([_wkb(row[1]) for row in rows], items)
+    good = status < FIRST_FAILURE
+    return ids[good].tolist(), list(filter(None, compress(geometries, good))), ids[~good].tolist()
 
 
 def _wkb(blob: object) -> bytes:
@@ -153,7 +175,7 @@ def _emptied_index(db: sqlite3.Connection, entry: Entry) -> str | None:
 
 def _register(job: Job, db: sqlite3.Connection, crs: str) -> int:
     """The srs_id of a CRS, which is added if the file does not have it."""
-    code, definition = epsg_code(job, crs), wkt1(crs)
+    code, definition = epsg_code(job, crs), as_wkt(crs)
     for srs_id, authority, its_code, its_definition in db.execute(
         "SELECT srs_id, upper(organization), organization_coordsys_id, definition FROM gpkg_spatial_ref_sys"
     ).fetchall():

@@ -8,11 +8,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from egsa87.files.scratch import new_folder
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.geopackage import database
 from egsa87.formats.layers.geopackage.database import quoted
-from egsa87.formats.layers.layer import Layer, listed, new_folder
+from egsa87.formats.layers.layer import Layer
+from egsa87.wording import listed
 
 _VERSION = "1.2"
 """GDAL 3.6 warns of 1.4, which newer versions write by default."""
@@ -30,7 +33,8 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     if left_out:
         job.notice("left-out", f"views and tiles are kept only in a whole copy as .gpkg: {listed(left_out)}")
     layers = gdal.read(job, path, "GPKG", ids=with_ids) if len(left_out) < len(names) else []
-    return [gdal.checked_text(job, replace(layer, crs=systems.get(layer.name.casefold()))) for layer in layers]
+    layers = [replace(layer, evidence=Evidence(crs=systems.get(layer.name.casefold()))) for layer in layers]
+    return [gdal.checked_text(job, layer) for layer in layers]
 
 
 def _has_own_ids(db: sqlite3.Connection, table: str) -> bool:

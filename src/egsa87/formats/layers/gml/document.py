@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from egsa87.crs.wkt import declared_crs
 from egsa87.errors import InputError
+from egsa87.files.side_files import first_beside
 from egsa87.formats.job import Job
 from egsa87.formats.layers import markup
-from egsa87.formats.layers.labels import declared_crs
-from egsa87.formats.layers.layer import listed
 from egsa87.formats.layers.markup import Element
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import listed
 
 NAMESPACE = "http://www.opengis.net/gml"
 BOXES = {"Envelope", "Box"}
@@ -32,6 +33,7 @@ CURVED = {
     *("CubicSpline", "BSpline", "Bezier", "Clothoid", "OffsetCurve", "RectifiedGrid"),
 }
 POSITIONS = {"coordinates", "pos", "posList", "coord", "lowerCorner", "upperCorner"}
+_MEMBERS = ("featureMember", "featureMembers", "member", "cityObjectMember")
 USUAL_MARKS = {"cs": ",", "ts": " ", "decimal": "."}
 """The attributes of <coordinates> that say what stands within a position, between positions, and before decimals."""
 
@@ -45,14 +47,19 @@ def is_bounds(element: Element) -> bool:
     return element.name == "boundedBy"
 
 
+def is_feature(element: Element) -> bool:
+    """A member of a collection, unless it is a collection itself."""
+    return bool(element.parent and element.parent.name in _MEMBERS and not element.name.endswith("Collection"))
+
+
 def batches(job: Job, *, comments: bool = True) -> Iterator[markup.Batch]:
     whole = STRAIGHT | BOXES
-    return markup.read(job, job.input, lambda element: is_bounds(element) or is_gml(element, whole), comments=comments)
+    return markup.read(job, job.input, lambda e: is_bounds(e) or is_gml(e, whole) or is_feature(e), comments=comments)
 
 
 def schema_beside(job: Job) -> Path | None:
     """Only the .xsd of the same name is used, wherever the document says that its schema is."""
-    return next((path for path in map(job.input.with_suffix, (".xsd", ".XSD")) if path.is_file()), None)
+    return first_beside(job.input, ".xsd")
 
 
 @dataclass

@@ -7,14 +7,15 @@ from urllib.parse import quote
 
 import numpy as np
 
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import markup
+from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.gml import document
 from egsa87.formats.layers.gml.document import BOXES, POSITIONS, STRAIGHT, is_gml
 from egsa87.formats.layers.labels import crs_name, epsg_code, north_first
+from egsa87.formats.layers.layer import describe
 from egsa87.formats.layers.markup import Element
-from egsa87.formats.layers.moving import LayerMover
-from egsa87.formats.layers.reader import describe
 from egsa87.geodesy.numeric import Floats
 
 _LABELLED = STRAIGHT | BOXES
@@ -29,7 +30,7 @@ def edit(job: Job, scratch: Path) -> bool:
     if survey.curved:
         job.notice("rewritten", "GML with arcs is written anew as simple features, without its application schema")
         return False
-    mover = LayerMover(job, crs, any_axis_order=True)
+    mover = GeometryMover(job, Evidence(crs=crs, y_first=None))
     opening: markup.Batch | None = None  # holds the collection's bounds, and so is written last
     with (scratch / "rest").open("w", encoding="utf-8", newline="") as rest:
         for batch in document.batches(job):
@@ -45,7 +46,7 @@ def edit(job: Job, scratch: Path) -> bool:
     with markup.create(job.output) as file, (scratch / "rest").open(encoding="utf-8", newline="") as rest:
         opening.write(file)
         shutil.copyfileobj(rest, file)
-    describe(job, [(job.input.stem, survey.geometries)])
+    describe(job, [(job.input.stem, survey.geometries - job.rejects.count)])
     return True
 
 
@@ -60,7 +61,7 @@ def _copy_schema(job: Job, schema: Path, root: Element, crs: str) -> None:
             root.attributes[name] = plain.replace(f" {schema.name}", f" {quote(copy.name)}")
 
 
-def _move(job: Job, mover: LayerMover, elements: list[Element]) -> None:
+def _move(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
     """A box does not move with its corners, so bounds are left out; they are optional."""
     for element in elements:
         element.dropped = document.is_bounds(element) and any(child.name in BOXES for child in element.children)
@@ -68,7 +69,7 @@ def _move(job: Job, mover: LayerMover, elements: list[Element]) -> None:
     runs = [document.positions(job, element) for element in holders]
     if mover.densifies:
         runs = [_densified(job, mover, element, run) for element, run in zip(holders, runs, strict=True)]
-    moved = mover.move_runs(runs, lambda index: f"line {holders[index].line}")
+    moved = markup.move(mover, runs, list(map(_feature_of, holders)))
     name, axes = _spelling(job, mover.target_crs)
     for element, run in zip(holders, moved, strict=True):
         _set(element, run[:, axes])
@@ -81,9 +82,25 @@ def _move(job: Job, mover: LayerMover, elements: list[Element]) -> None:
                 element.attributes.pop(stale, None)
 
 
-def _renew_bounds(job: Job, mover: LayerMover, elements: list[Element]) -> None:
+def _feature_of(holder: Element) -> Element:
+    """What is left out with a bad position: its feature, or in a document with no members its geometry."""
+    above = list(holder.lineage())
+    return (
+        next((e for e in above if document.is_feature(e)), None)
+        or [holder, *(e for e in above if is_gml(e, STRAIGHT))][-1]
+    )
+
+
+def _renew_bounds(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
     """Put back the collection's own bounds: beside a schema, GDAL takes the CRS from them."""
-    bounds = next((element for element in elements if element.dropped and element.parent is elements[0]), None)
+    bounds = next(
+        (
+            element
+            for element in elements
+            if document.is_bounds(element) and element.dropped and element.parent is elements[0]
+        ),
+        None,
+    )
     if bounds is None or mover.bounds is None:
         return
     box = next(child for child in bounds.children if child.name in BOXES)
@@ -97,7 +114,7 @@ def _renew_bounds(job: Job, mover: LayerMover, elements: list[Element]) -> None:
         bounds.dropped = False
 
 
-def _densified(job: Job, mover: LayerMover, element: Element, run: Floats) -> Floats:
+def _densified(job: Job, mover: GeometryMover, element: Element, run: Floats) -> Floats:
     within = element.parent.name if element.parent else ""
     if within in ("LineString", "LinearRing", "LineStringSegment") and element.name in ("pos", "coord"):
         job.notice("not-densified", "lines written as one element a vertex are not split; write another format")

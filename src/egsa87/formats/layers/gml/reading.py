@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from egsa87.files.scratch import new_folder
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import gdal, markup
 from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.gml import document
-from egsa87.formats.layers.layer import GEOMETRY, Layer, new_folder, stored, with_geometries
+from egsa87.formats.layers.layer import GEOMETRY, Layer, stored, with_geometries
 from egsa87.formats.layers.markup import Element
 from egsa87.formats.layers.shapes import Kind, from_wkb, to_wkb, type_of
 
@@ -33,7 +35,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     layers = gdal.read(job, folder / "in.gml", "GML", DOWNLOAD_SCHEMA="NO", SWAP_COORDINATES="NO", REGISTRY="none")
     if not survey.curved:
         layers = [layer.mapped(_in_simple_types) if layer.spatial else layer for layer in layers]
-    layers = [stored(replace(layer, crs=crs, any_axis_order=True), scratch) for layer in layers]
+    layers = [stored(replace(layer, evidence=Evidence(crs=crs, y_first=None)), scratch) for layer in layers]
     found = sum(
         len(batch) - batch[GEOMETRY].null_count for layer in layers if layer.spatial for batch in layer.batches()
     )

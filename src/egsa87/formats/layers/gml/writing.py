@@ -13,7 +13,6 @@ from urllib.parse import quote
 import numpy as np
 import pyarrow as pa
 
-from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, markup
 from egsa87.formats.layers.edges import straightened
@@ -68,11 +67,6 @@ _SCHEMA = f"""<xs:schema targetNamespace="http://ogr.maptools.org/" xmlns:xs="ht
 
 def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     systems = {str(layer.crs) for layer in layers if layer.spatial and layer.count}
-    if len(systems) > 1:
-        raise InputError(
-            f"{job.name}: some layers are on Kastellorizo and some are not; write .gpkg, or choose with --layer",
-            code="two-regions",
-        )
     names = columns.legal_names((layer.name for layer in layers), markup.element_name, ["FeatureCollection"])
     layers = [_fitted(job, layer, name) for layer, name in zip(layers, names, strict=True)]
     schema = job.output.with_suffix(".xsd")

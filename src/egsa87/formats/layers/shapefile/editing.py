@@ -3,22 +3,25 @@
 import shutil
 import struct
 from collections.abc import Callable
-from itertools import accumulate
+from itertools import accumulate, compress
 from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from egsa87.errors import InputError
 from egsa87.files import archive
+from egsa87.files.scratch import new_folder
 from egsa87.formats.job import Job
-from egsa87.formats.layers.layer import listed, new_folder
-from egsa87.formats.layers.moving import LayerMover
-from egsa87.formats.layers.reader import counter, describe
-from egsa87.formats.layers.shapefile import dbf, shp
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.layers.layer import counter, describe
+from egsa87.formats.layers.shapefile import dbf, dbf_rows, shp
 from egsa87.formats.layers.shapefile.parts import INDEXES, OLD_DESCRIPTIONS, Parts, find
 from egsa87.formats.layers.shapefile.shp import Record
+from egsa87.formats.mover import Items
 from egsa87.formats.prj import write_prj
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.status import FIRST_FAILURE
+from egsa87.wording import listed
 
 _COPIED = (".dbf", ".cpg", ".qml", ".sld")
 _LONGEST_FILE = 2**32
@@ -32,10 +35,13 @@ def edit(job: Job, scratch: Path) -> bool:
     counts = [shp.count(parts) for parts in shapefiles]
     advance = counter(job, sum(counts))
     members: archive.Members = {}
+    written = []
     for parts, count in zip(shapefiles, counts, strict=True):
         dbf.check(parts, count)
         path = new_folder(scratch) / "out.shp" if zipped else job.output
+        before = job.rejects.count
         _copy(job, parts, path, advance)
+        written.append((parts.name, count - (job.rejects.count - before)))
         stem = parts.stem if job.input.suffix.lower() == ".zip" else job.output.stem.removesuffix(".shp")
         members |= {PurePosixPath(stem + file.suffix): file for file in sorted(path.parent.iterdir())}
     if zipped:
@@ -43,16 +49,18 @@ def edit(job: Job, scratch: Path) -> bool:
     if others:
         code, fate = ("not-moved", "copied as they are") if zipped else ("left-out", "left out")
         job.notice(code, f"the other files in the zip are {fate}: {listed(map(str, others))}")
-    describe(job, zip((parts.name for parts in shapefiles), counts, strict=True))
+    describe(job, written)
     return True
 
 
 def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) -> None:
-    mover = LayerMover(job, parts.crs(job), "" if parts.where == job.name else f"layer {parts.name}")
-    _write_shapes(parts, mover, path, advance)
+    mover = GeometryMover(job, parts.evidence, "" if parts.where == job.name else f"layer {parts.name}")
+    rejected = _write_shapes(parts, mover, path, advance)
     write_prj(path, mover.target_crs)
     for ending in parts.files.keys() & _COPIED:
         shutil.copyfile(parts.files[ending], path.with_suffix(ending))
+    if rejected:
+        dbf_rows.copy_without(parts.files[".dbf"], path.with_suffix(".dbf"), rejected)
     encoding = dbf.encoding(job, parts)
     if encoding.codec and not encoding.in_cpg:
         path.with_suffix(".cpg").write_text(encoding.cpg, encoding="ascii")
@@ -60,7 +68,9 @@ def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) ->
         job.notice("left-out", f"{listed(stale)} would describe the old coordinates, and is left out")
 
 
-def _write_shapes(parts: Parts, mover: LayerMover, path: Path, advance: Callable[[int], None]) -> None:
+def _write_shapes(parts: Parts, mover: GeometryMover, path: Path, advance: Callable[[int], None]) -> set[int]:
+    """Returns the indexes of the shapes that are left out."""
+    rejected: set[int] = set()
     head = bytearray(shp.header(parts, ".shp"))
     heights: list[float] = []
     number, offset = 0, shp.HEADER_BYTES
@@ -68,7 +78,10 @@ def _write_shapes(parts: Parts, mover: LayerMover, path: Path, advance: Callable
         main.write(head)
         index.write(head)
         for batch in shp.batches(parts):
-            records, z = _moved(mover, batch, number + 1)
+            first = number + len(rejected)
+            items = Items(len(batch), mover.numbered(first + 1), dbf_rows.marks(parts.files[".dbf"], first, len(batch)))
+            records, z, failed = _moved(mover, batch, items)
+            rejected.update(first + index for index in failed)
             if len(z):
                 heights = [min([z.min(), *heights]), max([z.max(), *heights])]
             for record in records:
@@ -84,21 +97,23 @@ def _write_shapes(parts: Parts, mover: LayerMover, path: Path, advance: Callable
             struct.pack_into(">I", head, 24, file.tell() // 2)
             file.seek(0)
             file.write(head)
+    return rejected
 
 
-def _moved(mover: LayerMover, records: list[Record], first: int) -> tuple[list[Record], Floats]:
-    """The moved records, and all of their heights."""
+def _moved(mover: GeometryMover, records: list[Record], items: Items) -> tuple[list[Record], Floats, list[int]]:
+    """The moved records, all of their heights, and the indexes of those that are left out."""
     if mover.densifies:
         records = [_densified(mover, record) if record.type in shp.WITH_EDGES else record for record in records]
-    sizes = [(number, size) for number, record in enumerate(records, first) for size in record.part_sizes()]
+    sizes = [(number, size) for number, record in enumerate(records) for size in record.part_sizes()]
     vertices = np.concatenate([record.vertices for record in records])
-    moved = mover.move(vertices, [size for _, size in sizes], lambda index: f"feature {sizes[index][0]}")
+    moved, status = mover.move(vertices, [size for _, size in sizes], [index for index, _ in sizes], items)
     ends = accumulate(len(record.vertices) for record in records)
     records = [Record(r.type, moved[end - len(r.vertices) : end], *r[2:]) for r, end in zip(records, ends, strict=True)]
-    return records, moved[~np.isnan(moved[:, 2]), 2]
+    good = status < FIRST_FAILURE
+    return list(compress(records, good)), moved[~np.isnan(moved[:, 2]), 2], np.flatnonzero(~good).tolist()
 
 
-def _densified(mover: LayerMover, record: Record) -> Record:
+def _densified(mover: GeometryMover, record: Record) -> Record:
     vertices = record.vertices
     measured = len(record.measures) >= 16 + 8 * len(vertices) > 16
     if measured:

@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 from egsa87.errors import InputError
 from egsa87.files import archive
 from egsa87.files.side_files import SHAPEFILE_DESCRIPTIONS, SHAPEFILE_INDEXES, SHAPEFILE_PARTS, first_beside
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
@@ -27,9 +28,10 @@ class Parts:
     def name(self) -> str:
         return PurePosixPath(self.stem).name
 
-    def crs(self, job: Job) -> str | None:
+    @property
+    def evidence(self) -> Evidence:
         prj = self.files.get(".prj")
-        return read_prj(job, prj, f"{self.where}: {self.name}.prj") if prj else None
+        return Evidence(prj=read_prj(prj, f"{self.stem}.prj") if prj else None)
 
 
 def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:

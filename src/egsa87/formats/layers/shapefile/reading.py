@@ -3,11 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from egsa87.files.scratch import new_folder
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
-from egsa87.formats.layers.layer import Layer, listed, new_folder
+from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.shapefile import dbf, shp
 from egsa87.formats.layers.shapefile.parts import Parts, find
+from egsa87.wording import listed
 
 
 def read(job: Job, scratch: Path) -> list[Layer]:
@@ -27,4 +29,4 @@ def _layer(job: Job, parts: Parts, name: str, folder: Path) -> Layer:
     encoding = dbf.encoding(job, parts)
     options = {"ENCODING": encoding.iconv} if encoding.codec else {}
     (layer,) = gdal.read(job, folder / "in.shp", "ESRI Shapefile", **options)
-    return gdal.checked_text(job, replace(layer, name=name, crs=parts.crs(job), metadata={}), encoding.iconv)
+    return gdal.checked_text(job, replace(layer, name=name, evidence=parts.evidence, metadata={}), encoding.iconv)

@@ -7,7 +7,8 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from egsa87.formats.layers.layer import BATCH, damaged
+from egsa87.files.refusals import damaged
+from egsa87.formats.layers.layer import BATCH
 from egsa87.formats.layers.shapefile.parts import Parts
 from egsa87.geodesy.numeric import Floats
 

@@ -11,11 +11,13 @@ import pyarrow as pa
 
 from egsa87.errors import InputError
 from egsa87.files import archive
+from egsa87.files.scratch import new_folder
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
-from egsa87.formats.layers.layer import GEOMETRY, Layer, listed, new_folder, stored, with_geometries
+from egsa87.formats.layers.layer import GEOMETRY, Layer, stored, with_geometries
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.prj import write_prj
+from egsa87.wording import listed
 
 _FAMILIES = {Kind.Point: "points", Kind.LineString: "lines", Kind.Polygon: "polygons"}
 _NAME_BYTES, _TEXT_BYTES = 10, 254

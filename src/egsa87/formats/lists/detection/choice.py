@@ -117,7 +117,7 @@ def the_position(clues: Clues, found: list[Candidate], target: System | None) ->
     def converted(system: System | None) -> bool:
         if not (system and target) or system.form != target.form:
             return False
-        return system.on_htrs07 == target.on_htrs07 or bool(target.wkt and system.form == "plane")
+        return system.datum is target.datum or bool(target.wkt and system.form == "plane")
 
     for wanted in (  # each preference narrows the choice, unless it would leave nothing
         lambda c: c.system in clues.systems,

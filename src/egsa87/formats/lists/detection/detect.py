@@ -13,7 +13,6 @@ from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.lists.detection.positions import Candidate, columns_of
 from egsa87.formats.lists.detection.preamble import usual_width
 from egsa87.formats.lists.layout import Layout, Position, SplitGuard
-from egsa87.formats.lists.stated import with_stated
 from egsa87.formats.lists.tables.cells import SPACES, Row
 from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.formats.lists.tables.sources import Source
@@ -32,16 +31,16 @@ class _Side(NamedTuple):
     named: System | None
 
     @property
-    def on_htrs07(self) -> bool:
+    def satellite(self) -> bool:
         system = self.named or self.candidate.system
-        return system is not None and system.on_htrs07
+        return system is not None and system.satellite
 
 
 def detect_layout(source: Source, options: Options, system: System | None, target: System | None = None) -> Layout:
     """`system` is the one that the user named. Of two positions in a row, the one in `target` is passed over."""
     clues, found = _survey(source, options, [system])
     chosen = choice.the_position(clues, found, target)
-    layout = with_stated(source, _layout(source, clues, options, [_Side(chosen, system)], found))
+    layout = _layout(source, clues, options, [_Side(chosen, system)], found)
     others = [c for c in _believable(clues, found) if c is not chosen and not clues.label(c).aside]
     if not others:
         return layout
@@ -54,7 +53,7 @@ def detect_side(source: Source, options: Options, system: System | None) -> Layo
     clues, found = _survey(source, options, [system])
     unknown = None if any(c.system for c in found) else next(iter(found), positions.unknown_position(clues.rows))
     chosen = unknown or choice.the_position(clues, found, None)
-    return with_stated(source, _layout(source, clues, options, [_Side(chosen, system)], found))
+    return _layout(source, clues, options, [_Side(chosen, system)], found)
 
 
 def detect_pairs(source: Source, options: Options, systems: Sequence[System | None], local: Sequence[bool]) -> Layout:
@@ -161,10 +160,10 @@ def _positions(
     local = [c for c in found if c.named and not c.system and positions.is_numeric(clues.rows, c.first[0])]
     made: dict[int, Position] = {}
     notices: list[Message] = []
-    for index, side in sorted(enumerate(sides), key=lambda item: not item[1].on_htrs07):
+    for index, side in sorted(enumerate(sides), key=lambda item: not item[1].satellite):
         z = side.candidate.third
         if z is None:
-            sea_level = options.heights in ("orthometric", "keep") and not side.on_htrs07
+            sea_level = options.heights in ("orthometric", "keep") and not side.satellite
             others = [other for other in rivals + local if other.first != side.candidate.first]
             z, said = roles.find_height(clues, side.candidate, others, taken, sea_level=sea_level)
             notices += said

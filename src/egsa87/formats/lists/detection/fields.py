@@ -8,22 +8,21 @@ from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import Y_ROLES, fold
 from egsa87.formats.lists.detection.positions import Candidate, values_of
 from egsa87.formats.lists.layout import Field, Position, bare_angle, has_minutes
-from egsa87.formats.lists.stated import EGSA87_WORDS, OTHER_DATUM_WORDS
 from egsa87.formats.lists.tables.numbers import is_whole
 from egsa87.formats.options import Options
 from egsa87.model.recognise import axis_order
 from egsa87.model.status import Message
-from egsa87.model.systems import SYSTEMS, System, get_system
+from egsa87.model.systems import System
 
 
 def make_position(
     clues: Clues, candidate: Candidate, z: int | None, named: System | None, options: Options, *, typed: bool
 ) -> tuple[Position, list[Message]]:
     """`named` is the system that the user gave. `typed` says that the source has cells that are numbers, not text."""
-    system, told_by, notices = (named, "option", []) if named else _system_by_header(clues, candidate)
+    system, told_by = (named, "option") if named else (candidate.system, "numbers")
     swapped = _is_swapped(clues, candidate)
     x, y = (candidate.second, candidate.first) if swapped else (candidate.first, candidate.second)
-    notices += _contradictions(clues, candidate, x[0], y[0])
+    notices = _contradictions(clues, candidate, x[0], y[0])
     _refuse_other_units(clues, [x[0], y[0]] if z is None else [x[0], y[0], z])
     if typed:
         forms = decimal_marks.typed_forms(system)
@@ -88,32 +87,6 @@ def _contradictions(clues: Clues, candidate: Candidate, x: int, y: int) -> list[
     who = "--columns" if clues.outright else "the header"
     said = " and ".join(f"{clues.names[c]!r} holds {axis}" for c, axis in zip((x, y), system.axes, strict=False))
     return [Message("header-contradicted", f"{who} contradicts the numbers, which are followed: {said}")]
-
-
-def _system_by_header(clues: Clues, candidate: Candidate) -> tuple[System | None, str, list[Message]]:
-    """Degrees on ΕΓΣΑ87 look like degrees on HTRS07, and UTM like ΕΓΣΑ87; a header may know better."""
-    system = candidate.system
-    name, other = (clues.names[columns[0]] for columns in (candidate.first, candidate.second))
-    words = fold(f"{name} {other}")
-    if system is None:
-        return None, "numbers", []
-    said = system
-    if code := re.search(r"EPSG[ :_]?([0-9]{4,5})", words):
-        said = get_system(f"EPSG:{code[1]}")
-    elif EGSA87_WORDS.search(words) or (candidate.named and clues.label(candidate).qualifier == "87"):
-        said = SYSTEMS[{"geographic": "egsa87-geo", "geocentric": "egsa87-xyz", "plane": "egsa87"}[system.form]]
-    elif "WGS" in words and system.form == "geographic":
-        said = SYSTEMS["wgs84"]
-    foreign = OTHER_DATUM_WORDS.search(words) or (re.search("WGS|[EH]TRS|TM07", words) and not said.on_htrs07)
-    if foreign or said.form != system.form or (said is not system and system.name == "tm07" and not said.wkt):
-        raise InputError(
-            f"{clues.name}: the numbers look like {system.name}, but the header says {name!r}. Name the system "
-            "with --from; Hatt, TM3 and ED50 need transformations of their own",
-            code="header-system",
-        )
-    if said is system:
-        return system, "header" if EGSA87_WORDS.search(words) else "numbers", []
-    return said, "header", [Message("system-from-header", f"the header {name!r} is taken to mean {said.name}")]
 
 
 def _packed_notices(clues: Clues, x: int, cells: list[str]) -> list[Message]:

@@ -10,10 +10,10 @@ from egsa87.formats.lists.detection.headers import CODE_RANK, Label
 from egsa87.formats.lists.detection.positions import Candidate, has_fractions, is_numeric, values_of
 from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import is_whole
+from egsa87.formats.mover import STATUS_NAMES
 from egsa87.model import parameters
-from egsa87.model.status import FIRST_FAILURE, Message, Status
+from egsa87.model.status import Message
 
-STATUS_NAMES = [str(Status(code)) for code in range(FIRST_FAILURE)]
 _FROM_ELLIPSOID_TO_SEA = ("ellipsoidal", "", "elevation", "orthometric")
 
 
@@ -91,7 +91,7 @@ def _own_heights(clues: Clues, position: Candidate, others: Sequence[Candidate],
     labels, own = clues.labels, clues.label(position).qualifier
     theirs = {_after(other) for other in others}
     mine = [column for column in headed if column not in theirs or (own and labels[column].qualifier == own)]
-    if not mine and position.system and position.system.on_htrs07:  # lat, lon, E, N, h
+    if not mine and position.system and position.system.satellite:  # lat, lon, E, N, h
         local = {_after(other) for other in others if not other.system and _after(other) < position.first[0]}
         return [column for column in headed if labels[column].height in ("ellipsoidal", "") and column not in local]
     return mine
@@ -101,7 +101,7 @@ def _are_shared(clues: Clues, position: Candidate, others: Sequence[Candidate], 
     """Whether positions on the two datums have their heights side by side, where place does not say whose is which."""
     labels, system, own = clues.labels, position.system, clues.label(position).qualifier
     known = [other for other in others if other.system and not clues.label(other).aside]
-    if not (system and any(other.system and other.system.on_htrs07 != system.on_htrs07 for other in known)):
+    if not (system and any(other.system and other.system.satellite != system.satellite for other in known)):
         return False
     if own and any(labels[column].qualifier == own for column in headed):
         return False
@@ -111,7 +111,7 @@ def _are_shared(clues: Clues, position: Candidate, others: Sequence[Candidate], 
 
 def _by_kind(clues: Clues, position: Candidate, columns: list[int]) -> int:
     """HTRS07 goes with the ellipsoidal height, and ΕΓΣΑ87 with the one above sea level."""
-    sign = 1 if position.system and position.system.on_htrs07 else -1
+    sign = 1 if position.system and position.system.satellite else -1
 
     def rank(column: int) -> tuple[bool, int, int]:
         small_h = re.search(r"(?<![^\W_])h(?![^\W_])", clues.names[column]) is not None

@@ -76,6 +76,12 @@ class Block:
             self.cells[indexes], self.lines[indexes], self.done, None if self.text is None else self.text[indexes]
         )
 
+    def place(self, index: int) -> tuple[int, str]:
+        """A row's line, and the row as typed."""
+        if self.text is None:
+            return int(self.lines[index]), ";".join((cell or "").strip() for cell in self.cells.row(index)).rstrip(";")
+        return int(self.lines[index]), self.text[index]
+
     def rows(self) -> Iterator[Row]:
         columns = [self.clean(column).to_list() for column in range(self.cells.width)]
         texts = None if self.text is None else self.text.to_list()

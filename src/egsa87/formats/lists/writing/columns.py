@@ -7,10 +7,12 @@ import numpy as np
 import polars as pl
 
 from egsa87.errors import OptionError
+from egsa87.formats.job import Job
 from egsa87.formats.lists.layout import Layout, unique_names
-from egsa87.formats.options import Options
+from egsa87.formats.table import JSON
 from egsa87.geodesy.angles import format_dms
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.datums import EGSA87
 from egsa87.model.systems import System
 
 AXES = ("x", "y", "z")
@@ -35,7 +37,10 @@ class Precision:
     dms: bool
 
     @classmethod
-    def of(cls, system: System, options: Options) -> "Precision":
+    def of(cls, job: Job) -> "Precision":
+        system, options = job.target, job.options
+        if options.dms and job.writes is JSON:
+            raise OptionError("--dms does not go with JSON, whose x and y are numbers", code="dms")
         decimals, degrees = options.decimals, system.form == "geographic"
         if decimals is not None and decimals not in range(13):
             raise OptionError(f"decimals must be a whole number from 0 to 12, not {decimals!r}", code="decimals")
@@ -59,7 +64,7 @@ class Precision:
 def axis_names(system: System, height_kind: str) -> dict[str, str]:
     """The headers of x, y and z. Where the numbers would be recognised as another system, they name the right one."""
     suffix = ""
-    if system.form != "plane" and not system.on_htrs07:
+    if system.form != "plane" and system.datum is EGSA87:
         suffix = "_egsa87"
     elif system.form == "plane" and system.name.startswith("EPSG:"):
         suffix = "_" + system.name.replace(":", "")

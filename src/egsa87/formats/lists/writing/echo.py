@@ -6,8 +6,8 @@ import re
 import numpy as np
 import polars as pl
 
+from egsa87.formats.lists.blocks import MovedBlock
 from egsa87.formats.lists.layout import Layout
-from egsa87.formats.lists.moved import Moved
 from egsa87.formats.lists.rows import HEADER, OTHER
 from egsa87.formats.lists.tables.cells import SPACES, Dialect, split_raw
 from egsa87.formats.lists.tables.sources import Source, is_comment
@@ -33,7 +33,7 @@ class Echo:
             self._comma and dialect.separator == ","
         )
 
-    def encode(self, moved: Moved, *, keep_heights: bool) -> bytes:
+    def encode(self, moved: MovedBlock, *, keep_heights: bool) -> bytes:
         """A block's rows as they go into the file."""
         separator, newline = self._dialect.separator, self._dialect.newline
         block, kinds = moved.parsed.block, moved.parsed.kinds
@@ -65,7 +65,7 @@ class Echo:
         )
         return self._dialect.encoding.from_utf8(out.getvalue())
 
-    def _cells(self, column: Column, moved: Moved, keep_heights: bool) -> pl.Series:
+    def _cells(self, column: Column, moved: MovedBlock, keep_heights: bool) -> pl.Series:
         if column.role == "status":
             return moved.status_names()
         assert column.source is not None

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from egsa87 import InputError
-from egsa87.formats.job import Job
-from egsa87.formats.mover import Mover
+from egsa87.formats.evidence import Evidence
+from egsa87.formats.mover import Items
 from egsa87.formats.options import Options
+from egsa87.pipeline.conversion import Conversion
 
 ATHENS, ISLAND, ISLAND_IN_ZONE_24 = (
     (476_000.0, 4_200_000.0),
@@ -20,9 +21,11 @@ def move(grids, tmp_path):
     """Takes each (CRS, point) as a layer of one job, and returns the summary."""
 
     def move(*layers, **options):
-        job = Job(tmp_path / "in", tmp_path / "out", Options(**options), large=False)
+        (tmp_path / "in.fgb").touch()
+        job = Conversion(tmp_path / "in.fgb", tmp_path / "out.fgb", Options(**options))
         for crs, point in layers:
-            Mover(job, crs, point).move(*np.array([point]).T)
+            sample = np.array([(*point, np.nan)[:3]])
+            job.place(Evidence(sample, crs=crs)).move(*sample.T, Items(1))
         return job.finish()
 
     return move

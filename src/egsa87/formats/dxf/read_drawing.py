@@ -1,24 +1,29 @@
-"""A drawing to KML, GeoJSON or another GIS format, for viewing. Each CAD layer becomes a layer."""
+"""A drawing as features, for viewing in other formats. Each CAD layer becomes a layer."""
 
 from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from egsa87.errors import InputError, OptionError
+from egsa87.errors import InputError
 from egsa87.formats.dxf.document import EZDXF_FAULTS, load_model
 from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.dxf.entities import Describer
 from egsa87.formats.dxf.flatten import SAGITTA_METRES, Figure, figures
 from egsa87.formats.dxf.part import Immovable
 from egsa87.formats.dxf.site import Site, rows
-from egsa87.formats.dxf.unmoved import Unmoved, some
 from egsa87.formats.job import Job
-from egsa87.formats.layers.writer import Features, check_target, write_layers
+from egsa87.formats.layers.layer import Layer
+from egsa87.formats.layers.records import Records
+from egsa87.formats.layers.shapes import Kind, from_wkb
+from egsa87.formats.mover import Place, mark_name
+from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.model.status import Message
-
-_DEGREE_METRES = 111_000.0
+from egsa87.wording import first_few
 
 
 class _Feature(NamedTuple):
@@ -27,12 +32,10 @@ class _Feature(NamedTuple):
     attributes: dict[str, str | None]
     optional: bool = False
     """Whether it is dropped if it lies outside Greece, as the insertion point of a block in real coordinates does."""
+    is_insertion: bool = False
 
 
-def convert(job: Job) -> None:
-    check_target(job)
-    if job.options.densify is not None:
-        raise OptionError("--densify is for GIS layers, not for drawings")
+def read(job: Job, scratch: Path) -> list[Layer]:
     drawing = Drawing(job.input, job.name, job.options.encoding)
     _choose_layer(job, drawing)
     job.summary.read = f"{drawing.description}, text in {drawing.encoding}"
@@ -44,13 +47,16 @@ def convert(job: Job) -> None:
         )
     describer = Describer(drawing)
     site = Site(job, drawing, describer, keep_units=False)
-    unmoved = Unmoved(job, drawing)
-    features = _covered(_features(job, drawing, describer, site, unmoved), site, unmoved)
-    unmoved.settle("left out")
-    if not features:
+    features = _covered(_features(job, drawing, describer, site), site)
+    site.settle()
+    if job.writes and job.writes.kind == "list":
+        features = [feature for feature in features if feature.record.kind == "POINT" or feature.is_insertion]
+        job.notice("left-out", "a list gets the drawing's points and the insertion points of its blocks, and no more")
+    elif not features:
         raise InputError(f"{job.name}: there is nothing to show in its model space", code="empty")
-    write_layers(job, _layers(drawing, features, _moved(drawing, features, site), site.mover.target_crs))
-    job.notice("dxf-for-viewing", "curves become short straight lines and text becomes points; styles are not kept")
+    else:
+        job.notice("dxf-for-viewing", "curves become short straight lines and text becomes points; styles are not kept")
+    return _layers(job, drawing, site, features, scratch)
 
 
 def _layer_of(drawing: Drawing, record: Record) -> str:
@@ -63,12 +69,12 @@ def _choose_layer(job: Job, drawing: Drawing) -> None:
     names = [_layer_of(drawing, entity[0]) for entity in drawing.model]
     drawing.model = [each for each, name in zip(drawing.model, names, strict=True) if name.upper() == wanted.upper()]
     if not drawing.model:
-        known = some(sorted(set(names)), ", ")
+        known = first_few(sorted(set(names)), 10)
         raise InputError(f"{job.name} has nothing on a layer {wanted!r}; it has {known}", code="no-layer")
 
 
-def _features(job: Job, drawing: Drawing, describer: Describer, site: Site, unmoved: Unmoved) -> list[_Feature]:
-    sagitta = SAGITTA_METRES / site.unit / (_DEGREE_METRES if site.mover.source.form == "geographic" else 1)
+def _features(job: Job, drawing: Drawing, describer: Describer, site: Site) -> list[_Feature]:
+    sagitta = SAGITTA_METRES / site.unit / (METRES_PER_DEGREE if site.mover.source.form == "geographic" else 1)
     features = []
     for done, (records, entity) in enumerate(load_model(drawing)):
         record = records[0]
@@ -76,9 +82,9 @@ def _features(job: Job, drawing: Drawing, describer: Describer, site: Site, unmo
             describer.parts(records)  # finds damage that ezdxf would cover with defaults
             features += _features_of(drawing, record, entity, sagitta)
         except Immovable as error:
-            unmoved.add(record, Message(error.code, str(error)))
+            site.reject(record, Message(error.code, str(error)))
         except (*EZDXF_FAULTS, shapely.errors.ShapelyError) as error:
-            unmoved.add(record, Message("corrupt", f"it is damaged, and cannot be drawn ({error})"))
+            site.reject(record, Message("corrupt", f"it is damaged, and cannot be drawn ({error})"))
         if done % 1000 == 0:
             job.progress(done, len(drawing.model))
     return features
@@ -100,11 +106,11 @@ def _features_of(drawing: Drawing, record: Record, entity: Any, sagitta: float) 
             f"{tag}_" if tag.lower() in ("name", "layer", *common) else tag: text for tag, text in values.items()
         }
         place = shapely.points(rows([entity.ocs().to_wcs(entity.dxf.insert)])[0])
-        features.append(_Feature(record, place, {"name": label, **common}, optional=bool(found)))
+        features.append(_Feature(record, place, {"name": label, **common}, optional=bool(found), is_insertion=True))
     return features + [_Feature(record, geometry, {"name": text, **common}) for geometry, text in found]
 
 
-def _covered(features: list[_Feature], site: Site, unmoved: Unmoved) -> list[_Feature]:
+def _covered(features: list[_Feature], site: Site) -> list[_Feature]:
     """Without any entity that has a point outside the model."""
     points, owners = shapely.get_coordinates([each.geometry for each in features], include_z=True, return_index=True)
     outside = np.flatnonzero(~site.covers(points))
@@ -114,34 +120,31 @@ def _covered(features: list[_Feature], site: Site, unmoved: Unmoved) -> list[_Fe
         record = features[owner].record
         if not features[owner].optional and record not in bad:
             bad.add(record)
-            unmoved.add(record, site.why_not(points[index]))
+            site.reject(record, site.why_not(points[index]))
     dropped = set(failed.tolist())
     return [each for owner, each in enumerate(features) if owner not in dropped and each.record not in bad]
 
 
-def _moved(drawing: Drawing, features: list[_Feature], site: Site) -> Any:
-    """What lies wholly at Z = 0 is 2D."""
-    geometries = np.array([each.geometry for each in features], object)
-    points, owners = shapely.get_coordinates(geometries, include_z=True, return_index=True)
-    flat = np.ones(len(features), bool)
-    flat[owners[points[:, 2] != 0]] = False
-    moved = shapely.set_coordinates(geometries, site.move(points, lambda i: drawing.label(features[owners[i]].record)))
-    moved[flat] = shapely.force_2d(moved[flat])
-    return moved
-
-
-def _layers(drawing: Drawing, features: list[_Feature], geometries: Any, crs: str) -> list[Features]:
-    members = defaultdict(list)
+def _layers(job: Job, drawing: Drawing, site: Site, features: list[_Feature], scratch: Path) -> list[Layer]:
+    """In the units of the drawing's system. What lies wholly at Z = 0 is 2D."""
+    records, members = Records(job, scratch), defaultdict(list)
     names: dict[str, str] = {}  # CAD ignores the letter case of a layer's name
-    for index, feature in enumerate(features):
+    for feature in features:
         name = _layer_of(drawing, feature.record)
-        members[names.setdefault(name.upper(), name)].append(index)
-    layers = []
-    for name, indices in members.items():
-        table = [features[index].attributes for index in indices]
-        headers = dict.fromkeys(header for row in table for header in row)
-        columns = {header: [row.get(header) for row in table] for header in headers}
-        if len(members) == 1:  # with several, the writer adds this column where it merges them
-            columns["layer"] = [name] * len(indices)
-        layers.append(Features(name, crs, geometries[indices], columns))
-    return layers
+        members[names.setdefault(name.upper(), name)].append(feature)
+    for name, own in members.items():
+        for feature in own:
+            shape = from_wkb(shapely.to_wkb(feature.geometry, flavor="iso"))
+            values = feature.attributes | ({"layer": name} if len(members) == 1 else {})  # else a writer adds it
+            if shape.kind is Kind.Point and (mark := site.mark(*shape.vertices[0, :2].tolist())):
+                values["egsa87_status" if mark_name(values) else "status"] = mark
+            shape = shape.with_runs(lambda run: run._replace(vertices=run.vertices * site.unit))
+            flat = not any(run.vertices[:, 2:].any() for run in shape.runs())
+            records.add(name, shape.with_dimensions(False, False) if flat else shape, values)
+    return [
+        replace(layer, locate=partial(_place, site, members[layer.name])) for layer in records.layers(site.evidence)
+    ]
+
+
+def _place(site: Site, features: list[_Feature], index: int) -> Place:
+    return site.place(features[index].record)

@@ -1,0 +1,23 @@
+"""GNSS logs as tables, with one row an epoch."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from egsa87.formats.gnss import read_log
+from egsa87.formats.lists.tables.frames import frame_source
+from egsa87.formats.lists.tables.sources import Source
+from egsa87.formats.options import Options
+from egsa87.model.systems import System
+
+
+def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
+    log = read_log(path, skip_bad=options.skip_bad, name=name)
+    points = log.points()
+    axes = {"lat": log.y, "lon": log.x} if log.form == "geographic" else {"X": log.x, "Y": log.y}
+    height = {} if points.z is None else {"h_ellipsoidal" if log.form == "geographic" else "Z": points.z}
+    body = pl.DataFrame({"id": points.ids, **axes, **height, **points.attributes}, nan_to_null=True)
+    source = frame_source(name, "log", points.read, body.columns, body.lazy(), points.lines)
+    source.details, source.bad_rows, source.notices = dict(points.details), points.bad_rows, points.notices
+    return source

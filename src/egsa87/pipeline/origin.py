@@ -1,0 +1,112 @@
+"""Which system a file's coordinates are in: by the user's word, its CRS, its header or its numbers, in that order."""
+
+import re
+
+from egsa87.crs import wkt
+from egsa87.errors import Egsa87Error, InputError, OptionError
+from egsa87.formats.evidence import Evidence, Origin, Prj
+from egsa87.formats.job import Job
+from egsa87.formats.prj import prj_beside
+from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
+from egsa87.model.systems import System, get_system
+from egsa87.pipeline.stated import by_words
+
+
+def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "--from") -> Origin:
+    """`named` is the system that the user gave for these coordinates, with `flag`."""
+    where = ", ".join(filter(None, (job.name, evidence.where)))
+    crs, why = _crs_of(job, evidence, named)
+    declared = _declared(job, crs, named, where) if crs else None
+    if named:
+        if declared and declared.name not in (named.name, *(job.model.planes if job.model else ())):
+            job.notice("crs-overridden", f"{where}: its CRS, {declared.name}, is set aside for {named.name}")
+        return Origin(named, "option", f"it is named with {flag}", crs)
+    if evidence.fits:
+        return by_words(job, evidence, evidence.fits, flag)
+    typical = evidence.typical
+    if typical is None:
+        if declared:
+            return Origin(declared, "crs", why, crs)
+        raise InputError(f"{where}: it has no CRS and no coordinates; name the system with --from", code="empty")
+    reading = recognise_numbers(*typical)
+    numbers = f"the numbers ({typical[0]:.10g}, {typical[1]:.10g})"
+    if declared is None:
+        if reading:
+            return Origin(reading.system, "numbers", "it has no CRS, and its numbers fit this system")
+        cause = why_unrecognised(*typical[:2])
+        raise InputError(f"{where}: it has no CRS, and {numbers} are not Greek: {cause}", code="unrecognised")
+    if reading and axis_order(declared, *typical[:2]) is None:
+        raise InputError(
+            f"{where}: its CRS is {declared.name}, but {numbers} look like {reading.system.name}. "
+            "Say which is right with --from",
+            code="crs-contradicted",
+        )
+    return Origin(declared, "crs", why, crs)
+
+
+def _declared(job: Job, crs: str, named: System | None, where: str) -> System | None:
+    """A CRS that cannot be used refuses the file, unless the user has named the system."""
+    try:
+        return get_system(crs)
+    except Egsa87Error as error:
+        if named:
+            job.notice("crs-overridden", f"{where}: its own CRS is set aside for {named.name}")
+            return None
+        if not isinstance(error, OptionError):
+            raise InputError(f"{where}: {error}", code=error.code) from None
+        fault = f"only a name, {crs!r}" if wkt.is_bare_name(crs) else "damaged or unknown"
+        raise InputError(f"{where}: its CRS is {fault}; name the system with --from", code="unknown-crs") from None
+
+
+def _crs_of(job: Job, evidence: Evidence, named: System | None) -> tuple[str | None, str]:
+    """The file's own CRS, else its format's, else that of its .prj; and which of those it is, in words."""
+    own, why = wkt.declared_crs(evidence.crs), "the file's CRS says so"
+    prj = evidence.prj or (prj_beside(job.input) if job.reads.prj else None)
+    if not (own or named) and evidence.usual_crs and (typical := evidence.typical):
+        if not max(map(abs, typical[:2])) > 180:
+            own, why = evidence.usual_crs, f"{job.reads.title} with no CRS is in this system"
+        elif not prj:
+            text = f"{job.reads.title} with no crs is WGS84, but this holds metres; the system is told from them"
+            job.notice("crs-contradicted", f"{job.name}: {text}")
+    if prj is None or (prj.rival and (own or named)):
+        return own, why
+    crs = wkt.declared_crs(prj.text)
+    if not own:
+        if crs and not named:
+            _check_prj(job, prj, crs, evidence)
+        return crs, f"{prj.name} says so"
+    # A .prj that is not needed may be any program's project file.
+    if crs and not named and not wkt.is_bare_name(crs) and wkt.parsed(crs) and _name(crs) != _name(own):
+        text = f"its own CRS, {_name(own)}, is used, although {prj.name} says {_name(crs)}; --from chooses"
+        job.notice("crs-prj-ignored", f"{job.name}: {text}")
+    return own, why
+
+
+def _check_prj(job: Job, prj: Prj, crs: str, evidence: Evidence) -> None:
+    if not re.match(r"\w+\s*\[|\w+:\d|(LOCAL_CS|ENGCRS)", prj.text):
+        raise InputError(f"{job.name}: {prj.name}: its CRS is not WKT; name the system with --from", code="unknown-crs")
+    if not (wkt.is_bare_name(crs) or wkt.parsed(crs)):
+        raise InputError(
+            f"{job.name}: {prj.name} is cut or damaged; replace it, or name the system with --from", code="bad-prj"
+        )
+    if prj.rival:
+        doubt = f"{job.name} has no CRS of its own, and {prj.name} may belong to {prj.rival}"
+        reading = recognise_numbers(*typical) if (typical := evidence.typical) else None
+        if reading and reading.system.name != _name(crs):
+            raise InputError(
+                f"{doubt}: that says {_name(crs)}, and the numbers look like {reading.system.name}. "
+                "Say which is right with --from",
+                code="prj-in-doubt",
+            )
+        job.notice("crs-prj-shared", f"{doubt}; its {_name(crs)} is taken for both")
+
+
+def _name(crs: str) -> str:
+    """The same for every spelling of one CRS."""
+    try:
+        system = get_system(crs)
+    except Egsa87Error:
+        return "an unsupported system"
+    foreign = wkt.parsed(system.wkt) if system.wkt else None
+    code = foreign.to_epsg() if foreign else None
+    return f"EPSG:{code}" if code else system.name
