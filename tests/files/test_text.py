@@ -13,13 +13,14 @@ from egsa87.files.formulas import FORMULA, HARMLESS, defused
         *((text, codec) for text in ("Άξονας οδού", "ΟΡΙΟ", "φρεάτιο") for codec in ("utf-8", "cp1253", "cp737")),
         ("Άξονας οδού", "iso8859-7"),
         ("Σ1 20°", "cp1253"),
+        ("1Β", "cp1253"),  # its last byte could begin a letter of UTF-8
     ],
 )
 def test_greek_is_read_as_it_was_written(text, codec, western):
     assert text.encode(codec).decode(likeliest_encoding(text.encode(codec), western=western)) == text
 
 
-@pytest.mark.parametrize("text", ["Straße Müller", "Ø20", "12 m² – 5 €", "“a” ………"])
+@pytest.mark.parametrize("text", ["Straße Müller", "Ø20", "café", "12 m² – 5 €", "“a” ………"])
 def test_western_text_that_claims_to_be_stays_so(text):
     assert likeliest_encoding(text.encode("cp1252"), western=True) == "cp1252"
 

@@ -26,7 +26,7 @@ _MARKS = {
 _GREEK_PAGES = {"cp1253": "Windows-1253", "iso8859-7": "ISO 8859-7", "cp737": "DOS 737"}
 _LIKELY = re.compile(r"[Α-Ωα-ωάέήίόύώΆΈΉΊΌΎΏ]|(?<=[0-9΄’])[°΄’”¨]")
 _UNLIKELY = re.compile(
-    r"[\ufffd\x80-\x9f¶\u2500-\u25ff]|[άέήίόύώϊϋΆΈΉΊΌΎΏ](?=\w?[άέήίόύώΆΈΉΊΌΎΏ])|[α-ω][Α-Ω]|ς\w|(?<=[0-9])ψ"
+    r"[\ufffd\x80-\x9f¶\u2500-\u25ff]|[άέήίόύώϊϋΆΈΉΊΌΎΏ](?=\w?[άέήίόύώΆΈΉΊΌΎΏ])|[α-ω][Α-Ω]|ς[^\WΆ]|(?<=[0-9])ψ"
 )
 
 
@@ -103,7 +103,7 @@ def _evidence(path: Path) -> bytes:
 
 def likeliest_encoding(evidence: bytes, *, western: bool = False) -> str:
     """UTF-8 or a Greek code page. With `western`, for a file that claims it, Windows-1252 unless the text is Greek."""
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(evidence)
+    text = evidence.decode("utf-8", "replace")
     broken = text.count("\ufffd") - evidence.count("\ufffd".encode())
     # UTF-8 with a damaged byte is still UTF-8, so that the damage is reported and not spread over every word.
     if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken:
