@@ -19,14 +19,14 @@ def stay_on_loopback(event, arguments):
 
 
 def stall_mid_file(marker):
-    from egsa87.formats.job import Job
+    from egsa87.formats.mover import Mover
 
-    def stall(job, *arguments, **keywords):
-        if job.output.exists():
-            Path(marker).write_text(job.name)
+    def stall(mover, *arguments, **keywords):
+        if mover._job.output.exists():
+            Path(marker).write_text(mover._job.name)
             time.sleep(600)
 
-    Job.count = stall
+    Mover.count = stall
 
 
 async def serve(address=None, checksums="{}", marker=None):

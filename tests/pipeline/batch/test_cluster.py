@@ -15,8 +15,7 @@ import laspy
 import numpy as np
 import pytest
 
-from egsa87.analysis.common_points import make_pairs
-from egsa87.analysis.fitting import fit
+from egsa87.analysis import fit, make_pairs
 from egsa87.formats.options import Options
 from egsa87.pipeline.batch import cluster
 from egsa87.pipeline.batch.task import Task

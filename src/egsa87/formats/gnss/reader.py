@@ -7,12 +7,10 @@ from egsa87.errors import InputError
 from egsa87.files.encodings import marked_codec
 from egsa87.formats.gnss import nmea, rtklib
 from egsa87.formats.gnss.log import Log
-from egsa87.formats.rejects import BadRow, BadRowsError
-from egsa87.wording import counted
+from egsa87.formats.rejects import refusal
 
 MAX_FILE_BYTES = 2**30  # a day of every sentence at 10 Hz has about 0.9 GB
 _HEAD_BYTES = 2**16
-_ROWS_LISTED = 5
 
 
 def is_log(path: Path) -> bool:
@@ -37,7 +35,7 @@ def read_log(path: Path, *, skip_bad: bool = False, name: str | None = None) -> 
         draft = (rtklib.parse if rtklib.recognises(head) else nmea.parse)(lines, name)
     log = draft.finished()
     if log.bad_rows and not (skip_bad and log.x.size):
-        raise _refusal(name, log.bad_rows, rest=log.x.size > 0)
+        raise refusal(name, log.bad_rows, complete=True, advice=log.x.size > 0)
     if not log.x.size:
         records = "GGA sentences" if log.kind == "NMEA" else "solutions"
         cause = f"none of its {log.no_fix:,} epochs has a fix" if log.no_fix else f"it holds no {records}"
@@ -57,12 +55,3 @@ def _open(path: Path) -> io.TextIOWrapper:
 def _head(path: Path) -> list[str]:
     with _open(path) as file:
         return [line.strip() for line in file.read(_HEAD_BYTES).split("\n") if line.strip()]
-
-
-def _refusal(name: str, rows: tuple[BadRow, ...], *, rest: bool) -> BadRowsError:
-    listed = [f"  line {row.line}: {row.cause}" for row in rows[:_ROWS_LISTED]]
-    if len(rows) > _ROWS_LISTED:
-        listed.append(f"  and {len(rows) - _ROWS_LISTED:,} more")
-    advice = "; --skip-bad uses the rest" if rest else ", and no good one"
-    count = counted(len(rows), "bad record")
-    return BadRowsError("\n".join([f"{name}: {count}{advice}", *listed]), rows[:100])

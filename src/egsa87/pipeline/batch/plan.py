@@ -13,13 +13,12 @@ from pathlib import Path
 from egsa87.errors import InputError, OptionError
 from egsa87.files.side_files import owner
 from egsa87.formats.options import Options
-from egsa87.formats.table import SUFFIXES
+from egsa87.formats.table import ENDINGS, FORMATS, own_ending
 from egsa87.pipeline.batch.record import RECORD_NAME
 
 MAX_FILES = 1_000_000
 
-_KNOWN = {suffix for suffixes in SUFFIXES.values() for suffix in suffixes} | {".json"}
-_READ_ONLY = {".xls": ".xlsx", ".xlsm": ".xlsx", ".xlsb": ".xlsx", ".ods": ".xlsx", ".nmea": ".csv", ".pos": ".csv"}
+_NOT_LISTS = {ending for format in FORMATS if format.kind != "list" for ending in format.endings}
 _WILDCARD = re.compile(r"[*?[]")
 
 
@@ -46,7 +45,7 @@ class Plan:
 
 def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
     """Sub-folders are mirrored. Patterns are expanded here, since the Windows shell does not."""
-    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in _KNOWN):
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in ENDINGS):
         raise OptionError(f"{folder} names a file; many files are not merged, and need an output folder")
     if "-" in inputs:
         raise OptionError("standard input cannot be one of many files")
@@ -131,7 +130,7 @@ def _walk(top: Path, plan: Plan) -> Iterator[Path]:
         for path in (Path(parent, name) for name in sorted(names)):
             if path.name.startswith(".") or not _is_data(path):
                 continue
-            if path.suffix.lower() in _KNOWN and path.is_file():
+            if path.suffix.lower() in ENDINGS and path.is_file():
                 yield path
             else:
                 plan.passed_over.add(str(path))
@@ -151,7 +150,7 @@ def _outputs(files: list[tuple[Path, Path]], options: Options) -> list[Path]:
             places = [_absolute(path).relative_to(common) for path, _ in files]
         except ValueError:  # on different drives
             places = [Path(re.sub(r"\W", "", path.drive), *path.parts[1:]) for path in (_absolute(p) for p, _ in files)]
-    renamed = [place.with_suffix(_output_suffix(place.suffix, options)) for place in places]
+    renamed = [place.with_suffix(_output_ending(place, options)) for place in places]
     uses = Counter(str(place).casefold() for place in renamed)
     return [
         place.with_name(place.name + new.suffix) if new != place and uses[str(new).casefold()] > 1 else new
@@ -159,9 +158,10 @@ def _outputs(files: list[tuple[Path, Path]], options: Options) -> list[Path]:
     ]
 
 
-def _output_suffix(suffix: str, options: Options) -> str:
-    is_list = suffix.lower() in SUFFIXES["list"] or suffix.lower() not in _KNOWN
-    return f".{options.format}" if is_list and options.format else _READ_ONLY.get(suffix.lower(), suffix)
+def _output_ending(path: Path, options: Options) -> str:
+    if options.format and path.suffix.lower() not in _NOT_LISTS:
+        return f".{options.format}"
+    return own_ending(path) if path.suffix.lower() in ENDINGS else path.suffix
 
 
 def _side_files_in(folder: Path) -> dict[str, list[Path]]:

@@ -12,13 +12,13 @@ from egsa87.errors import Egsa87Error, GridsMissingError
 from egsa87.files import staging
 from egsa87.files.side_files import sharing, side_files
 from egsa87.files.workspace import workspace
-from egsa87.formats.job import LARGE_INPUT_BYTES, Job
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.model import store
 from egsa87.pipeline.batch.plan import Item, Plan
 from egsa87.pipeline.batch.record import Entry, Record, digest, fingerprint
 from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
+from egsa87.pipeline.conversion import LARGE_INPUT_BYTES, check_options
 
 _NO_EFFECT_ON_OUTPUT = ("force", "threads", "grid_dir")  # the grids are verified, wherever they are
 _ALWAYS_IN_DIGEST = (
@@ -43,7 +43,7 @@ def run_batch(plan: Plan, options: Options, workers: Workers) -> Generator[Outco
     """One outcome a file, as each ends. Only wrong options and missing grids stop the batch."""
     options = _settled(options)
     if plan.items:
-        Job(plan.items[0].input, plan.folder, options, large=False)  # refuses wrong options once, not once a file
+        check_options(options)  # refuses wrong options once, not once a file
     for name, error in plan.refused:
         yield Outcome(name, failure=failure(name, error))
     batch = _Batch(plan, options)
