@@ -14,7 +14,7 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Pairs, Points
 from egsa87.formats.options import Options
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.datums import EGSA87, HTRS07
+from egsa87.model.datums import EGSA87, HTRS07, Datum
 from egsa87.model.operation import Operation, Result
 from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
@@ -207,7 +207,7 @@ class Sample:
         }
 
 
-def _is_on(side: Points, datum: object) -> bool:
+def _is_on(side: Points, datum: Datum) -> bool:
     return side.system is not None and side.system.datum is datum
 
 
