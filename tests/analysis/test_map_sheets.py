@@ -147,3 +147,11 @@ def test_a_corner_that_touches_only_a_moved_sheet_is_not_named():
     sheet = np.where(cells[:, 0] < 0, 16, cells @ [4, 1])
     vectors = rng.normal(0, 0.015, places.shape) + 0.25 * (sheet == 0)[:, None]
     assert np.flatnonzero(border_test(places, vectors, sheet).sheet_p <= 0.05).tolist() == [0]
+
+
+def test_polygons_whose_crs_is_contradicted_are_refused_with_advice_that_fits(tmp_path):
+    ring = np.column_stack(reference.forward(None, *cell(0).T, np.zeros(5))[:2])
+    shapes = shapely.to_wkb([shapely.Polygon(ring)])
+    pyogrio.raw.write(tmp_path / "index.gpkg", shapes, [], [], geometry_type="Polygon", crs="EPSG:4326")
+    with pytest.raises(InputError, match=r"look like egsa87.*egsa87 convert"):
+        sheets(pairs_of(field(side=2, per_sheet=30)), polygons=tmp_path / "index.gpkg")

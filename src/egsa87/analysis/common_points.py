@@ -164,7 +164,8 @@ class Sample:
             failed = np.flatnonzero(self.moved(operation, side).status >= FIRST_FAILURE).tolist()
             for number, row in enumerate(failed):
                 if number < 100:  # finding a cause is slow
-                    causes.setdefault(row, operation.cause(*(float(column[row]) for column in columns)))
+                    x, y, z = (float(column[row]) for column in columns)
+                    causes.setdefault(row, operation.cause(x, y, z))
                 causes.setdefault(row, Message("outside", "it cannot be transformed"))
             if failed and (not skip_bad or len(causes) == len(self.ids)):
                 row, line = failed[0], side.lines[failed[0]]

@@ -73,11 +73,10 @@ def homogeneity(
 
 def _typed_site(words: tuple[str, str], reading: flags.Reading, model: Path | None) -> "Points":
     """Two coordinates as `egsa87 point` takes them; with a plane model, in that model's source plane."""
-    from egsa87.formats.lists.reader import named_systems
-    from egsa87.formats.options import Options
+    from egsa87.formats.options import Options, resolved
     from egsa87.pipeline.typed_point import read_typed
 
-    system, _ = named_systems(Options(source=reading.source, model=model))
+    _, system, _ = resolved(Options(source=reading.source, model=model))
     typed = read_typed(list(words), system, packed=reading.angles == "dd.mmss")
     return analysis.make_points(typed.x, typed.y, typed.system, ids=[" ".join(words)])
 
