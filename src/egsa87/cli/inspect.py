@@ -29,11 +29,11 @@ def inspect(
       egsa87 inspect survey.txt
       egsa87 inspect parcels.shp --json
     """
-    from egsa87.pipeline import inspection
+    from egsa87.pipeline.inspection import inspect as inspect_file
 
     with tempfile.TemporaryDirectory(prefix="egsa87-") as scratch:
         path, name = as_file(input, Path(scratch))
-        found = inspection.inspect(path, name=name, **vars(placing), **vars(reading))
+        found = inspect_file(path, name=name, **vars(placing), **vars(reading))
     if as_json:
         show_json(found.as_dict())
     else:
