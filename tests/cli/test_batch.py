@@ -33,7 +33,7 @@ def test_the_grids_are_fetched_once(monkeypatch, cli, trust_synthetic, data_fold
     monkeypatch.setattr(batch, "in_processes", lambda tasks, jobs: in_this_process(tasks))
     monkeypatch.setattr(need_grids, "offline", lambda: False)
     monkeypatch.setattr(
-        need_grids, "fetch", lambda: fetched.append(shutil.copytree(trust_synthetic.grid_dir, data_folder))
+        need_grids, "fetch", lambda *_: fetched.append(shutil.copytree(trust_synthetic.grid_dir, data_folder))
     )
     tile(tmp_path / "in/a.las"), tile(tmp_path / "in/b.las")
     result = cli("convert", tmp_path / "in/*.las", "-o", tmp_path / "out", "--to", "egsa87")
