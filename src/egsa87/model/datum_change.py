@@ -20,6 +20,7 @@ from egsa87.model.store import Corrections, load_corrections
 # Printing degrees to 9 decimals moves a point on the grid's edge by up to 0.06 mm, and a round trip by 0.5 mm.
 EDGE_TOLERANCE = 1e-4
 ROUND_TRIP_TOLERANCE = 1e-3
+_REACH = 10.0  # more than any correction
 _XYZ, _NEW_XYZ, _PROJECTED = ("X", "Y", "Z"), ("X′", "Y′", "Z′"), ("E′", "N′", "h′")
 
 
@@ -68,11 +69,11 @@ class DatumChange:
         if trace:
             trace("geocentric", f"geocentric in {parent.name}", _XYZ, before)
             trace("equation", f"after the equation, in {self.datum.name}", _NEW_XYZ, after)
-        if self.area is None:
+        if not self._areas:
             return moved, True
         # 2. The look-up is at the TM07 position of the original point.
         x, y, _ = position.written_in(self.planes[0])
-        inside = self.area.grown(EDGE_TOLERANCE).contains(x, y)
+        inside = self._areas[EDGE_TOLERANCE].contains(x, y)
         if self.corrections is None or not _any(inside):
             return moved, inside
         # 3. The corrections are added in TM87.
@@ -95,12 +96,12 @@ class DatumChange:
             trace("geocentric", f"geocentric in {self.datum.name}", _XYZ, before)
             title = f"after the equation with its parameters negated, in {parent.name}"
             trace("equation-negated", title, _NEW_XYZ, after)
-        if self.area is None:
+        if not self._areas:
             return moved, True
         # 2. The look-up is at the uncorrected TM07 position. There is no iteration.
         x, y, height = moved.written_in(self.planes[0])
-        inside = self.area.grown(ROUND_TRIP_TOLERANCE).contains(x, y)
-        if self.corrections is None or not _any(self.area.grown(10.0).contains(x, y)):
+        inside = self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)
+        if self.corrections is None or not _any(self._areas[_REACH].contains(x, y)):
             return moved, inside
         # 3. The corrections are subtracted in TM07.
         east, north = self.corrections()
@@ -110,7 +111,12 @@ class DatumChange:
             trace("corrections-subtracted", "corrections at E′ N′, subtracted in TM07", ("δE", "δN"), (d_east, d_north))
         x, y = x - d_east, y - d_north
         # A point on the grid's very edge is looked up a correction's length beyond it, and must still come home.
-        return Position(self.planes[0], x, y, height), inside | self.area.grown(ROUND_TRIP_TOLERANCE).contains(x, y)
+        return Position(self.planes[0], x, y, height), inside | self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)
+
+    @cached_property
+    def _areas(self) -> dict[float, Box]:
+        """`area` grown by each margin."""
+        return {by: self.area.grown(by) for by in (EDGE_TOLERANCE, ROUND_TRIP_TOLERANCE, _REACH) if self.area}
 
     @cached_property
     def _negated(self) -> Helmert:

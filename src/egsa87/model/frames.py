@@ -146,6 +146,6 @@ class Position:
         if frame.projection is self._frame.projection and frame.form == self._frame.form:
             return self._values
         key = id(frame.projection) if frame.projection else id(frame)
-        if key not in self._planes:
-            self._planes[key] = frame.from_geographic(*self.geographic())
-        return self._planes[key]
+        if (values := self._planes.get(key)) is None:
+            values = self._planes[key] = frame.from_geographic(*self.geographic())
+        return values

@@ -213,7 +213,7 @@ class Operation:
         new_x, new_y, new_z, status = self.route.move_one(x, y, z, call)
         if self.sea_level:
             return self.sea_level.apply_one(x, y, z, (new_x, new_y, new_z, status), call)
-        return new_x, new_y, new_z if self.heights == "ellipsoidal" or status >= FIRST_FAILURE else z, status
+        return new_x, new_y, new_z if self.settings.heights == "ellipsoidal" or status >= FIRST_FAILURE else z, status
 
     def _move(self, x: Floats, y: Floats, z: Floats, call: Call) -> Moved:
         moved = self._engine.move(x, y, z, call)
