@@ -73,10 +73,6 @@ class System:
         return self.datum.satellite
 
     @property
-    def on_htrs07(self) -> bool:
-        return self.island.datum is HTRS07
-
-    @property
     def axes(self) -> tuple[str, str, str]:
         """The names of x, y and z."""
         if self.form == "geographic":
