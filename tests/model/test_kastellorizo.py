@@ -85,3 +85,9 @@ def test_a_repair_brings_the_island_home_and_leaves_its_own_zone_alone():
     assert (result.x, result.y) == pytest.approx(POINT["egsa87"][:2], abs=0.0015)
     with pytest.raises(PointError, match="already in Kastellorizo's own zone"):
         repair.transform(*POINT["egsa87"])
+
+
+def test_a_repair_reaches_the_island_when_it_is_treated_as_mainland():
+    """Data made with no change of datum still has its HTRS07 numbers."""
+    result = Transformer("egsa87-geo", "htrs07", "helmert", "mainland", repair="no-shift").transform(29.58, 36.14)
+    assert max(abs(result.x - 29.58), abs(result.y - 36.14)) * 111_320 < 1e-4

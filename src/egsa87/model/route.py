@@ -166,7 +166,7 @@ def plan_legs(source: System, target: System, job: Job, region: str, repair: str
         official = job.method == "official" and any(hop.datum is EGSA87 for hop in legs[-1].hops)
         if region == "mainland" and source.name != "egsa87" and not official:
             # Kastellorizo treated as mainland, as a GIS does. Only the official model cannot reach it.
-            forced = _leg(_around_island(source.mainland), target.mainland, replace(job, island=True))
+            forced = _leg(_around_island(source.mainland), target.mainland, replace(job, island=True), repair)
             legs.append(on_island(forced, Status.OFFICIAL))
     return tuple(legs)
 
