@@ -10,6 +10,7 @@ from measure import TM07, agree, best_seconds, header, random_points, row
 
 import egsa87
 from egsa87.model import engine
+from egsa87.model.transformer import operation_of
 
 CHECKED = 500_000  # the slow ways are timed and compared on this many points
 
@@ -41,13 +42,13 @@ def run(scale):
         pipeline = pyproj.Transformer.from_pipeline(Path(folder, "htrs07-to-egsa87.txt").read_text(encoding="utf-8"))
         seconds = best_seconds(lambda: pipeline.transform(*few), 1) / few[0].size
         report("PROJ pipeline with the grid", seconds, agree("PROJ", pipeline.transform(*few), expected, 5e-4))
-    rigorous = egsa87.Transformer("htrs07", "egsa87", threads=1)._pinned(large=False)
+    rigorous = operation_of(egsa87.Transformer("htrs07", "egsa87", threads=1)).pinned(large=False)
     report("the rigorous path, one thread", best_seconds(lambda: rigorous.transform(*few), 2) / few[0].size, "")
 
     def ours(source, target, threads, repeats):
         transformer = egsa87.Transformer(source, target, threads=threads)
         result = transformer.transform(*points[source])
-        exact = transformer._pinned(large=False).transform(*(axis[:CHECKED] for axis in points[source]))
+        exact = operation_of(transformer).pinned(large=False).transform(*(axis[:CHECKED] for axis in points[source]))
         if (result.status[:CHECKED] != exact.status).any():
             raise SystemExit(f"{source} → {target}: the statuses differ")
         unit = 111_200 if target == "htrs07" else 1

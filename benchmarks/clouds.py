@@ -10,6 +10,7 @@ import pyproj
 from measure import agree, best_seconds, header, row
 
 import egsa87
+from egsa87.model.transformer import operation_of
 
 CHUNK = 1_000_000
 
@@ -55,6 +56,10 @@ def run(scale):
             simulated_cloud(source, count)
             plain = best_seconds(partial(plain_copy, source, target), 3, before=partial(target.unlink, missing_ok=True))
             ours = best_seconds(partial(egsa87.convert, source, target, to="egsa87"), 3, before=target.unlink)
-            exact = egsa87.Transformer("EPSG:32634", "egsa87")._pinned(large=False).transform(*first_points(source))
+            exact = (
+                operation_of(egsa87.Transformer("EPSG:32634", "egsa87"))
+                .pinned(large=False)
+                .transform(*first_points(source))
+            )
             apart = agree(suffix, first_points(target), (exact.x, exact.y), 0.00072)  # stored to 1 mm on each axis
             row(suffix[1:].upper(), f"{plain:.2f}", f"{ours:.2f}", f"{ours / plain - 1:+.0%}", apart)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from egsa87.errors import InputError, OptionError
-from egsa87.files.staging import REJECTS
+from egsa87.files.side_files import REJECTS
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.options import Options, resolved
 from egsa87.formats.rejects import Rejects
@@ -76,5 +76,5 @@ class Job(ABC):
     def unused(self, *options: str) -> None:
         """Say of each of these options, if it was given, that it has no effect."""
         for option in options:
-            if getattr(self.options, option) not in (None, False):
+            if (value := getattr(self.options, option)) is not None and value is not False:
                 self.notice("unused-option", f"--{option.replace('_', '-')} has no effect on this job")

@@ -188,7 +188,7 @@ class Mover:
         for item, point in zip(failed[: None if rejects.skip else KEPT].tolist(), points[firsts], strict=False):
             line, text = items.locate(item)  # wording a cause is slow, hence no more than will be shown
             rows.append(BadRow(line, *self.cause(x[point], y[point], 0.0 if z is None else z[point]), text))
-        rejects.add(sorted([*items.unreadable, *rows]), unlisted=len(failed) - len(rows))
+        rejects.add(sorted([*items.unreadable, *rows], key=lambda row: row.line), unlisted=len(failed) - len(rows))
         spoilt = False if owners is None else np.isin(owners, failed) & (status < FIRST_FAILURE)
         return np.where(spoilt, np.uint8(Status.OUTSIDE), status)
 

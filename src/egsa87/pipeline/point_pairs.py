@@ -19,13 +19,14 @@ from egsa87.formats.lists.reader import collect, open_source
 from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options, resolved
 from egsa87.geodesy.box import Box
-from egsa87.model.frames import Datum, Frame
+from egsa87.model.datums import EGSA87
+from egsa87.model.frames import Frame
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.pipeline.point_lists import settled
 
 _DEFAULTS = Options()
-_ANY_PLANE = Frame("local", Datum.EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
+_ANY_PLANE = Frame("local", EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
 _LOCAL = System("local", "a local plane", _ANY_PLANE, _ANY_PLANE)
 """Any numbers fit it, so none is taken for Greek. It serves for reading only: the points come out with no system."""
 

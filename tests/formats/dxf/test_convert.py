@@ -1,6 +1,7 @@
 """A drawing as a whole: what is kept, what follows it, and what is named or refused."""
 
 import csv
+import re
 import subprocess
 
 import ezdxf
@@ -139,7 +140,7 @@ def with_strays():
 
 
 def test_strays_refuse_the_drawing(tmp_path):
-    with pytest.raises(BadRowsError, match=r"(?s)15 of 16 entities.*LINE \(handle \w+\) on layer -ΠΛΑΙΣΙΟ.*--skip-bad"):
+    with pytest.raises(BadRowsError, match=r"(?s)15 entities.*LINE \(handle \w+\) on layer -ΠΛΑΙΣΙΟ.*--skip-bad"):
         converted(with_strays(), tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["in.dxf"]
 
@@ -151,11 +152,13 @@ def test_skip_bad_leaves_strays_whole_and_lists_each(grids, tmp_path):
     assert result.modelspace()[13].dxf.start == at(0, 0)
     with (tmp_path / "out.dxf.rejects.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    assert [row["handle"] for row in rows] == [entity.dxf.handle for entity in document.modelspace()][1:]
-    assert (summary.skipped, rows[0]["layer"]) == (15, "'-ΠΛΑΙΣΙΟ")
+    assert [re.search(r"handle (\w+)", row["row"])[1] for row in rows] == [
+        entity.dxf.handle for entity in document.modelspace()
+    ][1:]
+    assert (summary.skipped, rows[0]["row"].endswith("on layer -ΠΛΑΙΣΙΟ")) == (15, True)
     assert ("ACIS" in rows[-2]["cause"], "another file" in rows[-1]["cause"]) == (True, True)
     lines = (tmp_path / "in.dxf").read_text(encoding="utf-8").splitlines()
-    assert [lines[int(row["line"])] for row in rows] == [row["type"] for row in rows]
+    assert [lines[int(row["line"])] for row in rows] == [row["row"].split()[2] for row in rows]
 
 
 def test_a_local_drawing_is_refused_even_with_skip_bad(tmp_path):
@@ -164,7 +167,7 @@ def test_a_local_drawing_is_refused_even_with_skip_bad(tmp_path):
         document.modelspace().add_point(place)
     with pytest.raises(InputError, match="local coordinates"):
         converted(document, tmp_path, skip_bad=True)
-    with pytest.raises(BadRowsError, match="3 of 3"):
+    with pytest.raises(BadRowsError, match="3 entities"):
         converted(document, tmp_path, skip_bad=True, source="egsa87")
 
 
@@ -191,7 +194,7 @@ def test_degrees_take_lines_and_text_but_no_arcs(grids, tmp_path):
     assert distance(corners(back), np.array(CORNERS)) < 0.005
     document.modelspace().add_circle(at(0, 0), 5)
     document.modelspace().add_lwpolyline([at(0, 0).vec2, at(9, 9).vec2], dxfattribs={"const_width": 1})
-    with pytest.raises(BadRowsError, match=r"(?s)2 of 4.*CIRCLE.*\.kml"):
+    with pytest.raises(BadRowsError, match=r"(?s)2 entities.*CIRCLE.*\.kml"):
         converted(document, tmp_path, "htrs07")
 
 

@@ -180,7 +180,7 @@ def test_with_no_crs_the_numbers_tell(grids, tmp_path):
 def test_a_crs_that_is_not_wkt_never_reaches_proj(grids, tmp_path):
     data = cloud(crs=None)
     data.vlrs.append(laspy.VLR("LASF_Projection", 2112, "", f"+init={tmp_path}/file:1\0".encode()))
-    with pytest.raises(egsa87.InputError, match="not WKT"):
+    with pytest.raises(egsa87.InputError, match="only a name"):
         egsa87.convert(saved(data, tmp_path / "in.las"), tmp_path / "out.las", to="egsa87")
     assert egsa87.convert(tmp_path / "in.las", tmp_path / "out.las", to="egsa87", source="EPSG:32634").points == 300
 

@@ -23,17 +23,11 @@ def test_converting_a_z_of_zero_is_said(tmp_path, ending):
 
 
 @pytest.mark.parametrize("ending", ["geojson", "gpkg", "csv"])
-def test_the_feature_with_no_z_is_named(tmp_path, ending):
-    with pytest.raises(InputError, match="feature 2: it has no Z"):
-        convert(points(tmp_path, [50], []), tmp_path / f"out.{ending}", to="egsa87", heights="orthometric")
-
-
-def test_skip_bad_serves_a_list_and_says_why_not_a_layer(tmp_path):
-    source, options = points(tmp_path, [50], []), {"to": "egsa87", "heights": "orthometric", "skip_bad": True}
-    summary = convert(source, tmp_path / "out.csv", **options)
-    assert (summary.points, summary.skipped) == (1, 1)
-    with pytest.raises(InputError, match=r"feature 2.*--skip-bad does not go with layer to layer"):
-        convert(source, tmp_path / "out.gpkg", **options)
+def test_sea_level_needs_some_heights_and_counts_those_without(tmp_path, ending):
+    output, options = tmp_path / f"out.{ending}", {"to": "egsa87", "heights": "orthometric"}
+    with pytest.raises(InputError, match="has no heights"):
+        convert(points(tmp_path, [], []), output, **options)
+    assert "1 of the points" in said(convert(points(tmp_path, [50], []), output, **options), "some-heights")
 
 
 def test_gml_says_that_readers_will_add_zeros(tmp_path):

@@ -15,11 +15,11 @@ from egsa87.formats.dxf.drawing import Drawing, Record
 from egsa87.formats.dxf.entities import Describer
 from egsa87.formats.dxf.flatten import SAGITTA_METRES, Figure, figures
 from egsa87.formats.dxf.part import Immovable
-from egsa87.formats.dxf.site import Site, rows
+from egsa87.formats.dxf.site import Site, is_mark, rows
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.records import Records
-from egsa87.formats.layers.shapes import Kind, from_wkb
+from egsa87.formats.layers.shapes import from_wkb
 from egsa87.formats.mover import Place, mark_name
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.model.status import Message
@@ -80,7 +80,7 @@ def _features(job: Job, drawing: Drawing, describer: Describer, site: Site) -> l
         record = records[0]
         try:
             describer.parts(records)  # finds damage that ezdxf would cover with defaults
-            features += _features_of(drawing, record, entity, sagitta)
+            features += [] if is_mark(record) else _features_of(drawing, record, entity, sagitta)
         except Immovable as error:
             site.reject(record, Message(error.code, str(error)))
         except (*EZDXF_FAULTS, shapely.errors.ShapelyError) as error:
@@ -136,7 +136,8 @@ def _layers(job: Job, drawing: Drawing, site: Site, features: list[_Feature], sc
         for feature in own:
             shape = from_wkb(shapely.to_wkb(feature.geometry, flavor="iso"))
             values = feature.attributes | ({"layer": name} if len(members) == 1 else {})  # else a writer adds it
-            if shape.kind is Kind.Point and (mark := site.mark(*shape.vertices[0, :2].tolist())):
+            first = next((run.vertices[0] for run in shape.runs() if len(run.vertices)), None)
+            if first is not None and (mark := site.mark(*first[:2].tolist())):
                 values["egsa87_status" if mark_name(values) else "status"] = mark
             shape = shape.with_runs(lambda run: run._replace(vertices=run.vertices * site.unit))
             flat = not any(run.vertices[:, 2:].any() for run in shape.runs())

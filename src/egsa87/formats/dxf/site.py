@@ -26,6 +26,7 @@ from egsa87.model.status import FIRST_FAILURE, Message, Status
 STATUS_LAYER = "STATUS"
 """A point that is only approximate has a text that says so, on this layer and at the very point."""
 
+_MARK = STATUS_LAYER.encode(), str(Status.APPROXIMATE).encode()
 _SAMPLED_ENTITIES = 2000
 _PROBE_METRES, _PROBE_DEGREES = 5.0, 5e-5
 _EVERYDAY_UNITS = {  # by $INSUNITS, in metres
@@ -54,10 +55,7 @@ class Site:
         self.typical = Vec3(typical) / self.unit if typical else None
         self.mover = job.place(self.evidence)
         self._unmoved: list[tuple[Record, Message]] = []
-        marks = (entity[0] for entity in drawing.model if entity[0].raw(8).upper() == STATUS_LAYER.encode())
-        self._marked = {
-            _spot(r.number(10), r.number(20)) for r in marks if r.raw(1) == str(Status.APPROXIMATE).encode()
-        }
+        self._marked = {_spot(r.number(10), r.number(20)) for r, *_ in drawing.model if is_mark(r)}
         self.new_unit = self.unit if keep_units and job.target.form == "plane" else 1.0
         self.changes_form = self.mover.source.form != job.target.form
         self.keeps_heights = self.mover.keeps_heights
@@ -75,11 +73,15 @@ class Site:
 
     def move(self, points: Floats, records: Callable[[int], Record]) -> Floats:
         """Move and count the user's points, which are covered. `records` gives the entity of each."""
-        x, y, z = (points * self.unit).T
-        marks = marks_of(map(self.mark, *points.T[:2].tolist())) if self._marked else None
-        items = Items(len(points), lambda index: self.place(records(index)), marks)
+        own, after, marks = np.arange(len(points)), np.empty_like(points), None
+        if self._marked:
+            own, after = own[[not is_mark(records(index)) for index in range(len(points))]], self.attempt(points)
+            marks = marks_of(map(self.mark, *points[own].T[:2].tolist()))
+        x, y, z = (points[own] * self.unit).T
+        items = Items(len(own), lambda index: self.place(records(own[index])), marks)
         moved = self.mover.move(x, y, z if z.any() or not self.keeps_heights else None, items)
-        return self._in_drawing_units(points, *moved[:3])
+        after[own] = self._in_drawing_units(points[own], *moved[:3])
+        return after
 
     def mark(self, x: float, y: float) -> str | None:
         """The status that an earlier conversion wrote at this point."""
@@ -136,6 +138,11 @@ def survey(job: Job, scratch: Path) -> list[Evidence]:
     job.summary.read = drawing.description
     evidence = _evidence(job, drawing, Describer(drawing))[1]
     return [replace(evidence, count=len(drawing.model), extent=extent_of(evidence.sample))]
+
+
+def is_mark(record: Record) -> bool:
+    """Whether it is the text on `STATUS_LAYER`, which is neither counted nor a feature."""
+    return record.kind == "TEXT" and (record.raw(8).upper(), record.raw(1)) == _MARK
 
 
 def _spot(x: float, y: float) -> tuple[float, float]:

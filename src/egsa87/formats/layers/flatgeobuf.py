@@ -1,8 +1,10 @@
 """FlatGeobuf. It is written with no spatial index, which would reorder the features and bar null geometries."""
 
+import os
 import re
 import shutil
 import struct
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -10,7 +12,7 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from egsa87.errors import InputError
-from egsa87.files.refusals import damaged
+from egsa87.files.refusals import damaged, failed_write
 from egsa87.files.scratch import new_folder
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
@@ -25,7 +27,7 @@ _COUNT, _NODE_SIZE, _CRS, _AUTHORITY = 8, 9, 10, 0  # fields of the header and o
 def read(job: Job, scratch: Path) -> list[Layer]:
     with job.input.open("rb") as file:
         try:
-            count, indexed = _check(job, file)
+            count, indexed = _check(job.name, file)
         except struct.error:
             raise damaged(job.name, "it ends early") from None
     if indexed and job.output.suffix.lower() == ".fgb":
@@ -37,24 +39,24 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     ]
 
 
-def _check(job: Job, file: BinaryIO) -> tuple[int, bool]:
+def _check(name: str, file: BinaryIO) -> tuple[int, bool]:
     """The number of features, and whether there is an index. GDAL takes a file cut between features for whole."""
-    size = job.input.stat().st_size
+    size = os.fstat(file.fileno()).st_size
     if file.read(8)[:7] != _MAGIC:
-        raise InputError(f"{job.name} is not FlatGeobuf", code="wrong-format")
+        raise InputError(f"{name} is not FlatGeobuf", code="wrong-format")
     header = file.read(min(size, struct.unpack("<I", file.read(4))[0]))
     root = _target(header, 0)
     declared = _scalar(header, root, _COUNT, "<Q", 0)
     node_size = _scalar(header, root, _NODE_SIZE, "<H", 16)
     if not re.fullmatch(rb"[\w-]*", _authority(header, root)):
-        raise InputError(f"{job.name}: its CRS names an address, which is not followed", code="points-elsewhere")
+        raise InputError(f"{name}: its CRS names an address, which is not followed", code="points-elsewhere")
     indexed = declared > 0 and node_size > 0
     at, count = file.tell() + (_index_nodes(declared, max(node_size, 2)) * _INDEX_NODE_BYTES if indexed else 0), 0
     while at < size:
         file.seek(at)
         at, count = at + 4 + struct.unpack("<I", file.read(4))[0], count + 1
     if at > size or declared not in (0, count):
-        raise damaged(job.name, f"its header promises {declared:,} features" if declared else "it ends early")
+        raise damaged(name, f"its header promises {declared:,} features" if declared else "it ends early")
     return count, indexed
 
 
@@ -102,10 +104,14 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     layer = gdal.without_empties(job, layer)
     if (layer.z or layer.m) and gdal.type_name(layer) == "Unknown":
         layer = _of_one_kind(job, layer)
-    path = new_folder(scratch) / "out.fgb"
+    path, whole = new_folder(scratch) / "out.fgb", False
     named = {key: layer.metadata[key] for key in ("TITLE", "DESCRIPTION") if key in layer.metadata}
     others = {key: value for key, value in layer.metadata.items() if key not in named}
     gdal.write(job, layer, path, "FlatGeobuf", layer_options={"SPATIAL_INDEX": "NO", **named}, layer_metadata=others)
+    with path.open("rb") as file, suppress(InputError, struct.error):  # on a full disk GDAL stops, and says nothing
+        whole = _check(path.name, file)[0] == layer.count
+    if not whole:
+        raise failed_write()
     shutil.move(path, job.output)
 
 

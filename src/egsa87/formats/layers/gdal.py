@@ -21,7 +21,7 @@ from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
 from pyogrio.raw import open_arrow, write_arrow
 
 from egsa87.errors import InputError
-from egsa87.files.refusals import damaged
+from egsa87.files.refusals import damaged, failed_write
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns
@@ -53,7 +53,7 @@ def bring(path: Path, place: Path) -> Path:
 
 
 @contextmanager
-def _reporting(job: Job, folder: Path, refusal: Callable[[str], InputError]) -> Iterator[None]:
+def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> Iterator[None]:
     """GDAL's warnings become notices, and its errors a refusal."""
 
     def words(message: object) -> str:
@@ -208,7 +208,9 @@ def write(job: Job, layer: Layer, path: Path, driver: str, **options: Any) -> No
         options.update(geometry_name=GEOMETRY, geometry_type=type_name(layer), crs=crs)
     batches = (pa.RecordBatch.from_arrays(batch.columns, schema=layer.schema) for batch in layer.batches())
 
-    def refusal(cause: str) -> InputError:
+    def refusal(cause: str) -> Exception:
+        if "sqlite3_" in cause:
+            return failed_write()
         return InputError(f"{job.name}: layer {layer.name} cannot be written as {driver}: {cause}", code="cannot-hold")
 
     with _reporting(job, path.parent, refusal):

@@ -1,6 +1,7 @@
 """A raster to a raster: new georeferencing where that is right to 0.1 pixel, and resampling where it is not."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,7 @@ from rasterio.errors import RasterioError
 
 from egsa87.crs.wkt import as_wkt
 from egsa87.errors import InputError, OptionError
+from egsa87.files.refusals import failed_write
 from egsa87.files.side_files import beside
 from egsa87.formats.evidence import Evidence, extent_of
 from egsa87.formats.job import Job
@@ -143,6 +145,8 @@ def _writing(job: Job) -> Iterator[None]:
         yield
     except (RasterioError, CPLE_BaseError) as error:
         cause = str(error.__cause__ or error).replace(str(job.output.absolute()), job.output.name)
+        if re.search("(?i)write error|too large|no space|writing|seek", cause):
+            raise failed_write(cause) from None
         raise InputError(f"{job.output.name} cannot be written: {cause}", code="cannot-write") from None
 
 

@@ -2,12 +2,14 @@
 
 import shutil
 import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from egsa87.files.refusals import failed_write
 from egsa87.files.scratch import new_folder
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
@@ -85,6 +87,10 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
             layer_metadata=layer.metadata or None,
             dataset_options={"VERSION": _VERSION},
         )
+    with closing(sqlite3.connect(path)) as db:  # on a full disk GDAL leaves out the index, and says nothing
+        (indexes,) = db.execute("SELECT count(*) FROM sqlite_master WHERE sql LIKE 'CREATE VIRTUAL TABLE%'").fetchone()
+    if indexes < sum(layer.spatial for layer in layers):
+        raise failed_write()
     shutil.move(path, job.output)
 
 

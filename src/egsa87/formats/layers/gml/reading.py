@@ -60,7 +60,7 @@ def _in_simple_types(batch: pa.RecordBatch) -> pa.RecordBatch:
 def _disarm(job: Job, element: Element) -> None:
     if document.is_gml(element, document.POSITIONS):
         three = not np.isnan(document.positions(job, element)[:, 2]).all()  # refuses what GDAL would read as 0
-        if element.name == "posList":
+        if element.name in ("pos", "posList"):
             element.attributes["srsDimension"] = "3" if three else "2"
     element.dropped = document.is_bounds(element)
     for name in [name for name in element.attributes if name.rpartition(":")[2] in _POINTERS]:
