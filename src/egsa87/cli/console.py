@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import typer
 
-from egsa87.model.download import Progress
+from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 
 _QUIET_SECONDS = 0.5  # a job shorter than this shows no bar

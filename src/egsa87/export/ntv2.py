@@ -20,8 +20,8 @@ from egsa87.files.staging import refuse_existing, staged
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import store
-from egsa87.model.download import Progress
 from egsa87.model.fitted import FittedModel, as_model
+from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.model.transformer import Transformer
 

@@ -9,7 +9,6 @@ from egsa87.errors import InputError
 from egsa87.files.encodings import read_small_text
 from egsa87.files.failed_writes import blamed_on, require_room
 from egsa87.files.side_files import AFTER_STEM, PICTURES, beside, sharing, side_files
-from egsa87.files.side_files import REJECTS as REJECTS
 from egsa87.files.workspace import workspace
 
 

@@ -11,7 +11,7 @@ from egsa87.formats.options import Options, resolved
 from egsa87.formats.rejects import Rejects
 from egsa87.formats.summary import Summary
 from egsa87.formats.table import Format, format_of, format_to_write
-from egsa87.model.download import Progress
+from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from egsa87.errors import GridError
-from egsa87.model.download import Progress
+from egsa87.model.progress import Progress
 
 TIMEOUT_SECONDS = 30.0  # to connect, and between bytes
 MAX_SECONDS = 1800.0

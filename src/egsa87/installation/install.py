@@ -17,9 +17,9 @@ from egsa87.files.staging import staged_folder
 from egsa87.installation.download import download
 from egsa87.model import store
 from egsa87.model.datasets import DATASETS, single_files
-from egsa87.model.download import Progress
 from egsa87.model.geoid import load_geoid
 from egsa87.model.gridfile import parse_grid
+from egsa87.model.progress import Progress
 
 MAX_ENTRIES = 100_000
 MAX_UNPACKED_BYTES = 512 * 2**20

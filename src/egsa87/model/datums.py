@@ -62,7 +62,6 @@ ISLAND: Datum = Datum(
     step=lambda frame, job: ISLAND_CHANGE,
     counts_as=EGSA87,
 )
-Datum.HTRS07, Datum.EGSA87 = HTRS07, EGSA87  # type: ignore[attr-defined]
 
 TM07: Frame = Frame("TM07", HTRS07, "plane", Box(0.0, 1.8e6, 1.05e6, 2.7e6), parameters.TM07)
 TM87: Frame = Frame("TM87", EGSA87, "plane", Box(0.0, 3.8e6, 1.05e6, 4.7e6), parameters.TM87, "EPSG:2100")

@@ -1,7 +1,7 @@
 """The Transformer: what programs may rely on of an `Operation`."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NoReturn
+from typing import TYPE_CHECKING, Literal, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -53,13 +53,6 @@ class Transformer:
             source, target, method, region, heights, grid_dir, geoid, repair=repair, model=model, threads=threads
         )
 
-    def __getattr__(self, name: str) -> Any:  # for callers that do not yet take an Operation
-        if name.startswith("__") or name == "_operation":
-            raise AttributeError(name)
-        if name == "_pinned":
-            return lambda large: _face(self._operation.pinned(large=large))
-        return getattr(self._operation, name.lstrip("_"))
-
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Transformer is immutable; build another")
 
@@ -98,7 +91,9 @@ class Transformer:
     @cached_property
     def inverse(self) -> "Transformer":
         """The other direction, with the same options."""
-        return _face(self._operation.inverse)
+        other = object.__new__(Transformer)
+        vars(other)["_operation"] = self._operation.inverse
+        return other
 
     def transform(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, *, errors: Literal["raise", "nan"] = "raise"
@@ -109,12 +104,6 @@ class Transformer:
         `outside` or `invalid`.
         """
         return self._operation.transform(x, y, z, errors=errors)
-
-
-def _face(operation: Operation) -> Transformer:
-    transformer = object.__new__(Transformer)
-    vars(transformer)["_operation"] = operation
-    return transformer
 
 
 def operation_of(transformer: Transformer) -> Operation:

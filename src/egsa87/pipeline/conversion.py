@@ -16,9 +16,9 @@ from egsa87.formats.options import Options, resolved
 from egsa87.formats.summary import Summary
 from egsa87.formats.table import FEATURES, FORMATS, Format
 from egsa87.model.datums import HTRS07
-from egsa87.model.download import Progress
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation
+from egsa87.model.progress import Progress
 from egsa87.model.status import Status
 from egsa87.model.store import PathLike
 from egsa87.pipeline.placement import decide, no_heights

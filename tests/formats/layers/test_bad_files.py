@@ -148,7 +148,7 @@ def test_a_crs_is_not_fetched_nor_read_from_a_file(tmp_path, address):
     (tmp_path / "init").write_text("<1> +proj=longlat +datum=WGS84 <>")
     for properties in ({"href": address, "type": "ogcwkt"}, {"name": f"+init={tmp_path / 'init'}:1"}):
         source = geojson(tmp_path / "in.geojson", [POINT], crs={"type": "link", "properties": properties})
-        with pytest.raises(InputError, match="damaged or unknown|only a name"):
+        with pytest.raises(InputError, match=r"damaged or unknown|only a name"):
             convert(source, tmp_path / "out.gpkg", to="wgs84")
 
 

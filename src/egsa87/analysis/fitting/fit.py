@@ -19,9 +19,9 @@ from egsa87.analysis.fitting.problem import Problem, pose
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.points import Pairs
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.download import Progress
 from egsa87.model.fitted import KINDS, FittedModel
 from egsa87.model.fitted_surface import Area
+from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 
 FOLDS = 10

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import failed_write
 from egsa87.formats.las.layout import LASZIP, Layout, damaged
 
 Block: TypeAlias = NDArray[np.void]
@@ -167,7 +168,7 @@ def point_writer(file: BinaryIO, settings: bytes | None) -> Iterator[Callable[[B
         yield lambda block: compressor.compress_many(block.view(np.uint8))
         compressor.done()
     except lazrs.LazrsError as error:
-        raise OSError(f"the compressed points cannot be written ({error})") from None
+        raise failed_write(f"the compressed points cannot be written ({error})") from None
     file.seek(0, 2)
 
 

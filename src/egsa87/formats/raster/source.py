@@ -27,7 +27,7 @@ from rasterio.windows import Window
 from egsa87.errors import InputError
 from egsa87.formats.raster.kinds import GEOTIFF, Kind, raster_kind
 from egsa87.formats.raster.side_files import SideFiles, find_side_files, read_aux
-from egsa87.model.download import Progress
+from egsa87.model.progress import Progress
 
 MAX_SIDE = 500_000
 MAX_VALUES = 10**11

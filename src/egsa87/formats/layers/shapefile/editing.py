@@ -11,11 +11,12 @@ import numpy as np
 from egsa87.errors import InputError
 from egsa87.files import archive
 from egsa87.files.scratch import new_folder
+from egsa87.files.side_files import SHAPEFILE_DESCRIPTIONS, SHAPEFILE_INDEXES
 from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.layer import counter, describe
 from egsa87.formats.layers.shapefile import dbf, dbf_rows, shp
-from egsa87.formats.layers.shapefile.parts import INDEXES, OLD_DESCRIPTIONS, Parts, find
+from egsa87.formats.layers.shapefile.parts import Parts, find
 from egsa87.formats.layers.shapefile.shp import Record
 from egsa87.formats.mover import Items
 from egsa87.formats.prj import write_prj
@@ -64,7 +65,9 @@ def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) ->
     encoding = dbf.encoding(job, parts)
     if encoding.codec and not encoding.in_cpg:
         path.with_suffix(".cpg").write_text(encoding.cpg, encoding="ascii")
-    if stale := [parts.name + ending for ending in (*INDEXES, *OLD_DESCRIPTIONS) if ending in parts.files]:
+    if stale := [
+        parts.name + ending for ending in (*SHAPEFILE_INDEXES, *SHAPEFILE_DESCRIPTIONS) if ending in parts.files
+    ]:
         job.notice("left-out", f"{listed(stale)} would describe the old coordinates, and is left out")
 
 

@@ -5,13 +5,12 @@ from pathlib import Path, PurePosixPath
 
 from egsa87.errors import InputError
 from egsa87.files import archive
-from egsa87.files.side_files import SHAPEFILE_DESCRIPTIONS, SHAPEFILE_INDEXES, SHAPEFILE_PARTS, first_beside
+from egsa87.files.side_files import SHAPEFILE_PARTS, first_beside
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
 
-INDEXES, OLD_DESCRIPTIONS = SHAPEFILE_INDEXES, SHAPEFILE_DESCRIPTIONS
 _ENDINGS = (".shp", *SHAPEFILE_PARTS)
 
 
