@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 from egsa87.errors import MissingExtraError
+from egsa87.wording import tr
 
 _MODULES = {
     "gis": ("ezdxf", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
@@ -21,5 +22,10 @@ def require(extra: str, purpose: str) -> None:
     """Refuse `purpose` ("reading DXF") unless the extra is installed."""
     if not installed(extra):
         raise MissingExtraError(
-            f'{purpose} needs the [{extra}] extra: run pip install ".[{extra}]" in the egsa87 folder', code="extra"
+            tr(
+                '{purpose} needs the [{extra}] extra: run pip install ".[{extra}]" in the egsa87 folder',
+                purpose=purpose,
+                extra=extra,
+            ),
+            code="extra",
         )

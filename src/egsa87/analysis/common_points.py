@@ -19,7 +19,7 @@ from egsa87.model.operation import Operation, Result
 from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
-from egsa87.wording import first_few
+from egsa87.wording import first_few, tr
 
 _MOST_NAMED = 10
 _EGSA87_TWINS = {"htrs07": "egsa87-geo", "htrs07-xyz": "egsa87-xyz"}
@@ -47,7 +47,9 @@ def make_pairs(
     names = [str(name) for name in (range(1, count + 1) if ids is None else ids)]
     extra = {header: [str(value) for value in values] for header, values in (attributes or {}).items()}
     if any(length != count for length in (second.shape[1], len(names), *map(len, extra.values()))):
-        raise InputError(f"the target, the ids and the attributes must each have {count} values, as the source has")
+        raise InputError(
+            tr("the target, the ids and the attributes must each have {count} values, as the source has", count=count)
+        )
     sides = [_points(first, source_system, names), _points(second, target_system, names)]
     if sides[0].system and not _is_on(sides[0], HTRS07) and _is_on(sides[1], HTRS07):
         sides.reverse()
@@ -61,10 +63,15 @@ def _columns(values: Sequence[ArrayLike], side: str) -> Floats:
     except (TypeError, ValueError):
         columns = np.empty(0)
     if columns.ndim != 2 or len(columns) not in (2, 3):
-        raise InputError(f"the {side} must be (x, y) or (x, y, z): sequences of numbers, all of one length")
+        raise InputError(
+            tr("the {side} must be (x, y) or (x, y, z): sequences of numbers, all of one length", side=side)
+        )
     bad = ~np.isfinite(columns[:2]).all(axis=0) | np.isinf(columns).any(axis=0)
     if bad.any():
-        raise InputError(f"the {side} has a missing or infinite coordinate at index {bad.argmax()}", code="not-finite")
+        raise InputError(
+            tr("the {side} has a missing or infinite coordinate at index {argmax}", side=side, argmax=bad.argmax()),
+            code="not-finite",
+        )
     return columns
 
 
@@ -72,7 +79,7 @@ def _points(columns: Floats, system: object, ids: list[str]) -> Points:
     z = columns[2] if len(columns) == 3 and not np.isnan(columns[2]).all() else None
     known = None if system is None else get_system(system)
     if known and known.form == "geocentric" and (z is None or np.isnan(z).any()):
-        raise InputError(f"{known.name} needs Z for every point", code="no-height")
+        raise InputError(tr("{known} needs Z for every point", known=known.name), code="no-height")
     return Points(known, ids, columns[0], columns[1], z, np.zeros(len(ids), np.int64), told_by="option")
 
 
@@ -104,9 +111,9 @@ class Sample:
     @classmethod
     def of(cls, pairs: Pairs) -> Self:
         if not isinstance(pairs, Pairs):
-            raise OptionError("an analysis takes pairs: build them with make_pairs or read_pairs")
+            raise OptionError(tr("an analysis takes pairs: build them with make_pairs or read_pairs"))
         if not pairs.source.ids:
-            raise InputError("there are no common points", code="no-pairs")
+            raise InputError(tr("there are no common points"), code="no-pairs")
         keep, choices = choose_solutions(pairs)
         return cls(_rows(pairs, keep), choices)
 
@@ -137,8 +144,14 @@ class Sample:
         if not (source and target and self.crosses_datums):
             first, second = (system.name if system else "no known system" for system in (source, target))
             raise InputError(
-                f"{purpose} needs each point in HTRS07 and in ΕΓΣΑ87, and these are in {first} and {second}"
-                f"{self.naming_advice or f'. --from and --to name the two systems{advice}'}",
+                tr(
+                    "{purpose} needs each point in HTRS07 and in ΕΓΣΑ87, and these are in {first} and "
+                    "{second}{naming_advice}",
+                    purpose=purpose,
+                    first=first,
+                    second=second,
+                    naming_advice=self.naming_advice or f". --from and --to name the two systems{advice}",
+                ),
                 code="not-both-datums",
             )
         return source, target
@@ -166,14 +179,17 @@ class Sample:
                 if number < 100:  # finding a cause is slow
                     x, y, z = (float(column[row]) for column in columns)
                     causes.setdefault(row, operation.cause(x, y, z))
-                causes.setdefault(row, Message("outside", "it cannot be transformed"))
+                causes.setdefault(row, Message("outside", tr("it cannot be transformed")))
             if failed and (not skip_bad or len(causes) == len(self.ids)):
                 row, line = failed[0], side.lines[failed[0]]
                 more = f" ({len(failed):,} of the {len(self.ids):,} points fail)" if len(failed) > 1 else ""
-                advice = ". --skip-bad leaves such points out" if len(causes) < len(self.ids) else ""
+                advice = tr(". --skip-bad leaves such points out") if len(causes) < len(self.ids) else ""
                 place = side.details.get("name"), line and f"line {line}", f"point {self.ids[row]}"
                 where = ", ".join(part for part in place if part)
-                raise InputError(f"{where}: {causes[row].text}{more}{advice}", code=causes[row].code)
+                raise InputError(
+                    tr("{where}: {text}{more}{advice}", where=where, text=causes[row].text, more=more, advice=advice),
+                    code=causes[row].code,
+                )
         return self.without(causes)
 
     def without(self, causes: Mapping[int, Message]) -> Self:
@@ -188,13 +204,25 @@ class Sample:
         found = [*self.pairs.source.notices, *self.pairs.target.notices, *self.pairs.notices]
         source = self.pairs.source.system
         if source and source.read_as_htrs07:
-            text = f"{source.read_as_htrs07} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise"
+            text = tr(
+                "{read_as_htrs07} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise",
+                read_as_htrs07=source.read_as_htrs07,
+            )
             found.append(Message("read-as-htrs07", text))
         if self.solutions:
-            found.append(Message("solutions", f"of several solutions for a point, one is used: {few(self.solutions)}"))
+            found.append(
+                Message(
+                    "solutions", tr("of several solutions for a point, one is used: {names}", names=few(self.solutions))
+                )
+            )
         for code in dict.fromkeys(point.code for point in self.left_out):
             points = [point for point in self.left_out if point.code == code]
-            found.append(Message("left-out", f"left out: {few([point.id for point in points])} ({points[0].cause})"))
+            found.append(
+                Message(
+                    "left-out",
+                    tr("left out: {names} ({cause})", names=few([point.id for point in points]), cause=points[0].cause),
+                )
+            )
         return tuple(dict.fromkeys(found))
 
     def to_dict(self) -> dict[str, Any]:

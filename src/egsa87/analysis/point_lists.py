@@ -15,6 +15,7 @@ from egsa87.formats.lists.points import Points
 from egsa87.formats.options import Options
 from egsa87.model.store import PathLike
 from egsa87.model.systems import get_system
+from egsa87.wording import tr
 
 
 def read_points(path: PathLike, **options: Any) -> Points:
@@ -42,10 +43,10 @@ def make_points(
     xs, ys = (np.atleast_1d(np.asarray(values, float)) for values in (x, y))
     names = [str(name) for name in (range(1, xs.size + 1) if ids is None else ids)]
     if not xs.shape == ys.shape == (len(names),) or not np.isfinite([xs, ys]).all():
-        raise InputError("x, y and the ids must be of one length, and the coordinates finite", code="not-finite")
+        raise InputError(tr("x, y and the ids must be of one length, and the coordinates finite"), code="not-finite")
     known = None if system is None else get_system(system)
     if known and known.form == "geocentric":
-        raise OptionError(f"two coordinates do not make a point in {known.name}")
+        raise OptionError(tr("two coordinates do not make a point in {known}", known=known.name))
     return Points(known, names, xs, ys, None, np.arange(1, xs.size + 1), told_by="option")
 
 

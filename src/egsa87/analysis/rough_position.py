@@ -8,6 +8,7 @@ from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.operation import Operation
 from egsa87.model.parameters import GRS80, PLAIN_SHIFT
+from egsa87.wording import tr
 
 
 def degrees_of(points: Points) -> tuple[Floats, Floats] | None:
@@ -19,7 +20,10 @@ def degrees_of(points: Points) -> tuple[Floats, Floats] | None:
         moved = Operation(points.system, "htrs07", "shift").transform(points.x, points.y, z)
     except PointError as error:
         row = error.index if isinstance(error.index, int) else 0
-        raise InputError(f"line {points.lines[row]}, point {points.ids[row]}: {error.cause}", code=error.code) from None
+        raise InputError(
+            tr("line {lines}, point {ids}: {cause}", lines=points.lines[row], ids=points.ids[row], cause=error.cause),
+            code=error.code,
+        ) from None
     return moved.x, moved.y
 
 

@@ -17,7 +17,7 @@ from egsa87.pipeline.batch.cluster import on_cluster
 from egsa87.pipeline.batch.plan import plan_batch
 from egsa87.pipeline.batch.processes import in_processes
 from egsa87.pipeline.batch.run import Outcome, run_batch
-from egsa87.wording import first_few
+from egsa87.wording import first_few, tr
 
 _NAMES_SHOWN = 10
 
@@ -33,7 +33,7 @@ def convert_many(
 ) -> None:
     """A line for each file as it ends, each notice once, then the totals. Exits 1 if any file failed."""
     if scheduler and jobs:
-        raise OptionError("--jobs is for this machine; with --scheduler, the cluster's workers set the pace")
+        raise OptionError(tr("--jobs is for this machine; with --scheduler, the cluster's workers set the pace"))
     workers = partial(on_cluster, address=scheduler) if scheduler else partial(in_processes, jobs=jobs)
     outcomes: dict[str, Outcome] = {}
     plan = plan_batch(inputs, folder, options)
@@ -49,7 +49,7 @@ def convert_many(
             for outcome in results:
                 outcomes[outcome.name] = outcome
                 if outcome.failure or outcome.summary:
-                    say(f"error: {outcome.failure.text}" if outcome.failure else outcome.summary)
+                    say(tr("error: {text}", text=outcome.failure.text) if outcome.failure else outcome.summary)
                 progress(len(outcomes), len(plan.items) + len(plan.refused))
 
     fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
@@ -66,7 +66,10 @@ def _say_totals(outcomes: list[Outcome], total: int, passed_over: list[str], fol
     summaries = [outcome.summary for outcome in outcomes if outcome.summary]
     notices = dict.fromkeys(notice for summary in summaries for notice in summary.notices)
     if passed_over:
-        text = f"passed over for an unknown ending: {_some(passed_over)}; a pattern such as *.abc reads them as lists"
+        text = tr(
+            "passed over for an unknown ending: {some}; a pattern such as *.abc reads them as lists",
+            some=_some(passed_over),
+        )
         notices[Message("passed-over", text)] = None
     say_notices(notices)
     failed = sorted(outcome.name for outcome in outcomes if outcome.failure)
@@ -75,7 +78,10 @@ def _say_totals(outcomes: list[Outcome], total: int, passed_over: list[str], fol
         counts.append(f"{rows:,} row{'s' * (rows > 1)} left out")
     if total > len(outcomes):
         counts.append(f"{total - len(outcomes):,} not reached")
-    say(f"{folder}: {', '.join(counts)}, {len(failed):,} failed" + (f": {_some(failed)}" if failed else ""))
+    say(
+        tr("{folder}: {names}, {count:,} failed", folder=folder, names=", ".join(counts), count=len(failed))
+        + (tr(": {some}", some=_some(failed)) if failed else "")
+    )
 
 
 def _some(names: list[str]) -> str:

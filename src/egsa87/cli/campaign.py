@@ -13,7 +13,7 @@ from egsa87.cli.list_input import ListInput, say_reading
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import InputError
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 if TYPE_CHECKING:
     from egsa87.analysis.fieldwork.baselines import Baseline
@@ -73,7 +73,7 @@ def campaign(
         if error.code != "not-a-log":
             raise
         raise InputError(
-            f"{error}. Give baselines with --baselines, and points with --points", code=error.code
+            tr("{error}. Give baselines with --baselines, and points with --points", error=error), code=error.code
         ) from None
     outputs.save(lambda: reports.campaign_report(result))
     show_result(result, _show, outputs.as_json)
@@ -83,7 +83,7 @@ def _baselines(path: Path, lists: ListInput) -> list["Baseline"]:
     from egsa87.analysis.fieldwork.baselines import read_baselines
 
     found, bad_rows = read_baselines(path, **vars(replace(lists, source=None, columns=None, angles=None)))
-    say_reading(path.name, [counted(len(found), "baseline")], bad_rows)
+    say_reading(path.name, [trn("{count:,} baseline", "{count:,} baselines", len(found))], bad_rows)
     return found
 
 

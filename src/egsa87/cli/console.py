@@ -12,6 +12,7 @@ import typer
 
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 _QUIET_SECONDS = 0.5  # a job shorter than this shows no bar
 
@@ -43,7 +44,7 @@ def say(message: object) -> None:
 
 def say_notices(notices: Iterable[Message]) -> None:
     for notice in notices:
-        say(f"{'warning' if notice.code == 'approximate' else 'note'}: {notice.text}")
+        say(tr("{value}: {text}", value="warning" if notice.code == "approximate" else "note", text=notice.text))
 
 
 def show(text: object = "") -> None:

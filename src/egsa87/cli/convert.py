@@ -19,6 +19,7 @@ from egsa87.errors import OptionError
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.pipeline.conversion import run
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -50,8 +51,11 @@ class _Converting:
     densify: Annotated[
         float | None, typer.Option(metavar="METRES", help="Layers: first split edges longer than this.")
     ] = None
-    text_height: Annotated[
-        float | None, typer.Option(metavar="METRES", help="A list to DXF: the height of the labels.")
+    text_height: Annotated[float | None, typer.Option(metavar="METRES", help="To DXF: the height of the labels.")] = (
+        None
+    )
+    label: Annotated[
+        str | None, typer.Option(metavar="FIELD", help="A layer to DXF: the attribute that labels the features.")
     ] = None
     resampling: Annotated[
         Literal["nearest", "bilinear", "cubic"] | None,
@@ -91,18 +95,18 @@ def convert(
       egsa87 convert ortho.tif --repair shift -o ortho-official.tif
       egsa87 convert "tiles/*.laz" --to egsa87 -o converted
     """
-    options = Options(**vars(placing), **vars(reading), **vars(converting))
+    options = Options(**vars(placing), **vars(reading), **vars(converting), allow_approximate=allow_approximate)
     options = replace(options, format="json") if as_json else options
     if _is_many(inputs, output) or scheduler:
         if output in (None, "-"):
-            raise OptionError("many files need an output folder, given with -o")
+            raise OptionError(tr("many files need an output folder, given with -o"))
         from egsa87.cli.batch import convert_many
 
         convert_many(inputs, Path(output), options, jobs=jobs, scheduler=scheduler, allow_approximate=allow_approximate)
     else:
         _convert_one(inputs[0], output, options, allow_approximate)
         if jobs:
-            say("note: --jobs has no effect on a single file; --threads sets how many cores it gets")
+            say(tr("note: --jobs has no effect on a single file; --threads sets how many cores it gets"))
 
 
 def _is_many(inputs: list[str], output: str | None) -> bool:

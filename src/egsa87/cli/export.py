@@ -10,6 +10,7 @@ from egsa87.cli import flags
 from egsa87.cli.console import new_app, progress_bar, show, show_result, show_table
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.export.ntv2 import Ntv2Export
@@ -127,4 +128,6 @@ def _numbers(bbox: str) -> list[float]:
     try:
         return [float(word) for word in re.split(r"[,;\s]+", bbox.strip())]
     except ValueError:
-        raise OptionError(f"--bbox takes four numbers in degrees, as in 23.5,37.8,24.0,38.2, not {bbox!r}") from None
+        raise OptionError(
+            tr("--bbox takes four numbers in degrees, as in 23.5,37.8,24.0,38.2, not {bbox!r}", bbox=bbox)
+        ) from None

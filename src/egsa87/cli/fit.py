@@ -12,6 +12,7 @@ from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -54,7 +55,7 @@ def fit(
       egsa87 convert parcels.shp --model map.json -o moved.shp
     """
     if no_heights and all_heights:
-        raise OptionError("give --no-heights or --all-heights, not both")
+        raise OptionError(tr("give --no-heights or --all-heights, not both"))
     if output:
         _check_output(
             output, [lists.first, lists.second, outputs.report], gridded=grid is not None, force=outputs.force
@@ -77,7 +78,7 @@ def fit(
     outputs.save(lambda: reports.fit_report(result, lists.title))
     if output:
         result.model.save(output, force=outputs.force)
-        say(f"Wrote {output}{' and its two grids' if result.grid else ''}")
+        say(tr("Wrote {output}{value}", output=output, value=" and its two grids" if result.grid else ""))
     show_result(result, _show, outputs.as_json)
 
 
@@ -98,8 +99,8 @@ def _check_output(output: Path, others: list[Path | None], *, gridded: bool, for
     from egsa87.model.fitted_file import grid_paths
 
     if any(other and other.resolve() == output.resolve() for other in others):
-        raise OptionError(f"the model needs a file of its own, not {output}")
+        raise OptionError(tr("the model needs a file of its own, not {output}", output=output))
     for path in (output, *(grid_paths(output) if gridded else ())):
         refuse_existing(path, force)
     if not output.parent.is_dir():
-        raise InputError(f"the folder {output.parent} does not exist", code="no-folder")
+        raise InputError(tr("the folder {parent} does not exist", parent=output.parent), code="no-folder")

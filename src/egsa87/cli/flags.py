@@ -28,7 +28,14 @@ Geoid = Annotated[
 GridDir = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder with the grids. Or set EGSA87_GRID_DIR.")]
 Model = Annotated[Path | None, typer.Option(metavar="FILE", help="Use a model saved by `egsa87 fit -o`.")]
 AllowApproximate = Annotated[
-    bool, typer.Option("--allow-approximate", help="If the grids cannot be had, use helmert and label the result.")
+    bool,
+    typer.Option(
+        "--allow-approximate",
+        help="Go on beyond the grids, or with helmert if they cannot be had, and label such results.",
+    ),
+]
+Epoch = Annotated[
+    str | None, typer.Option(metavar="WHEN", help="For ITRF and ETRF: a decimal year, or a date such as 2026-05-14.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite existing files.")]
@@ -71,6 +78,7 @@ class Placing:
     to: Annotated[str | None, typer.Option(metavar="SYSTEM", help=SYSTEM_HELP)] = None
     region: Region = "auto"
     heights: Heights = None
+    epoch: Epoch = None
     model: Model = None
     layer: Annotated[str | None, typer.Option(metavar="NAME", help="Layers: take this layer alone.")] = None
 

@@ -10,6 +10,7 @@ from egsa87.errors import GridError, OptionError
 from egsa87.model.datasets import DATASETS
 from egsa87.model.geoid import load_geoid
 from egsa87.model.store import HOW_TO_GET_GRIDS, grid_status
+from egsa87.wording import tr
 
 app = new_app()
 Destination = Annotated[
@@ -64,13 +65,13 @@ def fetch(
     """Download the grids from their publisher and install them."""
     offered = [entry.name for entry in DATASETS.values() if entry.url]
     if name not in offered:
-        raise OptionError(f"{name!r} cannot be downloaded; choose from {', '.join(offered)}")
+        raise OptionError(tr("{name!r} cannot be downloaded; choose from {names}", name=name, names=", ".join(offered)))
     try:
         need_grids.fetch(DATASETS[name], grid_dir)
     except GridError as error:
         what = DATASETS[name].file or "the grids from hepos.gr"
         by_hand = f"You can get {what} yourself, and run `egsa87 grids install PATH`"
-        raise GridError(f"{error}. {by_hand}", code=error.code) from None
+        raise GridError(tr("{error}. {by_hand}", error=error, by_hand=by_hand), code=error.code) from None
 
 
 @app.command()

@@ -13,6 +13,7 @@ from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import OptionError
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Points
@@ -56,10 +57,10 @@ def homogeneity(
     """
     if grids and len(grids) != 2:
         raise OptionError(
-            "give two grid files, δE and then δN; a list of sites goes with --points, a model with --model"
+            tr("give two grid files, δE and then δN; a list of sites goes with --points, a model with --model")
         )
     if site and points:
-        raise OptionError("give --site or --points, not both")
+        raise OptionError(tr("give --site or --points, not both"))
     if not points:
         lists.say_unused(but=("source", "angles") if site else ())
     sites = lists.points(points, model) if points else _typed_site(site, lists, model) if site else None

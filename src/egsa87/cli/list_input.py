@@ -10,7 +10,7 @@ import typer
 from egsa87 import analysis
 from egsa87.cli import flags
 from egsa87.cli.console import say
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Pairs, Points
@@ -26,7 +26,11 @@ class ListInput(flags.Reading):
 
     def points(self, path: Path, model: Path | None = None) -> "Points":
         points = analysis.read_points(path, model=model, **vars(self))
-        say_reading(path.name, [counted(len(points.ids), "point"), points.read, _system(points)], points.bad_rows)
+        say_reading(
+            path.name,
+            [trn("{count:,} point", "{count:,} points", len(points.ids)), points.read, _system(points)],
+            points.bad_rows,
+        )
         return points
 
     def say_unused(self, *, but: Sequence[str] = ()) -> None:
@@ -34,7 +38,7 @@ class ListInput(flags.Reading):
         for name, value in vars(self).items():
             if value and name not in but:
                 flag = "from" if name == "source" else name.replace("_", "-")
-                say(f"note: --{flag} has no effect without a list of points")
+                say(tr("note: --{flag} has no effect without a list of points", flag=flag))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,18 +66,18 @@ class CommonPoints(flags.Reading):
         pairs = analysis.read_pairs(**vars(self))
         sides = pairs.source, pairs.target
         how = " and ".join(dict.fromkeys(side.read for side in sides if side.read))
-        parts = [counted(len(pairs.source.ids), "pair"), how, " → ".join(map(_system, sides))]
+        parts = [trn("{count:,} pair", "{count:,} pairs", len(pairs.source.ids)), how, " → ".join(map(_system, sides))]
         say_reading(self.title, parts, list(dict.fromkeys(row for side in sides for row in side.bad_rows)))
         return pairs
 
 
 def say_reading(name: str, parts: Sequence[str], bad_rows: Sequence["BadRow"]) -> None:
     """One line on how a list was understood, then the rows that --skip-bad left out."""
-    say(f"{name}: {'; '.join(filter(None, parts))}")
+    say(tr("{name}: {names}", name=name, names="; ".join(filter(None, parts))))
     for row in bad_rows[:_MOST_BAD_ROWS]:
-        say(f"left out line {row.line}: {row.cause}")
+        say(tr("left out line {line}: {cause}", line=row.line, cause=row.cause))
     if len(bad_rows) > _MOST_BAD_ROWS:
-        say(f"left out {len(bad_rows) - _MOST_BAD_ROWS:,} more rows")
+        say(tr("left out {count:,} more rows", count=len(bad_rows) - _MOST_BAD_ROWS))
 
 
 def _system(points: "Points") -> str:

@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 
 import egsa87
 from egsa87.errors import Egsa87Error, OptionError
+from egsa87.wording import tr
 
 # Each is a module of this package with a Typer named `app`.
 _COMMANDS = (
@@ -51,7 +52,7 @@ class _Commands(TyperGroup):
 def _fail(message: str, status: int) -> NoReturn:
     from egsa87.cli.console import say
 
-    say(f"error: {message}")
+    say(tr("error: {message}", message=message))
     raise typer.Exit(status)
 
 

@@ -8,6 +8,7 @@ from egsa87.errors import GridError, GridsMissingError
 from egsa87.installation.download import offline
 from egsa87.model.datasets import DATASETS, Dataset
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 T = TypeVar("T")
 
@@ -17,13 +18,20 @@ def install(*sources: str, grid_dir: PathLike | None = None, force: bool = False
 
     with progress_bar("grids") as progress:
         files = install_grids(*sources, grid_dir=grid_dir, force=force, progress=progress)
-    say(f"Installed {', '.join(file.name for file in files)} in {files[0].parent}")
+    say(tr("Installed {names} in {parent}", names=", ".join(file.name for file in files), parent=files[0].parent))
 
 
 def fetch(entry: Dataset, grid_dir: PathLike | None = None) -> None:
     """Download and install, saying what and from whom."""
     if not offline():
-        say(f"Downloading {entry.title} from {entry.address}. The rights stay with {entry.owner}")
+        say(
+            tr(
+                "Downloading {entry} from {address}. The rights stay with {owner}",
+                entry=entry.title,
+                address=entry.address,
+                owner=entry.owner,
+            )
+        )
     install(entry.address, grid_dir=grid_dir)
 
 
@@ -46,15 +54,18 @@ def with_grids(action: Callable[[], T], approximate: Callable[[], T] | None = No
                 fetch(entry)
                 continue
             except GridError as error:
-                say(f"warning: {error}")
+                say(tr("warning: {error}", error=error))
         lacks_grids = isinstance(missing, GridsMissingError)
         if approximate is None or not lacks_grids:
-            advice = ". With --allow-approximate you get a labelled result that can be over 2 m off"
+            advice = tr(". With --allow-approximate you get a labelled result that can be over 2 m off")
             why = (
-                f" ({'they were' if lacks_grids else 'it was'} not downloaded, because EGSA87_OFFLINE is set)"
+                tr(
+                    " ({value} not downloaded, because EGSA87_OFFLINE is set)",
+                    value="they were" if lacks_grids else "it was",
+                )
                 if offline()
                 else ""
             )
             raise type(missing)(f"{missing}{why}{advice if hint and lacks_grids else ''}", code=missing.code)
-        say("warning: the official grids are not installed, so the helmert method is used (`egsa87 grids --help`)")
+        say(tr("warning: the official grids are not installed, so the helmert method is used (`egsa87 grids --help`)"))
         action = approximate

@@ -15,6 +15,7 @@ from egsa87.model.operation import Operation, Result
 from egsa87.model.status import Status
 from egsa87.model.systems import get_system
 from egsa87.pipeline.typed_point import read_typed
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -27,6 +28,7 @@ def point(
     method: flags.Method = "official",
     region: flags.Region = "auto",
     heights: flags.Heights = None,
+    epoch: flags.Epoch = None,
     geoid: flags.Geoid = None,
     grid_dir: flags.GridDir = None,
     angles: flags.Angles = None,
@@ -46,7 +48,10 @@ def point(
     typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
 
     def attempt(method: str) -> tuple[Operation, Result]:
-        operation = Operation(typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid)
+        options = {"epoch": epoch, "allow_approximate": allow_approximate}
+        operation = Operation(
+            typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid, options=options
+        )
         return operation, operation.transform(typed.x, typed.y, typed.z)
 
     fallback = partial(attempt, "helmert") if allow_approximate else None
@@ -62,7 +67,15 @@ def point(
         for number, step in enumerate(steps, 1):
             show(f"{number}. {step.title}\n   " + "   ".join(f"{label} {text}" for label, text in step.values))
         show(_line(operation, result, dms))
-    say(f"{operation.source}{'' if source else ' (from the numbers)'} → {operation.target} by {how}")
+    say(
+        tr(
+            "{source}{value} → {target} by {how}",
+            source=operation.source,
+            value="" if source else " (from the numbers)",
+            target=operation.target,
+            how=how,
+        )
+    )
     say_notices(notices_for(operation, {result.status}, with_heights=typed.z is not None))
 
 

@@ -12,6 +12,7 @@ from egsa87.cli import flags
 from egsa87.cli.console import say
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.reports.page import Report
@@ -31,17 +32,24 @@ class Outputs:
 
     def __post_init__(self) -> None:
         if self.report or self.figures:
-            extras.require("analysis", "drawing a report")
+            extras.require("analysis", tr("drawing a report"))
         if self.figures is None and self.figure_format != "png":
-            raise OptionError("--figure-format needs --figures DIR")
+            raise OptionError(tr("--figure-format needs --figures DIR"))
         if self.figures and self.figures.exists() and not self.figures.is_dir():
-            raise InputError(f"--figures needs a folder, and {self.figures} is a file", code="exists")
+            raise InputError(
+                tr("--figures needs a folder, and {figures} is a file", figures=self.figures), code="exists"
+            )
         if self.report:
             if self.report.suffix.lower() not in (".html", ".htm"):
-                raise OptionError(f"--report writes HTML, so name it FILE.html; for {self.report.name} see --figures")
+                raise OptionError(
+                    tr(
+                        "--report writes HTML, so name it FILE.html; for {report} see --figures",
+                        report=self.report.name,
+                    )
+                )
             refuse_existing(self.report, self.force)
             if not self.report.parent.is_dir() and self.report.parent != self.figures:
-                raise InputError(f"the folder {self.report.parent} does not exist", code="no-folder")
+                raise InputError(tr("the folder {parent} does not exist", parent=self.report.parent), code="no-folder")
 
     def save(self, draw: Callable[[], "Report"]) -> None:
         """Draw only if asked, as matplotlib is slow to import. The figures go first: only they can still be refused."""
@@ -50,7 +58,13 @@ class Outputs:
         report = draw()
         if self.figures:
             paths = report.save_figures(self.figures, self.figure_format, force=self.force)
-            say(f"Wrote {', '.join(path.name for path in paths) or 'no figures'} in {self.figures}")
+            say(
+                tr(
+                    "Wrote {names} in {figures}",
+                    names=", ".join(path.name for path in paths) or "no figures",
+                    figures=self.figures,
+                )
+            )
         if self.report:
             report.save(self.report, force=self.force)
-            say(f"Wrote {self.report}")
+            say(tr("Wrote {report}", report=self.report))

@@ -16,6 +16,7 @@ from egsa87.geodesy.angles import format_dms
 from egsa87.model.scale import GroundMeasures, PointScale, ground_measures, meridian_table, point_scale
 from egsa87.model.systems import get_system
 from egsa87.pipeline.typed_point import read_typed
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -45,7 +46,7 @@ def scale(
       egsa87 scale
     """
     if sum(map(bool, (values, line, polygon))) > 1:
-        raise OptionError("give only one of a point, --line and --polygon")
+        raise OptionError(tr("give only one of a point, --line and --polygon"))
     if path := line or polygon:
         _show_measures(_measure(path, lists, height, region, closed=polygon is not None), as_json)
     elif values:
@@ -62,16 +63,24 @@ def _measure(path: Path, lists: ListInput, height: float | None, region: str, *,
     points = lists.points(path)
     heights = points.z if height is None else height
     if heights is not None and np.isnan(heights).any():
-        raise InputError(f"{path}: some vertices have no height; give one for all with --height")
+        raise InputError(tr("{path}: some vertices have no height; give one for all with --height", path=path))
     try:
         measures = ground_measures(points.x, points.y, heights, closed=closed, system=points.system, region=region)
     except InputError as error:
         if isinstance(error, PointError) and isinstance(error.index, int):
-            raise InputError(f"{path}, line {points.lines[error.index]}: {error.cause}", code=error.code) from None
-        raise InputError(f"{path}: {error}", code=error.code) from None
+            raise InputError(
+                tr("{path}, line {lines}: {cause}", path=path, lines=points.lines[error.index], cause=error.cause),
+                code=error.code,
+            ) from None
+        raise InputError(tr("{path}: {error}", path=path, error=error), code=error.code) from None
     say_notices(points.notices)
     if heights is None:
-        say("note: with no heights, the ground is the ellipsoid; each 100 m of height would add 16 ppm to its lengths")
+        say(
+            tr(
+                "note: with no heights, the ground is the ellipsoid; each 100 m of height would add 16 ppm to its "
+                "lengths"
+            )
+        )
     return measures
 
 

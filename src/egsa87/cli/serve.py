@@ -8,6 +8,7 @@ import typer
 from egsa87 import extras
 from egsa87.cli.console import new_app, say
 from egsa87.errors import OptionError
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -29,9 +30,9 @@ def serve(
       egsa87 serve
       egsa87 serve --port 8000 --no-browser
     """
-    extras.require("web", "egsa87 serve")
+    extras.require("web", tr("egsa87 serve"))
     if not host.strip():
-        raise OptionError("--host needs an address; 0.0.0.0 is the whole network")
+        raise OptionError(tr("--host needs an address; 0.0.0.0 is the whole network"))
     import webbrowser
 
     from egsa87.web import guard, server
@@ -40,12 +41,15 @@ def serve(
         url = server.address(host, listener)
         if not guard.is_loopback(host):
             say(
-                f"warning: listening on {host}, beyond this machine. Whoever can reach it can use it, with no password "
-                "and no encryption. Installing grids from the page is turned off"
+                tr(
+                    "warning: listening on {host}, beyond this machine. Whoever can reach it can use it, with no "
+                    "password and no encryption. Installing grids from the page is turned off",
+                    host=host,
+                )
             )
 
         def ready() -> None:
-            say(f"The page is at {url} (Ctrl-C stops it)")
+            say(tr("The page is at {url} (Ctrl-C stops it)", url=url))
             if not no_browser:
                 threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()  # opening can block
 

@@ -20,6 +20,7 @@ from egsa87.model import parameters
 from egsa87.model.datums import EGSA87, HTRS07, ISLAND
 from egsa87.model.frames import Frame
 from egsa87.model.systems import DEGREES_BOX, FAMILIES, SYSTEMS, System, other_datum
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     import pyproj
@@ -61,7 +62,11 @@ def system_of(name: object) -> System:
         crs = pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.CRSError:
         raise OptionError(
-            f"unknown system {str(name)[:80]!r}. Choose from {', '.join(SYSTEMS)}, or give an EPSG code",
+            tr(
+                "unknown system {name!r}. Choose from {names}, or give an EPSG code",
+                name=str(name)[:80],
+                names=", ".join(SYSTEMS),
+            ),
             code="unknown-system",
         ) from None
     return _recognise(crs)
@@ -83,8 +88,11 @@ def _recognise(crs: "pyproj.CRS") -> System:
     if datum == "other":
         return _in_a_family(crs)
     raise InputError(
-        f"the CRS {crs.name!r} is none of the supported systems, or does not say which datum it is on; "
-        "name the system with --from",
+        tr(
+            "the CRS {crs!r} is none of the supported systems, or does not say which datum it is on; name the system "
+            "with --from",
+            crs=crs.name,
+        ),
         code="unknown-crs",
     )
 
@@ -176,11 +184,15 @@ def _foreign_system(crs: "pyproj.CRS", datum: str) -> System:
         like = SYSTEMS["htrs07" if shape == "geographic" else "htrs07-xyz"]
         return System(name, crs.name, like.mainland, like.island, read_as, wkt)
     if not crs.is_projected:
-        raise InputError(f"the CRS {crs.name!r} is neither in degrees, geocentric nor projected", code="unknown-crs")
+        raise InputError(
+            tr("the CRS {crs!r} is neither in degrees, geocentric nor projected", crs=crs.name), code="unknown-crs"
+        )
     try:
         transformer = pyproj.Transformer.from_crs(crs.geodetic_crs, crs.to_2d(), always_xy=True)
         boxes = [transformer.transform_bounds(*box) for box in (DEGREES_BOX, parameters.KASTELLORIZO_BOX.grown(0.01))]
     except pyproj.exceptions.ProjError:
-        raise InputError(f"PROJ cannot project Greece to the CRS {crs.name!r}", code="unknown-crs") from None
+        raise InputError(
+            tr("PROJ cannot project Greece to the CRS {crs!r}", crs=crs.name), code="unknown-crs"
+        ) from None
     mainland, island = (Frame(crs.name, HTRS07, "plane", Box(*box), _ProjProjection(transformer)) for box in boxes)
     return System(name, crs.name, mainland, island, read_as, wkt, looks_like_egsa87=shape == parameters.TM87)

@@ -24,6 +24,7 @@ from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.model.transformer import Transformer
+from egsa87.wording import tr
 
 MAX_NODES = 50_000_000  # 800 MB; all of Greece at 5″ has 40 million
 SMALLEST_STEP, LARGEST_STEP = 0.01, 1800.0  # a larger one would let the mainland's subgrid reach Kastellorizo's
@@ -32,12 +33,14 @@ _POINTS = 200_000
 
 _BEYOND = Message(
     "ntv2-beyond",
-    "NTv2 grids are rectangles in degrees: beyond the model's own area this one repeats the corrections at the edge, "
-    "where egsa87 itself would refuse",
+    tr(
+        "NTv2 grids are rectangles in degrees: beyond the model's own area this one repeats the corrections at the "
+        "edge, where egsa87 itself would refuse"
+    ),
 )
 _ISLAND = Message(
     "ntv2-kastellorizo",
-    "on Kastellorizo the file holds the island's own datum: use it there with the 27° zone, not with EPSG:2100",
+    tr("on Kastellorizo the file holds the island's own datum: use it there with the 27° zone, not with EPSG:2100"),
 )
 
 
@@ -129,7 +132,9 @@ def export_ntv2(
             parts.append(part)
     if not parts:
         raise InputError(
-            "the model covers none of that bbox, whose order is west, south, east, north, as in 23.5,37.8,24.0,38.2",
+            tr(
+                "the model covers none of that bbox, whose order is west, south, east, north, as in 23.5,37.8,24.0,38.2"
+            ),
             code="export-bbox",
         )
 
@@ -140,9 +145,17 @@ def export_ntv2(
         subgrids = tuple(_measure(draft, part) for part in parts)
         shutil.copyfile(draft, stage)
 
-    notices = [Message("ntv2-height", f"right for h = {height:g} m; about 5 mm off for each 100 m above or below")]
+    notices = [
+        Message(
+            "ntv2-height", tr("right for h = {height:g} m; about 5 mm off for each 100 m above or below", height=height)
+        )
+    ]
     if step and gsb.exact_step(step) != step:
-        text = f"the step is {gsb.exact_step(step)}″, not {step:g}″, so that the nodes fit the extent exactly"
+        text = tr(
+            "the step is {exact_step}″, not {step:g}″, so that the nodes fit the extent exactly",
+            exact_step=gsb.exact_step(step),
+            step=step,
+        )
         notices.append(Message("ntv2-step", text))
     notices += [_BEYOND] * extended + [_ISLAND] * any(part.patch.region == "kastellorizo" for part in parts)
     notices.append(FITTED if fitted else RIGHTS_NOTICE)
@@ -152,11 +165,25 @@ def export_ntv2(
 
 def _check(path: Path, height: float, step: float | None) -> None:
     if path.suffix.lower() != ".gsb":
-        raise OptionError(f"the name of an NTv2 file must end in .gsb, by which programs know it: {path}")
+        raise OptionError(tr("the name of an NTv2 file must end in .gsb, by which programs know it: {path}", path=path))
     if not LOWEST_HEIGHT <= height <= HIGHEST_HEIGHT:
-        raise OptionError(f"height must be from {LOWEST_HEIGHT:g} to {HIGHEST_HEIGHT:g} m, not {height:g}")
+        raise OptionError(
+            tr(
+                "height must be from {lowest_height:g} to {highest_height:g} m, not {height:g}",
+                lowest_height=LOWEST_HEIGHT,
+                highest_height=HIGHEST_HEIGHT,
+                height=height,
+            )
+        )
     if step is not None and not SMALLEST_STEP <= step <= LARGEST_STEP:
-        raise OptionError(f"step is in seconds of arc, from {SMALLEST_STEP:g} to {LARGEST_STEP:g}, not {step:g}")
+        raise OptionError(
+            tr(
+                "step is in seconds of arc, from {smallest_step:g} to {largest_step:g}, not {step:g}",
+                smallest_step=SMALLEST_STEP,
+                largest_step=LARGEST_STEP,
+                step=step,
+            )
+        )
 
 
 def _checked_box(bbox: Sequence[float]) -> Box:
@@ -165,7 +192,7 @@ def _checked_box(bbox: Sequence[float]) -> Box:
     except (TypeError, ValueError):
         box = None
     if box is None or not (-180 <= box.west < box.east <= 180 and -90 <= box.south < box.north <= 90):
-        raise OptionError("bbox must be west, south, east, north in degrees, as in 23.5,37.8,24.0,38.2")
+        raise OptionError(tr("bbox must be west, south, east, north in degrees, as in 23.5,37.8,24.0,38.2"))
     return box
 
 
@@ -184,8 +211,13 @@ def _plan(patch: Patch, wanted: Box | None, step: float, height: float, ours: Tr
     lattice = gsb.Lattice.covering(box.grown(margin), gsb.exact_step(step))
     if (nodes := lattice.rows * lattice.columns) > MAX_NODES:
         raise InputError(
-            f"a step of {step:g}″ needs {nodes:,} nodes, over the limit of {MAX_NODES:,}; "
-            "give a larger --step or a smaller --bbox",
+            tr(
+                "a step of {step:g}″ needs {nodes:,} nodes, over the limit of {max_nodes:,}; give a larger --step or "
+                "a smaller --bbox",
+                step=step,
+                nodes=nodes,
+                max_nodes=MAX_NODES,
+            ),
             code="export-too-large",
         )
     longitude, latitude = patch.kinks[:, box.contains(*patch.kinks)]
@@ -228,7 +260,7 @@ def _measure(path: Path, part: _Part) -> Subgrid:
     found = np.array(reader.transform(pairs[0], pairs[1], level))
     distances = metres_apart(found, np.array([pairs[2], pairs[3], level]), geographic=True)
     if not np.isfinite(distances).all():
-        raise InputError("PROJ could not use the NTv2 file everywhere, so it was not kept", code="export-inexact")
+        raise InputError(tr("PROJ could not use the NTv2 file everywhere, so it was not kept"), code="export-inexact")
     error = replace(Errors.of(distances[: part.random.shape[1]]), max=float(distances.max()))
     lattice = part.lattice
     bbox = Box(*(edge / 3600 for edge in lattice.seconds))

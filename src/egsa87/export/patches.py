@@ -18,6 +18,7 @@ from egsa87.model.fitted_surface import ISLAND
 from egsa87.model.frames import Frame, Position
 from egsa87.model.job import Job
 from egsa87.model.store import Corrections
+from egsa87.wording import tr
 
 Inverse: TypeAlias = Callable[[Position], tuple[Position, Values]]
 
@@ -73,8 +74,10 @@ def fitted_patch(model: FittedModel) -> Patch:
     region, grids = model.surface.region, model.surface.corrections
     if region is None:
         raise InputError(
-            "NTv2 shifts latitudes and longitudes from ΕΓΣΑ87 to HTRS07, but this model leads between two planes of "
-            "its own; `egsa87 export proj` can write it",
+            tr(
+                "NTv2 shifts latitudes and longitudes from ΕΓΣΑ87 to HTRS07, but this model leads between two planes "
+                "of its own; `egsa87 export proj` can write it"
+            ),
             code="export-plane-model",
         )
     surface = replace(model.surface, corrections=grids and _continued(grids))

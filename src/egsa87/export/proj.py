@@ -19,6 +19,7 @@ from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.geoid import load_geoid
 from egsa87.model.status import Message
 from egsa87.model.transformer import Transformer
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def export_proj(
     """
     folder = Path(folder).expanduser().resolve()
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; the export needs a folder", code="exists")
+        raise InputError(tr("{folder} is a file; the export needs a folder", folder=folder), code="exists")
     if not portable:
         quoted(folder / "grid")
     fitted = None if model is None else as_model(model)
@@ -126,9 +127,13 @@ def _pipeline_files(way: Way, errors: tuple[float, float], folder: Path | None) 
 
 def _folder_notices(folder: Path, files: tuple[ExportedFile, ...], portable: bool) -> Iterator[Message]:
     if portable:
-        yield Message("export-portable", "PROJ finds the grids only if this folder is on its search path (PROJ_DATA)")
+        yield Message(
+            "export-portable", tr("PROJ finds the grids only if this folder is on its search path (PROJ_DATA)")
+        )
     else:
-        yield Message("export-fixed", "the pipelines name this folder; to move it, export again or use --portable")
+        yield Message("export-fixed", tr("the pipelines name this folder; to move it, export again or use --portable"))
     written = {file.name for file in files}
     if left := sorted(path.name for path in folder.glob("*-to-*.txt") if path.name not in written):
-        yield Message("export-leftovers", f"not from this export, and left as they are: {', '.join(left)}")
+        yield Message(
+            "export-leftovers", tr("not from this export, and left as they are: {names}", names=", ".join(left))
+        )

@@ -15,6 +15,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.geoid import Geoid
 from egsa87.model.systems import DEGREES_BOX
 from egsa87.model.transformer import Transformer
+from egsa87.wording import tr
 
 TOLERANCE = 0.0005
 _POINTS = 20_000
@@ -57,8 +58,12 @@ class Bench:
             pipeline = pyproj.Transformer.from_pipeline(pipeline_text(steps, self.folder))
         except pyproj.exceptions.ProjError as error:
             raise InputError(
-                f"pyproj's PROJ {pyproj.proj_version_str} cannot run the pipelines to check them; "
-                f"they need 9.4 or later. {error}",
+                tr(
+                    "pyproj's PROJ {proj_version_str} cannot run the pipelines to check them; they need 9.4 or "
+                    "later. {error}",
+                    proj_version_str=pyproj.proj_version_str,
+                    error=error,
+                ),
                 code="export-old-proj",
             ) from None
         return np.array(pipeline.transform(*points))
@@ -77,13 +82,22 @@ def _transformed(transformer: Transformer, points: Floats) -> Floats:
 def _largest(distances: Floats, way: Way) -> float:
     answered = distances[np.isfinite(distances)]
     if answered.size <= (1 - _MOST_LOST) * distances.size:
-        cause = f"fail at {distances.size - answered.size:,} of {distances.size:,} points"
+        cause = tr("fail at {size:,} of {size2:,} points", size=distances.size - answered.size, size2=distances.size)
     elif answered.max() > TOLERANCE:
-        cause = f"be up to {answered.max() * 1e3:.1f} mm from it, where {TOLERANCE * 1e3:g} mm is allowed"
+        cause = tr(
+            "be up to {max:.1f} mm from it, where {tolerance:g} mm is allowed",
+            max=answered.max() * 1000.0,
+            tolerance=TOLERANCE * 1000.0,
+        )
     else:
         return float(answered.max())
     raise InputError(
-        f"PROJ's steps cannot express this model between {way.source} and {way.target}: they would {cause}. "
-        "Its corrections are too large or too steep, or its area too thin; `egsa87 convert` can still apply it",
+        tr(
+            "PROJ's steps cannot express this model between {source} and {target}: they would {cause}. Its "
+            "corrections are too large or too steep, or its area too thin; `egsa87 convert` can still apply it",
+            source=way.source,
+            target=way.target,
+            cause=cause,
+        ),
         code="export-inexact",
     )

@@ -12,6 +12,7 @@ from egsa87.errors import InputError
 from egsa87.geodesy.helmert import Helmert
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model.frames import Frame
+from egsa87.wording import tr
 
 ANY_PROJ = "7.0"
 """The first version to read GeoTIFF grids."""
@@ -102,7 +103,7 @@ def pipeline_text(steps: Sequence[Step], folder: Path | None) -> str:
 
 
 def _text(step: Step, folder: Path | None) -> str:
-    text = f"+step {'+inv ' * step.inverted}+proj={step.operation}"
+    text = tr("+step {inverted}+proj={operation}", inverted="+inv " * step.inverted, operation=step.operation)
     if step.grid is None:
         return text
     return f"{text} +grids={quoted(folder / step.grid.name) if folder else step.grid.name}"
@@ -114,7 +115,11 @@ def quoted(path: Path) -> str:
     # Quotes do not protect these from PROJ's parser. A surrogate stands for a byte of a name that is not UTF-8.
     if found := re.search(r'[,;#"\x00-\x1f\ud800-\udfff]|  | =|= ', text):
         raise InputError(
-            f"PROJ cannot use a path with {found.group()!r} in it: {path.parent}. Choose another, or use --portable",
+            tr(
+                "PROJ cannot use a path with {group!r} in it: {parent}. Choose another, or use --portable",
+                group=found.group(),
+                parent=path.parent,
+            ),
             code="export-path",
         )
     return f'"{text}"' if re.search(r"[\s+=]", text) else text

@@ -20,10 +20,15 @@ from egsa87.model import parameters, systems
 from egsa87.model.frames import Frame
 from egsa87.model.status import Message
 from egsa87.model.store import Corrections
+from egsa87.wording import tr
 
 RIGHTS = "The values remain the data of the Hellenic Cadastre, and may not be redistributed."
-RIGHTS_NOTICE = Message("export-rights", "exported grids remain the Hellenic Cadastre's data: do not redistribute them")
-FITTED = Message("export-fitted", "this is a fitted model, not the official one, and other programs will not say so")
+RIGHTS_NOTICE = Message(
+    "export-rights", tr("exported grids remain the Hellenic Cadastre's data: do not redistribute them")
+)
+FITTED = Message(
+    "export-fitted", tr("this is a fitted model, not the official one, and other programs will not say so")
+)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from egsa87.errors import InputError
 from egsa87.files.refusals import damaged
 from egsa87.files.scratch import new_folder
+from egsa87.wording import tr
 
 MOST_MEMBERS = 10_000
 ALWAYS_UNPACKED = 2**28
@@ -32,7 +33,7 @@ def unpack(path: Path, name: str, scratch: Path) -> Members:
             place = _place(name, member_name(member))
             if not member.is_dir() and "__MACOSX" not in place.parts:
                 if place in members:
-                    raise damaged(name, f"it holds {place} twice")
+                    raise damaged(name, tr("it holds {place} twice", place=place))
                 members[place] = folder / str(number)
                 with archive.open(member) as packed, members[place].open("wb") as file:
                     shutil.copyfileobj(packed, file)
@@ -63,14 +64,20 @@ def _check(path: Path, name: str, members: list[zipfile.ZipInfo]) -> None:
     size = sum(member.file_size for member in members)
     if len(members) > MOST_MEMBERS or size > max(ALWAYS_UNPACKED, GREATEST_RATIO * path.stat().st_size):
         raise InputError(
-            f"{name} would unpack to {len(members):,} files of {size / 1e6:,.0f} MB, too much for its size; "
-            "if you trust it, unpack it yourself",
+            tr(
+                "{name} would unpack to {count:,} files of {size:,.0f} MB, too much for its size; if you trust it, "
+                "unpack it yourself",
+                name=name,
+                count=len(members),
+                size=size / 1000000.0,
+            ),
             code="too-large",
         )
     for member in members:
         if member.flag_bits & _ENCRYPTED or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(
-                f"{name} has a password or an unusual compression; unpack it first", code="unsupported-format"
+                tr("{name} has a password or an unusual compression; unpack it first", name=name),
+                code="unsupported-format",
             )
 
 
@@ -88,5 +95,8 @@ def member_name(info: zipfile.ZipInfo) -> str:
 def _place(name: str, member: str) -> PurePosixPath:
     place = PurePosixPath(member.replace("\\", "/"))
     if place.is_absolute() or ".." in place.parts or ":" in member[:2]:
-        raise InputError(f"{name}: its member {member} points outside the archive", code="points-elsewhere")
+        raise InputError(
+            tr("{name}: its member {member} points outside the archive", name=name, member=member),
+            code="points-elsewhere",
+        )
     return place

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError, OptionError
+from egsa87.wording import tr
 
 BLOCK_BYTES = 4 * 2**20
 LONGEST_LINE = 2**20
@@ -65,7 +66,9 @@ def codec_named(name: str) -> str:
         codec = codecs.lookup(f"cp{spelt}" if spelt.isdecimal() else spelt).name
         "a".encode(codec, "replace").decode(codec, "replace")  # some codecs are not for text
     except (LookupError, ValueError):
-        raise OptionError(f"unknown encoding {name!r}; try utf-8, cp1253 or cp737", code="encoding") from None
+        raise OptionError(
+            tr("unknown encoding {name!r}; try utf-8, cp1253 or cp737", name=name), code="encoding"
+        ) from None
     return codec.removesuffix("-sig")
 
 
@@ -86,7 +89,9 @@ def detect_encoding(path: Path, name: str, given: str | None = None) -> Encoding
     if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
         return wide
     if len(re.findall(rb"[\0-\x08\x0e-\x19]", start.rstrip(b"\0"))) > 2:
-        raise InputError(f"{name} is not a text file, nor any other known kind of point list", code="not-text")
+        raise InputError(
+            tr("{name} is not a text file, nor any other known kind of point list", name=name), code="not-text"
+        )
     return Encoding(likeliest_encoding(_evidence(path)))
 
 
@@ -168,7 +173,10 @@ def utf8_blocks(path: Path, name: str, encoding: Encoding, size: int) -> Generat
                 data, tail = data[:end], data[end:]
                 line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
                 if len(tail) > LONGEST_LINE:
-                    raise InputError(f"{name}, line {line}: over 1 MB long, so not a point's row", code="too-large")
+                    raise InputError(
+                        tr("{name}, line {line}: over 1 MB long, so not a point's row", name=name, line=line),
+                        code="too-large",
+                    )
                 if data:
                     yield data, file.tell()
             decoder.decode(b"", final=True)
@@ -177,8 +185,13 @@ def utf8_blocks(path: Path, name: str, encoding: Encoding, size: int) -> Generat
                 before = tail + error.object[: error.start].decode(encoding.name, "replace").encode()
                 line += len(re.findall(rb"\r\n?|\n", before))
             raise InputError(
-                f"{name}, line {line}: this is not {encoding} text. Name the encoding with --encoding, or save the "
-                "whole file in one",
+                tr(
+                    "{name}, line {line}: this is not {encoding} text. Name the encoding with --encoding, or save "
+                    "the whole file in one",
+                    name=name,
+                    line=line,
+                    encoding=encoding,
+                ),
                 code="encoding",
             ) from None
         if tail := tail.rstrip(b"\x1a\0"):  # DOS ends a file with Ctrl-Z

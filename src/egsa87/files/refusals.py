@@ -3,10 +3,11 @@
 import errno
 
 from egsa87.errors import InputError
+from egsa87.wording import tr
 
 
 def damaged(where: str, cause: object) -> InputError:
-    return InputError(f"{where} is truncated or corrupt: {cause}", code="corrupt")
+    return InputError(tr("{where} is truncated or corrupt: {cause}", where=where, cause=cause), code="corrupt")
 
 
 def failed_write(cause: object = "the file could not be written whole") -> OSError:

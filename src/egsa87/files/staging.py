@@ -10,14 +10,15 @@ from egsa87.files.encodings import read_small_text
 from egsa87.files.failed_writes import blamed_on, require_room
 from egsa87.files.side_files import AFTER_STEM, PICTURES, beside, sharing, side_files
 from egsa87.files.workspace import workspace
+from egsa87.wording import tr
 
 
 def refuse_existing(path: Path, force: bool) -> None:
     """Refuse to replace a folder at all, and a file without `force`."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder, so a file cannot take its place", code="exists")
+        raise InputError(tr("{path} is a folder, so a file cannot take its place", path=path), code="exists")
     if path.exists() and not force:
-        raise InputError(f"{path} exists already; --force overwrites it", code="exists")
+        raise InputError(tr("{path} exists already; --force overwrites it", path=path), code="exists")
 
 
 @contextmanager
@@ -44,8 +45,13 @@ def _spare_neighbours(path: Path, new: Path, ending: str) -> None:
         return
     if not old or not _say_the_same(old[0], new):
         raise InputError(
-            f"{path.name} would share {new.name} with {neighbours[0].name}, and change what it says of that file; "
-            "give the output another name or folder",
+            tr(
+                "{name} would share {new} with {neighbours}, and change what it says of that file; give the output "
+                "another name or folder",
+                name=path.name,
+                new=new.name,
+                neighbours=neighbours[0].name,
+            ),
             code="shared-side-file",
         )
     new.unlink()
@@ -69,7 +75,7 @@ def _say_the_same(old: Path, new: Path) -> bool:
 def staged_folder(folder: Path, *, force: bool = False, last: str = "") -> Iterator[Path]:
     """Yield an empty folder whose files move into the existing `folder` if the block succeeds."""
     if not folder.is_dir():
-        raise InputError(f"the folder {folder} does not exist", code="no-folder")
+        raise InputError(tr("the folder {folder} does not exist", folder=folder), code="no-folder")
     with workspace(folder, last) as stage, blamed_on(folder, last, stage):
         yield stage
         require_room(stage.parent)

@@ -49,6 +49,11 @@ class Evidence:
     y_first: bool | None = False
     """Whether the file has y before x. If None, the numbers must tell, and `sample` is in the file's order."""
 
+    epoch: float | None = None
+    """Of all its coordinates, as a decimal year."""
+    dates: str | None = None
+    """The name of the column that gives each point its own epoch, which then comes in `Items.extras`."""
+
     # Of a list.
     fits: System | None = None
     """The system that most of its rows fit."""
@@ -124,3 +129,5 @@ class Placement:
     """Whether the data, if it is to have one CRS, has Kastellorizo's."""
     one_region: bool
     """Whether a point in the other region would then be mislabelled."""
+    epoch: float | str | None = None
+    """For the systems that need one; None if each point brings its own."""

@@ -14,6 +14,7 @@ from egsa87.formats.table import Format, format_of, format_to_write
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.formats.mover import Mover
@@ -38,7 +39,10 @@ class Job(ABC):
         self.name = name or str(input)
         """What messages call the input."""
         if not input.is_file():
-            raise InputError(f"{self.name} {'is a folder' if input.is_dir() else 'does not exist'}", code="no-file")
+            raise InputError(
+                tr("{name} {value}", name=self.name, value="is a folder" if input.is_dir() else "does not exist"),
+                code="no-file",
+            )
         self.input, self._output, self.options, self.piped = input, output, options, piped
         self.progress: Progress = progress or (lambda done, total: None)
         self.model, self.source, self.to = resolved(options)
@@ -61,7 +65,7 @@ class Job(ABC):
     @property
     def target(self) -> System:
         if self.to is None:
-            raise OptionError("name the target system with --to, for example --to egsa87")
+            raise OptionError(tr("name the target system with --to, for example --to egsa87"))
         return self.to
 
     @abstractmethod
@@ -77,4 +81,6 @@ class Job(ABC):
         """Say of each of these options, if it was given, that it has no effect."""
         for option in options:
             if (value := getattr(self.options, option)) is not None and value is not False:
-                self.notice("unused-option", f"--{option.replace('_', '-')} has no effect on this job")
+                self.notice(
+                    "unused-option", tr("--{replace} has no effect on this job", replace=option.replace("_", "-"))
+                )

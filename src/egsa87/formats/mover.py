@@ -1,7 +1,7 @@
 """Takes blocks of coordinates through the model as a `Placement` says, and accounts for every one."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -15,9 +15,11 @@ from egsa87.formats.job import Job
 from egsa87.formats.rejects import KEPT, BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
+from egsa87.model.job import PLAIN, Call
 from egsa87.model.operation import Operation
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.transformer import Result
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     import pyproj
@@ -40,6 +42,8 @@ class Items(NamedTuple):
     """From `marks_of`. What was approximate stays so, however it is converted afterwards."""
     unreadable: Sequence[BadRow] = ()
     """Those among them that gave no coordinates, and so are not counted in `size`."""
+    extras: Mapping[str, NDArray[Any]] = {}
+    """A value for each of them that some steps need, such as "epoch"."""
 
 
 def mark_name(names: Iterable[str]) -> str | None:
@@ -89,8 +93,13 @@ class Mover:
             return vertical
         self._job.notice(
             "vertical-crs-dropped",
-            f"{self._job.name}: its vertical CRS, {vertical.name}, is left out; the heights were taken as "
-            f"{self.operation.height_kinds[0]}, in metres",
+            tr(
+                "{name}: its vertical CRS, {vertical}, is left out; the heights were taken as {height_kinds}, in "
+                "metres",
+                name=self._job.name,
+                vertical=vertical.name,
+                height_kinds=self.operation.height_kinds[0],
+            ),
         )
         return None
 
@@ -98,9 +107,9 @@ class Mover:
         """For points that are not the user's own, such as probes for the local scale. Failures are NaN."""
         return self.operation.transform(x, y, self._heights(z)[0], errors="nan")
 
-    def cause(self, x: float, y: float, z: float) -> Message:
+    def cause(self, x: float, y: float, z: float, call: Call = PLAIN) -> Message:
         """Why a point fails."""
-        return self.operation.cause(float(x), float(y), float(self._heights(np.array([z]))[0][0]))
+        return self.operation.cause(float(x), float(y), float(self._heights(np.array([z]))[0][0]), call)
 
     def move(
         self,
@@ -117,15 +126,17 @@ class Mover:
         An item with a point that fails goes to the job's rejects, and all its points come back as NaN.
         """
         heights, unusable = self._heights(z)
-        result = self.operation.transform(x, y, heights, errors="nan")
+        extras = {key: values if owners is None else values[owners] for key, values in items.extras.items()}
+        call = Call(extras, notice=lambda notice: self._job.notice(*notice))
+        result = self.operation.transform(x, y, heights, errors="nan", call=call)
         new_z, status = result.z, result.status
         has_height: NDArray[np.bool_] | bool = z is not None and (unusable is None or ~np.isnan(z))
         if self._job.target.form != "geocentric" and (z is None or unusable is not None):
             new_z = None if z is None else np.where(unusable, z, new_z)  # type: ignore[arg-type]
         if unusable is not None and (unusable & has_height).any():
-            self._job.notice("z-no-data", "some Z values cannot be heights; they are kept, and taken as 0 m")
+            self._job.notice("z-no-data", tr("some Z values cannot be heights; they are kept, and taken as 0 m"))
         self._hold_to_region(status, items, owners)
-        status = self._reject(x, y, z, status, items, owners)
+        status = self._reject(x, y, z, status, items, owners, call)
         if status is not result.status:
             for values in (result.x, result.y) if new_z is None else (result.x, result.y, new_z):
                 values[status >= FIRST_FAILURE] = np.nan
@@ -163,8 +174,11 @@ class Mover:
                 filter(None, (self._job.name, f"line {line}" if self._job.reads.kind == "list" else text))
             )
             raise InputError(
-                f"{where}: the data has points both on Kastellorizo and elsewhere, and one CRS cannot describe both. "
-                "Split it, or choose with --region",
+                tr(
+                    "{where}: the data has points both on Kastellorizo and elsewhere, and one CRS cannot describe "
+                    "both. Split it, or choose with --region",
+                    where=where,
+                ),
                 code="two-regions",
             )
 
@@ -176,6 +190,7 @@ class Mover:
         status: NDArray[np.uint8],
         items: Items,
         owners: NDArray[np.intp] | None,
+        call: Call,
     ) -> NDArray[np.uint8]:
         """If any point fails, new statuses in which the other points of its item fail with it."""
         rejects = self._job.rejects
@@ -187,14 +202,18 @@ class Mover:
         rows = []
         for item, point in zip(failed[: None if rejects.skip else KEPT].tolist(), points[firsts], strict=False):
             line, text = items.locate(item)  # wording a cause is slow, hence no more than will be shown
-            rows.append(BadRow(line, *self.cause(x[point], y[point], 0.0 if z is None else z[point]), text))
+            rows.append(
+                BadRow(line, *self.cause(x[point], y[point], 0.0 if z is None else z[point], call.part(point)), text)
+            )
         rejects.add(sorted([*items.unreadable, *rows], key=lambda row: row.line), unlisted=len(failed) - len(rows))
         spoilt = False if owners is None else np.isin(owners, failed) & (status < FIRST_FAILURE)
         return np.where(spoilt, np.uint8(Status.OUTSIDE), status)
 
     def _with_marks(self, status: NDArray[np.uint8], marks: NDArray[np.int8]) -> NDArray[np.uint8]:
         if ((marks >= 0) & (marks < _APPROXIMATE) & (status == _APPROXIMATE)).any():
-            self._job.notice("stale-status", "the status attribute is copied as it is, but the points are approximate")
+            self._job.notice(
+                "stale-status", tr("the status attribute is copied as it is, but the points are approximate")
+            )
         marked = (marks == _APPROXIMATE) & (status < _APPROXIMATE)
         self.marked += int(marked.sum())
         return np.where(marked, np.uint8(_APPROXIMATE), status)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from egsa87.errors import OptionError
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel
@@ -29,6 +30,9 @@ class Options:
     inverse: bool = False
     """Run a fitted model from its target back to its source."""
     threads: int | None = None
+    epoch: float | str | None = None
+    allow_approximate: bool = False
+    """Also convert what lies beyond the grids."""
 
     # The job.
     force: bool = False
@@ -55,6 +59,8 @@ class Options:
     """The longest edge in metres."""
     text_height: float | None = None
     """Of the labels in a new drawing."""
+    label: str | None = None
+    """The attribute that labels the features of a new drawing."""
     resampling: str | None = None
 
 
@@ -73,6 +79,6 @@ def resolved(options: Options) -> Resolved:
         model = as_model(options.model)
         source, to = model.ends(source, to, inverse=options.inverse)
     elif options.inverse:
-        raise OptionError("--inverse goes with --model; otherwise name the target with --to")
+        raise OptionError(tr("--inverse goes with --model; otherwise name the target with --to"))
     system = model.system if model else get_system
     return Resolved(model, system(source) if source else None, system(to) if to else None)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from egsa87.errors import InputError
 from egsa87.files.formulas import defused
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 SHOWN = 10
 """In a refusal. The job reads on until it has this many, so that they can be corrected in one go."""
@@ -75,7 +76,8 @@ class Rejects:
         """Call it for every block. `unlisted` counts those past `KEPT`, which only `skip` needs to know by name."""
         if rows and self._kind not in _UNITS:  # a cloud or raster is all or nothing
             raise InputError(
-                f"{', '.join(filter(None, (self._name, rows[0].text)))}: {rows[0].cause}", code=rows[0].code
+                tr("{names}: {cause}", names=", ".join(filter(None, (self._name, rows[0].text))), cause=rows[0].cause),
+                code=rows[0].code,
             )
         if self.refuse and self.count >= SHOWN:
             raise refusal(self._name, self.rows, complete=False, kind=self._kind, count=self.count)
@@ -95,4 +97,12 @@ class Rejects:
     def notice(self, *, piped: bool) -> Message:
         where = f" in {self._path.name}" if self._path and not piped else ""
         what = f"{self.count:,} of the {_UNITS[self._kind][1]} could not be converted"
-        return Message("rejects", f"{what}, and are {self.fate}; they are listed with their causes{where}")
+        return Message(
+            "rejects",
+            tr(
+                "{what}, and are {fate}; they are listed with their causes{where}",
+                what=what,
+                fate=self.fate,
+                where=where,
+            ),
+        )

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from egsa87.model.status import Message
-from egsa87.wording import counted
+from egsa87.wording import joined, tr, trn
 
 
 @dataclass
@@ -35,10 +35,13 @@ class Summary:
         return sum(self.counts.values())
 
     def __str__(self) -> str:
-        tellers = {"crs": " (from its CRS)", "header": " (from the header)", "numbers": " (from the numbers)"}
-        told = tellers.get(self.source_told_by, "")
-        count = counted(self.points, "point") if self.counts else ""
-        left_out = f"{self.skipped:,} skipped" if self.skipped else ""
-        what = ", ".join(part for part in (count, left_out) if part)
-        route = f"{self.source}{told} → {self.target} by {self.how}" if self.how else ""
-        return f"{self.input}: " + "; ".join(part for part in (what, self.read, route) if part)
+        source = {
+            "crs": tr("{system} (from its CRS)", system=self.source),
+            "header": tr("{system} (from the header)", system=self.source),
+            "numbers": tr("{system} (from the numbers)", system=self.source),
+        }.get(self.source_told_by, self.source)
+        count = trn("{count:,} point", "{count:,} points", self.points) if self.counts else ""
+        left_out = trn("{count:,} skipped", "{count:,} skipped", self.skipped) if self.skipped else ""
+        route = tr("{source} → {target} by {how}", source=source, target=self.target, how=self.how) if self.how else ""
+        parts = joined(", ", filter(None, (count, left_out))), self.read, route
+        return f"{self.input}: " + joined("; ", filter(None, parts))

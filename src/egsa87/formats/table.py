@@ -20,6 +20,7 @@ from types import ModuleType
 
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.layers.shapes import Kind
+from egsa87.wording import tr
 
 FEATURES = ("list", "layer", "drawing")
 """The kinds that hold features. Each can be written as any of them."""
@@ -86,6 +87,7 @@ def _asks(module: str, function: str = "recognises") -> Callable[[Path], bool]:
 
 _list, _layer = partial(Format, kind="list"), partial(Format, kind="layer")
 _ENCODED, _DELIMITED = ("encoding",), ("encoding", "separator", "decimal")
+_LABELLED = ("text_height", "label")
 _RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
 _JSON_START = rb"(?:\xef\xbb\xbf)?\s*"
 _WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
@@ -121,7 +123,7 @@ FORMATS = (
         "FlatGeobuf", (".fgb",), "layers.flatgeobuf",
         edits=False, prj=True, many_layers=False, last_kind=Kind.Triangle, m=True, metadata=True,
     ),
-    Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=("text_height",), prj=True, one_crs=True),
+    Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=_LABELLED, prj=True, one_crs=True),
     Format("LAS", (".las", ".laz"), "las.edit_cloud", "point cloud", prj=True),
     Format("raster", _RASTERS, "raster.edit_raster", "raster", prj=True),
 )  # fmt: skip
@@ -133,7 +135,7 @@ _CLOSED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed f
 def _by_ending(path: Path) -> list[Format]:
     ending = path.suffix.lower()
     if ending in _CLOSED:
-        raise InputError(f"{path.name}: {_CLOSED[ending]}", code="unsupported-format")
+        raise InputError(tr("{name}: {closed}", name=path.name, closed=_CLOSED[ending]), code="unsupported-format")
     return [format for format in FORMATS if ending in format.endings]
 
 
@@ -147,14 +149,20 @@ def format_of(path: Path) -> Format:
 def format_to_write(path: Path, source: Format, asked: str | None, *, piped: bool) -> Format:
     """By the output's ending, or as `--format` asks. Of two formats with one ending, that of the source's kind."""
     if asked not in (None, "csv", "json"):
-        raise OptionError(f"format must be csv or json, not {asked!r}", code="format")
+        raise OptionError(tr("format must be csv or json, not {asked!r}", asked=asked), code="format")
     as_list = asked is not None or source.kind == "list"
     format = min(_by_ending(path), key=lambda format: (format.kind == "list") != as_list, default=TEXT)
     if not format.writes:
-        cause = f"{path.suffix.lower()} can be read but not written; use {own_ending(path)}"
-        raise InputError(f"{path.name}: {cause}", code="unsupported-format")
+        cause = tr(
+            "{suffix} can be read but not written; use {own_ending}",
+            suffix=path.suffix.lower(),
+            own_ending=own_ending(path),
+        )
+        raise InputError(tr("{name}: {cause}", name=path.name, cause=cause), code="unsupported-format")
     if asked and format.kind == "list" and format not in (TEXT, JSON if asked == "json" else TEXT):
-        raise OptionError(f"--format {asked} does not go with the output {path.name}", code="format")
+        raise OptionError(
+            tr("--format {asked} does not go with the output {name}", asked=asked, name=path.name), code="format"
+        )
     return JSON if format is TEXT and (asked == "json" or (piped and source is JSON and not asked)) else format
 
 

@@ -4,6 +4,7 @@ import re
 from typing import Literal, NamedTuple
 
 from egsa87.errors import InputError
+from egsa87.wording import tr
 
 Axis = Literal["latitude", "longitude"]
 
@@ -42,10 +43,12 @@ def parse_angle(text: str) -> Angle:
     """Read decimal degrees, degrees and decimal minutes, or DMS, with any of the usual symbols or none."""
     match = _ANGLE.fullmatch(_MARK_BEFORE_DECIMALS.sub(r"\2\1", " ".join(text.split())))
     if not match or (match["before"] and match["after"]):
-        raise InputError(f"{text.strip()[:60]!r} is not a number or an angle", code="not-a-number")
+        raise InputError(tr("{text!r} is not a number or an angle", text=text.strip()[:60]), code="not-a-number")
     parts = [part.replace(",", ".") for part in match.group("d", "m", "s") if part]
     if any("." in part for part in parts[:-1]):
-        raise InputError(f"{text.strip()!r}: only the last part of an angle may have decimals", code="not-a-number")
+        raise InputError(
+            tr("{text!r}: only the last part of an angle may have decimals", text=text.strip()), code="not-a-number"
+        )
     letter = match["before"] or match["after"]
     axis, sign = _HEMISPHERES[letter.upper()] if letter else (None, 1)
     if match["sign"] in ("-", "−"):
@@ -57,7 +60,7 @@ def parse_packed(text: str) -> float:
     """Read DD.MMSSsss. It is split as text, because in binary 37.58 is a little under 37°58′."""
     match = re.fullmatch(r"([-+]?)([0-9]{1,3})(?:[.,]([0-9]*))?", text.strip())
     if not match:
-        raise InputError(f"{text.strip()!r} is not an angle in the form DD.MMSS", code="not-a-number")
+        raise InputError(tr("{text!r} is not an angle in the form DD.MMSS", text=text.strip()), code="not-a-number")
     digits = (match[3] or "").ljust(4, "0")
     degrees = _sexagesimal(text, float(match[2]), float(digits[:2]), float(f"{digits[2:4]}.{digits[4:]}"))
     return -degrees if match[1] == "-" else degrees
@@ -65,7 +68,7 @@ def parse_packed(text: str) -> float:
 
 def _sexagesimal(text: str, degrees: float, minutes: float = 0.0, seconds: float = 0.0) -> float:
     if minutes >= 60 or seconds >= 60:
-        raise InputError(f"{text.strip()!r}: minutes and seconds must be below 60", code="angle-range")
+        raise InputError(tr("{text!r}: minutes and seconds must be below 60", text=text.strip()), code="angle-range")
     return degrees + minutes / 60 + seconds / 3600
 
 

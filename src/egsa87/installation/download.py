@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from egsa87.errors import GridError
 from egsa87.model.progress import Progress
+from egsa87.wording import tr
 
 TIMEOUT_SECONDS = 30.0  # to connect, and between bytes
 MAX_SECONDS = 1800.0
@@ -21,7 +22,7 @@ def offline() -> bool:
 
 def download(url: str, path: Path, progress: Progress | None = None) -> None:
     if offline():
-        raise GridError(f"{url} is not downloaded, because EGSA87_OFFLINE is set", code="offline")
+        raise GridError(tr("{url} is not downloaded, because EGSA87_OFFLINE is set", url=url), code="offline")
     from http.client import HTTPException
 
     done, deadline = 0, time.monotonic() + MAX_SECONDS
@@ -37,7 +38,9 @@ def download(url: str, path: Path, progress: Progress | None = None) -> None:
         if done < (total or 0):
             raise OSError(0, f"the connection broke after {done:,} of {total:,} bytes")
     except (OSError, ValueError, HTTPException) as error:
-        raise GridError(f"could not download {url}: {_cause(error)}", code="download") from None
+        raise GridError(
+            tr("could not download {url}: {cause}", url=url, cause=_cause(error)), code="download"
+        ) from None
 
 
 def _open(url: str) -> Any:

@@ -20,6 +20,7 @@ from egsa87.model.datasets import DATASETS, single_files
 from egsa87.model.geoid import load_geoid
 from egsa87.model.gridfile import parse_grid
 from egsa87.model.progress import Progress
+from egsa87.wording import tr
 
 MAX_ENTRIES = 100_000
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -65,7 +66,7 @@ def _commit(files: dict[str, bytes], folder: Path, force: bool) -> list[Path]:
         if force or not old.exists() or old.read_bytes().split() == files[geoid].split():
             manifest["geoid"] = geoid
         elif len(files) == 1:
-            raise GridError(f"another geoid is installed as {old}; --force replaces it")
+            raise GridError(tr("another geoid is installed as {old}; --force replaces it", old=old))
         else:  # it only came along with the grids, and the user's own choice stands
             del files[geoid]
     folder.mkdir(parents=True, exist_ok=True)
@@ -93,7 +94,9 @@ class _Search:
             self._refused.append(f"{where}: the {missing[0]} grid is missing; both grids are needed")
         elif self._found and not (missing and self._refused):
             return self._found
-        raise GridError(self._refused[0] if self._refused else f"{where}: the official grids are not there")
+        raise GridError(
+            self._refused[0] if self._refused else tr("{where}: the official grids are not there", where=where)
+        )
 
     def add_path(self, path: Path) -> None:
         if path.is_file():
@@ -102,7 +105,7 @@ class _Search:
             for file in self._walk(path):
                 self.add_file(file, str(file), named=False)
         else:
-            raise GridError(f"{path}: no such file or folder")
+            raise GridError(tr("{path}: no such file or folder", path=path))
 
     def add_file(self, path: Path, name: str, *, named: bool) -> None:
         with path.open("rb") as file:
@@ -141,7 +144,9 @@ class _Search:
             suffix = load_geoid(path).suffix
         except GridError as error:
             cause = str(error).removeprefix(f"{path}: ").replace(str(path), "it")
-            raise GridError(f"{name} is not a zip, an official grid or a geoid ({cause})") from None
+            raise GridError(
+                tr("{name} is not a zip, an official grid or a geoid ({cause})", name=name, cause=cause)
+            ) from None
         self._found = {key: value for key, value in self._found.items() if not key.startswith("geoid")}
         self._found[f"geoid{suffix}"] = path.read_bytes()
 
@@ -161,7 +166,9 @@ class _Search:
     def _add_zip(self, source: Path | BytesIO, name: str, depth: int) -> None:
         """Members are read into memory and never unpacked, so their names cannot lead anywhere."""
         if depth > MAX_ZIP_NESTING:
-            raise GridError(f"{name}: zips nested more than {MAX_ZIP_NESTING} deep")
+            raise GridError(
+                tr("{name}: zips nested more than {max_zip_nesting} deep", name=name, max_zip_nesting=MAX_ZIP_NESTING)
+            )
         try:
             with zipfile.ZipFile(source) as archive:
                 members = archive.infolist()
@@ -184,6 +191,11 @@ class _Search:
         self._unpacked += size
         if self._entries > MAX_ENTRIES or self._unpacked > MAX_UNPACKED_BYTES:
             raise GridError(
-                f"{name}: over the limit of {MAX_ENTRIES:,} files or {MAX_UNPACKED_BYTES >> 20} MB unpacked; "
-                "name the two grid files themselves"
+                tr(
+                    "{name}: over the limit of {max_entries:,} files or {max_unpacked_bytes} MB unpacked; name the "
+                    "two grid files themselves",
+                    name=name,
+                    max_entries=MAX_ENTRIES,
+                    max_unpacked_bytes=MAX_UNPACKED_BYTES >> 20,
+                )
             )

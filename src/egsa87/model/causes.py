@@ -6,16 +6,22 @@ from egsa87.model import parameters
 from egsa87.model.recognise import recognise_numbers, why_unrecognised
 from egsa87.model.status import Message
 from egsa87.model.systems import ZONE_24_BOX, System
+from egsa87.wording import tr
 
 
 def invalid_cause(source: System, x: float, y: float, z: float) -> Message:
     if not all(map(math.isfinite, (x, y, z))):
-        return Message("not-finite", "a coordinate is missing, NaN or infinite")
+        return Message("not-finite", tr("a coordinate is missing, NaN or infinite"))
     if source.form == "geocentric":
-        return Message("height-range", f"Z = {z:g} is nowhere near the Earth's surface")
+        return Message("height-range", tr("Z = {z:g} is nowhere near the Earth's surface", z=z))
     return Message(
         "height-range",
-        f"the height {z:g} is not between {parameters.LOWEST_HEIGHT:g} and {parameters.HIGHEST_HEIGHT:g} m",
+        tr(
+            "the height {z:g} is not between {lowest_height:g} and {highest_height:g} m",
+            z=z,
+            lowest_height=parameters.LOWEST_HEIGHT,
+            highest_height=parameters.HIGHEST_HEIGHT,
+        ),
     )
 
 
@@ -25,24 +31,49 @@ def outside_cause(
     x_name, y_name, _ = source.axes
     point = f"{x_name} {x:.12g}, {y_name} {y:.12g}"
     if swap_helps:
-        return Message("swapped", f"{point} is outside Greece, but would be inside with the axes swapped")
+        return Message(
+            "swapped", tr("{point} is outside Greece, but would be inside with the axes swapped", point=point)
+        )
     if source.name == "egsa87" and ZONE_24_BOX.contains(x, y):
         return Message(
             "zone-24",
-            f"{point} is Kastellorizo in the 24° zone, which exists on two datums 315 m apart, and the numbers do not "
-            "tell which. Name the source system: kastellorizo-24-island-datum or kastellorizo-24-mainland-datum",
+            tr(
+                "{point} is Kastellorizo in the 24° zone, which exists on two datums 315 m apart, and the numbers do "
+                "not tell which. Name the source system: kastellorizo-24-island-datum or "
+                "kastellorizo-24-mainland-datum",
+                point=point,
+            ),
         )
     if repairing and source.form == "plane" and source.island.box.contains(x, y):
-        return Message("repair-island", f"{point} is already in Kastellorizo's own zone, so it was not made that way")
+        return Message(
+            "repair-island",
+            tr("{point} is already in Kastellorizo's own zone, so it was not made that way", point=point),
+        )
     if island_only:
-        return Message("not-kastellorizo", f"{point} is not on Kastellorizo in {source.name}")
+        return Message(
+            "not-kastellorizo", tr("{point} is not on Kastellorizo in {source}", point=point, source=source.name)
+        )
     if source.mainland and source.mainland.box.contains(x, y):
-        return Message("outside", f"{point} is outside the area of the official grids")
+        return Message("outside", tr("{point} is outside the area of the official grids", point=point))
     reading = recognise_numbers(x, y, z)
     if reading:
         return Message(
-            "other-system", f"{point} is outside Greece in {source.name}; it looks like {reading.system.name}"
+            "other-system",
+            tr(
+                "{point} is outside Greece in {source}; it looks like {system}",
+                point=point,
+                source=source.name,
+                system=reading.system.name,
+            ),
         )
     if source.form == "plane":
-        return Message("outside", f"{point} are outside Greece in {source.name}: {why_unrecognised(x, y)}")
-    return Message("outside", f"{point} is outside Greece")
+        return Message(
+            "outside",
+            tr(
+                "{point} are outside Greece in {source}: {why_unrecognised}",
+                point=point,
+                source=source.name,
+                why_unrecognised=why_unrecognised(x, y),
+            ),
+        )
+    return Message("outside", tr("{point} is outside Greece", point=point))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from egsa87.errors import GridError
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,32 @@ class Dataset:
     def read(self, folders: tuple[Path, ...]) -> bytes:
         """The verified content of `file`. An altered copy is refused, not passed over."""
         path = self.find(folders)
-        advice = f"Run `egsa87 grids fetch {self.name}`, or `egsa87 grids install PATH` with your own {self.file}"
+        advice = tr(
+            "Run `egsa87 grids fetch {name}`, or `egsa87 grids install PATH` with your own {file}",
+            name=self.name,
+            file=self.file,
+        )
         if path is None:
-            raise GridError(f"{self.title} is needed for {self.needed_for}. {advice}", code=self.missing_code)
+            raise GridError(
+                tr(
+                    "{name} is needed for {needed_for}. {advice}",
+                    name=self.title,
+                    needed_for=self.needed_for,
+                    advice=advice,
+                ),
+                code=self.missing_code,
+            )
         if not (path.is_file() and path.stat().st_size == self.size and self.matches(content := path.read_bytes())):
             first = f"Unset {self.variable}. " if os.environ.get(self.variable) else ""
-            raise GridError(f"{path} is not {self.title}: it is missing or was altered. {first}{advice}")
+            raise GridError(
+                tr(
+                    "{path} is not {name}: it is missing or was altered. {first}{advice}",
+                    path=path,
+                    name=self.title,
+                    first=first,
+                    advice=advice,
+                )
+            )
         return content
 
 

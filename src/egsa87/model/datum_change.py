@@ -16,6 +16,7 @@ from egsa87.model.frames import Datum, Frame, Position
 from egsa87.model.job import PLAIN, Call
 from egsa87.model.status import Message, Status
 from egsa87.model.store import Corrections, load_corrections
+from egsa87.wording import tr
 
 # Printing degrees to 9 decimals moves a point on the grid's edge by up to 0.06 mm, and a round trip by 0.5 mm.
 EDGE_TOLERANCE = 1e-4
@@ -67,8 +68,8 @@ class DatumChange:
         after = self.helmert.apply(*before)
         moved = Position(self.datum.geocentric, *after)
         if trace:
-            trace("geocentric", f"geocentric in {parent.name}", _XYZ, before)
-            trace("equation", f"after the equation, in {self.datum.name}", _NEW_XYZ, after)
+            trace("geocentric", tr("geocentric in {parent}", parent=parent.name), _XYZ, before)
+            trace("equation", tr("after the equation, in {datum}", datum=self.datum.name), _NEW_XYZ, after)
         if not self._areas:
             return moved, True
         # 2. The look-up is at the TM07 position of the original point.
@@ -81,9 +82,9 @@ class DatumChange:
         east, north = self.corrections()
         d_east, d_north = east.interpolate(x, y), north.interpolate(x, y)
         if trace:
-            trace("projected", "projected to TM87", _PROJECTED, (easting, northing, height))
-            trace("look-up", "the grids are read at the original point, in TM07", ("E", "N"), (x, y))
-            trace("corrections-added", "corrections, added in TM87", ("δE", "δN"), (d_east, d_north))
+            trace("projected", tr("projected to TM87"), _PROJECTED, (easting, northing, height))
+            trace("look-up", tr("the grids are read at the original point, in TM07"), ("E", "N"), (x, y))
+            trace("corrections-added", tr("corrections, added in TM87"), ("δE", "δN"), (d_east, d_north))
         return Position(self.planes[1], easting + d_east, northing + d_north, height), inside
 
     def inverse(self, position: Position, call: Call = PLAIN) -> tuple[Position, Values]:
@@ -93,8 +94,8 @@ class DatumChange:
         after = self._negated.apply(*before)
         moved = Position(parent.geocentric, *after)
         if trace:
-            trace("geocentric", f"geocentric in {self.datum.name}", _XYZ, before)
-            title = f"after the equation with its parameters negated, in {parent.name}"
+            trace("geocentric", tr("geocentric in {datum}", datum=self.datum.name), _XYZ, before)
+            title = tr("after the equation with its parameters negated, in {parent}", parent=parent.name)
             trace("equation-negated", title, _NEW_XYZ, after)
         if not self._areas:
             return moved, True
@@ -107,8 +108,13 @@ class DatumChange:
         east, north = self.corrections()
         d_east, d_north = east.interpolate(x, y), north.interpolate(x, y)
         if trace:
-            trace("projected", "projected to TM07", _PROJECTED, (x, y, height))
-            trace("corrections-subtracted", "corrections at E′ N′, subtracted in TM07", ("δE", "δN"), (d_east, d_north))
+            trace("projected", tr("projected to TM07"), _PROJECTED, (x, y, height))
+            trace(
+                "corrections-subtracted",
+                tr("corrections at E′ N′, subtracted in TM07"),
+                ("δE", "δN"),
+                (d_east, d_north),
+            )
         x, y = x - d_east, y - d_north
         # A point on the grid's very edge is looked up a correction's length beyond it, and must still come home.
         return Position(self.planes[0], x, y, height), inside | self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)

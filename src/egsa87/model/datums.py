@@ -8,11 +8,12 @@ from egsa87.model.frames import Datum as Datum
 from egsa87.model.frames import Frame
 from egsa87.model.job import Job
 from egsa87.model.status import Message, Status
+from egsa87.wording import tr
 
 METHODS = ("official", "helmert", "shift")
 MISTAKES = ("shift", "helmert", "no-shift", "shift-reversed")
 """The ways of making ΕΓΣΑ87 data that `repair` can undo."""
-APPROXIMATE = Message("approximate", "the result is approximate, not the official one, and can be over 2 m off")
+APPROXIMATE = Message("approximate", tr("the result is approximate, not the official one, and can be over 2 m off"))
 
 # The accuracy of `helmert` and `shift` is EPSG's figure for such a transformation; either can be over 2 m off.
 _WITHOUT_GRIDS = {

@@ -22,7 +22,7 @@ from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
 from egsa87.model.systems import SYSTEMS, System, get_system
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 _LOCAL = Frame("local", EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
 _LOCAL_WKT = 'LOCAL_CS["Local plane",LOCAL_DATUM["Local",0],UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]'
@@ -47,7 +47,7 @@ class FittedModel(Fit):
     @property
     def description(self) -> str:
         grids = self.surface.corrections
-        points = counted(self.count, "point")
+        points = trn("{count:,} point", "{count:,} points", self.count)
         return f"{self.kind}{f' with {grids.east.step:g} m grids' if grids else ''}, fitted to {points}"
 
     @property
@@ -67,11 +67,13 @@ class FittedModel(Fit):
         """The systems for a conversion. A source of None is left to be recognised from the file."""
         if self.crosses_datums:
             if inverse and to and self.system(to).datum is not HTRS07:
-                raise OptionError(f"--inverse leads from ΕΓΣΑ87 to HTRS07, so it does not go with --to {to}")
+                raise OptionError(tr("--inverse leads from ΕΓΣΑ87 to HTRS07, so it does not go with --to {to}", to=to))
             return source, to or ENDS[not inverse]
         ways = self._ways(self.system(source) if source else None, self.system(to) if to else None)
         if inverse and True not in ways:
-            raise OptionError("--inverse leads from the model's target to its source; --from or --to says otherwise")
+            raise OptionError(
+                tr("--inverse leads from the model's target to its source; --from or --to says otherwise")
+            )
         # Where the names fit both ways, only --inverse turns the model round. The numbers never do.
         backward = inverse or False not in ways
         return ENDS[backward], ENDS[not backward]
@@ -81,20 +83,29 @@ class FittedModel(Fit):
             ways = self._ways(source, target)
             if len(ways) > 1:
                 raise OptionError(
-                    f'both ends of this model are {source.name}: give the direction by the names "source" and "target"'
+                    tr(
+                        'both ends of this model are {source}: give the direction by the names "source" and "target"',
+                        source=source.name,
+                    )
                 )
             return _FittedRoute(self, source, target, backward=ways[0])
         if source.datum is target.datum:
             raise OptionError(
-                f"this model leads between HTRS07 and ΕΓΣΑ87, but {source.name} and {target.name} are on one datum; "
-                "name the target with --to",
+                tr(
+                    "this model leads between HTRS07 and ΕΓΣΑ87, but {source} and {target} are on one datum; name "
+                    "the target with --to",
+                    source=source.name,
+                    target=target.name,
+                ),
                 code="model-ends",
             )
         for system in (source, target):
             frame = self._frame(system)
             region = self.surface.region
             if not (frame and region and frame.datum in (region.source.datum, region.target.datum)):
-                raise OptionError(f"this model was not fitted on the datum of {system.name}", code="model-ends")
+                raise OptionError(
+                    tr("this model was not fitted on the datum of {system}", system=system.name), code="model-ends"
+                )
         return _FittedRoute(self, source, target, backward=target.datum is HTRS07)
 
     def outside_cause(self, source: System, x: float, y: float) -> Message:
@@ -102,19 +113,35 @@ class FittedModel(Fit):
         if self.crosses_datums and self.surface.region != ISLAND and source.form != "geocentric":
             column = np.ones(1)
             if on_kastellorizo(source, x * column, y * column, 0 * column)[0]:
-                return Message("outside-model", f"{point} is on Kastellorizo, outside the fitted model's area")
+                return Message(
+                    "outside-model", tr("{point} is on Kastellorizo, outside the fitted model's area", point=point)
+                )
         if not self.crosses_datums:
             backward = self._ways(source, None)[0]
             if _FittedRoute(self, source, source, not backward).move_one(x, y, 0.0)[3] is Status.APPROXIMATE:
-                advice = "leave out" if backward else "give"
-                text = f"{point} is outside the area of the fitted model, but inside it at the model's other end"
-                return Message("outside-model", f"{text}; for that direction, {advice} --inverse")
+                advice = tr("leave out") if backward else "give"
+                text = tr(
+                    "{point} is outside the area of the fitted model, but inside it at the model's other end",
+                    point=point,
+                )
+                return Message(
+                    "outside-model", tr("{text}; for that direction, {advice} --inverse", text=text, advice=advice)
+                )
         west, south, east, north = self.area.box
         plane = self.surface.region.source.label if self.surface.region else "its source plane"
         return Message(
             "outside-model",
-            f"{point} is outside the area of the fitted model, which surrounds its {self.count:,} points within "
-            f"E {west:.0f} to {east:.0f}, N {south:.0f} to {north:.0f} in {plane}",
+            tr(
+                "{point} is outside the area of the fitted model, which surrounds its {count:,} points within E "
+                "{west:.0f} to {east:.0f}, N {south:.0f} to {north:.0f} in {plane}",
+                point=point,
+                count=self.count,
+                west=west,
+                east=east,
+                south=south,
+                north=north,
+                plane=plane,
+            ),
         )
 
     @cached_property
@@ -141,8 +168,12 @@ class FittedModel(Fit):
         if not ways:
             first, second = (f"{end} ({plane or 'local'})" for end, plane in zip(ENDS, self.planes, strict=True))
             raise OptionError(
-                f"this model leads only between its own {first} and {second}. Leave out --from and --to, "
-                "and give --inverse for the way back",
+                tr(
+                    "this model leads only between its own {first} and {second}. Leave out --from and --to, and give "
+                    "--inverse for the way back",
+                    first=first,
+                    second=second,
+                ),
                 code="model-ends",
             )
         return ways

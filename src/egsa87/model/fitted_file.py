@@ -14,6 +14,7 @@ from egsa87.model.fitted_surface import ISLAND, MAINLAND, Area, Surface, paramet
 from egsa87.model.gridfile import checksum, read_grid, write_grid
 from egsa87.model.store import Corrections
 from egsa87.model.systems import SYSTEMS
+from egsa87.wording import tr
 
 KINDS = ("helmert", "shift", "similarity", "affine")
 ENDS = ("source", "target")
@@ -78,7 +79,13 @@ def read_model(path: Path) -> Fit:
     version = content.get("version")
     if isinstance(version, int) and version > VERSION:
         raise InputError(
-            f"{path}: this model has format version {version}, and this egsa87 reads up to {VERSION}; upgrade egsa87",
+            tr(
+                "{path}: this model has format version {version}, and this egsa87 reads up to {version2}; upgrade "
+                "egsa87",
+                path=path,
+                version=version,
+                version2=VERSION,
+            ),
             code="newer-model",
         )
     if content.pop("checksum", None) != _digest(content):
@@ -86,7 +93,9 @@ def read_model(path: Path) -> Fit:
     try:
         return _build(content, path)
     except GridError as error:
-        raise InputError(f"{path}: a grid of this model cannot be used. {error}", code="damaged-model") from None
+        raise InputError(
+            tr("{path}: a grid of this model cannot be used. {error}", path=path, error=error), code="damaged-model"
+        ) from None
     except KeyError as error:
         raise _damaged(path, f"{error} is missing or unknown") from None
     except (TypeError, ValueError) as error:
@@ -95,7 +104,10 @@ def read_model(path: Path) -> Fit:
 
 def _read(path: Path) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(f"the model {path} {'is a folder' if path.is_dir() else 'does not exist'}", code="no-file")
+        raise InputError(
+            tr("the model {path} {value}", path=path, value="is a folder" if path.is_dir() else "does not exist"),
+            code="no-file",
+        )
     with path.open("rb") as file:
         raw = file.read(MAX_FILE_BYTES)
     try:
@@ -105,7 +117,7 @@ def _read(path: Path) -> dict[str, Any]:
             raise _damaged(path, "its JSON is cut or broken") from None
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(f"{path}: not a model saved by `egsa87 fit -o`", code="not-a-model")
+        raise InputError(tr("{path}: not a model saved by `egsa87 fit -o`", path=path), code="not-a-model")
     return content
 
 
@@ -134,7 +146,7 @@ def _load_grid(path: Path, entry: dict[str, Any]) -> Grid:
     file = path.parent / Path(entry["file"]).name
     grid = read_grid(file)
     if any(entry[key] != value for key, value in _fingerprint(grid).items()):
-        raise GridError(f"{file}: it has been altered, or belongs to another model")
+        raise GridError(tr("{file}: it has been altered, or belongs to another model", file=file))
     return Grid(grid.values / 100, grid.west, grid.south, grid.step)
 
 
@@ -148,4 +160,7 @@ def _digest(content: dict[str, Any]) -> str:
 
 
 def _damaged(path: Path, cause: str) -> InputError:
-    return InputError(f"{path}: the model is damaged or has been edited: {cause}. Fit it again", code="damaged-model")
+    return InputError(
+        tr("{path}: the model is damaged or has been edited: {cause}. Fit it again", path=path, cause=cause),
+        code="damaged-model",
+    )

@@ -15,6 +15,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.gridfile import read_grid
 from egsa87.model.store import identify
 from egsa87.model.systems import SYSTEMS, TM07, System
+from egsa87.wording import tr
 
 # Every geoid lies between these over Greece. Anything else is a no-data mark, another unit or another quantity.
 _LOWEST, _HIGHEST = -5.0, 60.0
@@ -60,9 +61,17 @@ def load_geoid(path: Path) -> Geoid:
         with path.open("rb") as file:
             start = file.read(_GTX_HEADER.size)
     except OSError as error:
-        raise GridError(f"the geoid file {path}: {error.strerror}", code="geoid-missing") from None
+        raise GridError(
+            tr("the geoid file {path}: {strerror}", path=path, strerror=error.strerror), code="geoid-missing"
+        ) from None
     if size > MAX_FILE_BYTES:
-        raise GridError(f"{path}: over the limit of {MAX_FILE_BYTES >> 20} MB for a geoid")
+        raise GridError(
+            tr(
+                "{path}: over the limit of {max_file_bytes} MB for a geoid",
+                path=path,
+                max_file_bytes=MAX_FILE_BYTES >> 20,
+            )
+        )
     if start.startswith(_TIFF_MARKS):
         _refuse_cut_tiff(path, size)
         surface = _TiffSurface(path.read_bytes(), str(path))
@@ -73,7 +82,7 @@ def load_geoid(path: Path) -> Geoid:
     grid = read_grid(path)
     kind = identify(grid)
     if kind in ("dE", "dN") or np.mean((grid.values >= _LOWEST) & (grid.values <= _HIGHEST)) < 0.5:
-        raise GridError(f"{path} is not a geoid: its values are not geoid heights over Greece in metres")
+        raise GridError(tr("{path} is not a geoid: its values are not geoid heights over Greece in metres", path=path))
     return Geoid(path, ".grd", kind == "geoid", _PlaneSurface(_masked(grid)))
 
 
@@ -114,7 +123,7 @@ def _read_gtx(path: Path) -> _GtxSurface:
     *origin_and_steps, rows, columns = _GTX_HEADER.unpack_from(content.ljust(_GTX_HEADER.size))
     whole = min(rows, columns) >= 2 and len(content) == _GTX_HEADER.size + 4 * rows * columns
     if not whole or not all(step > 0 for step in origin_and_steps[2:]):
-        raise GridError(f"{path}: not a geoid in the HEPOS text layout, GTX or GeoTIFF, or it is cut")
+        raise GridError(tr("{path}: not a geoid in the HEPOS text layout, GTX or GeoTIFF, or it is cut", path=path))
     values = np.frombuffer(content, ">f4", offset=_GTX_HEADER.size).reshape(rows, columns).astype(np.float64)
     return _GtxSurface(_masked(Grid(values, 0.0, 0.0, 1.0)), *origin_and_steps)
 
@@ -130,7 +139,7 @@ def _refuse_cut_tiff(path: Path, size: int) -> None:
     except (ValueError, struct.error):
         end = size + 1
     if end > size:
-        raise GridError(f"{path}: the GeoTIFF is cut or damaged")
+        raise GridError(tr("{path}: the GeoTIFF is cut or damaged", path=path))
 
 
 @dataclass(frozen=True)
@@ -158,4 +167,4 @@ class _TiffSurface:
         try:
             return pyproj.Transformer.from_pipeline(f'+proj=vgridshift +multiplier=1 +grids="{copy}"'), folder
         except pyproj.exceptions.ProjError:
-            raise GridError(f"{self.name}: not a GeoTIFF geoid that PROJ can read, in degrees") from None
+            raise GridError(tr("{name}: not a GeoTIFF geoid that PROJ can read, in degrees", name=self.name)) from None

@@ -13,6 +13,7 @@ import numpy as np
 from egsa87.errors import GridError
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 MAX_FILE_BYTES = 256 * 2**20  # the official files have about 1.2 MB each
 
@@ -21,10 +22,16 @@ def read_grid(path: Path) -> Grid:
     """The grid in a file, with its values in the file's own unit."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise GridError(f"{path}: over the limit of {MAX_FILE_BYTES >> 20} MB for a text grid")
+            raise GridError(
+                tr(
+                    "{path}: over the limit of {max_file_bytes} MB for a text grid",
+                    path=path,
+                    max_file_bytes=MAX_FILE_BYTES >> 20,
+                )
+            )
         return parse_grid(path.read_bytes(), str(path))
     except OSError as error:
-        raise GridError(f"{path}: {error.strerror}") from None
+        raise GridError(tr("{path}: {strerror}", path=path, strerror=error.strerror)) from None
 
 
 def parse_grid(content: bytes, name: str) -> Grid:
@@ -35,16 +42,24 @@ def parse_grid(content: bytes, name: str) -> Grid:
             warnings.simplefilter("error", DeprecationWarning)  # how older NumPy reports a word among the numbers
             numbers = _numbers(content.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a\0 \t\r\n"))
     except (ValueError, DeprecationWarning):
-        raise GridError(f"{name}: not a grid in the HEPOS text layout, which holds numbers only") from None
+        raise GridError(
+            tr("{name}: not a grid in the HEPOS text layout, which holds numbers only", name=name)
+        ) from None
     if numbers.size < 5 or not np.isfinite(numbers).all():
-        raise GridError(f"{name}: not a grid in the HEPOS text layout, which has five header lines and finite values")
+        raise GridError(
+            tr("{name}: not a grid in the HEPOS text layout, which has five header lines and finite values", name=name)
+        )
     rows, columns, step, south, west = numbers[:5].tolist()
     if min(rows, columns) < 2 or rows % 1 or columns % 1 or step <= 0:
-        raise GridError(f"{name}: the header does not give rows, columns and a step")
+        raise GridError(tr("{name}: the header does not give rows, columns and a step", name=name))
     if numbers.size - 5 != rows * columns:
         raise GridError(
-            f"{name}: the header promises {rows * columns:,.0f} values and the file has {numbers.size - 5:,}; "
-            "it is cut or damaged"
+            tr(
+                "{name}: the header promises {rows:,.0f} values and the file has {size:,}; it is cut or damaged",
+                name=name,
+                rows=rows * columns,
+                size=numbers.size - 5,
+            )
         )
     return Grid(numbers[5:].reshape(int(rows), int(columns)), west, south, step)
 

@@ -12,6 +12,7 @@ from egsa87.model.job import Call
 from egsa87.model.route import Moved
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 HEIGHTS = ("ellipsoidal", "orthometric", "keep")
 _BLOCK = 32_768
@@ -64,5 +65,5 @@ class SeaLevel:
         if math.isnan(undulation):
             return math.nan, math.nan, math.nan, Status.OUTSIDE
         if call.trace:
-            call.trace("geoid", f"geoid height from {self.geoid.path.name}", ("N",), (undulation,))
+            call.trace("geoid", tr("geoid height from {name}", name=self.geoid.path.name), ("N",), (undulation,))
         return new_x, new_y, z + undulation if self.source_is_orthometric else height - undulation, status

@@ -21,6 +21,7 @@ from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_system
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel
@@ -97,8 +98,10 @@ class Operation:
             path = store.find_geoid(geoid, folders)
             if path is None:
                 raise GridError(
-                    "orthometric heights need a geoid file: give --geoid FILE, set EGSA87_GEOID, "
-                    "or run `egsa87 grids install FILE`",
+                    tr(
+                        "orthometric heights need a geoid file: give --geoid FILE, set EGSA87_GEOID, or run `egsa87 "
+                        "grids install FILE`"
+                    ),
                     code="geoid-missing",
                 )
             loaded = load_geoid(path)
@@ -144,7 +147,7 @@ class Operation:
         """The other direction, with the same options."""
         now = self.settings
         if now.repair:
-            raise OptionError("a repair has no inverse")
+            raise OptionError(tr("a repair has no inverse"))
         other = object.__new__(Operation)
         turned = replace(now, source=now.target, target=now.source, height_kinds=now.height_kinds[::-1])
         _check(turned)
@@ -162,10 +165,10 @@ class Operation:
     ) -> Result:
         """See `Transformer.transform`."""
         if errors not in ("raise", "nan"):
-            raise OptionError(f'errors must be "raise" or "nan", not {errors!r}')
+            raise OptionError(tr('errors must be "raise" or "nan", not {errors!r}', errors=errors))
         settings = self.settings
         if z is None and (settings.source.form == "geocentric" or settings.heights == "orthometric"):
-            raise InputError("z is needed for geocentric coordinates and for orthometric heights", code="no-height")
+            raise InputError(tr("z is needed for geocentric coordinates and for orthometric heights"), code="no-height")
         with_z = z is not None or settings.target.form == "geocentric"
         if isinstance(x, _SCALARS) and isinstance(y, _SCALARS) and (z is None or isinstance(z, _SCALARS)):
             point = float(x), float(y), 0.0 if z is None else float(z)
@@ -239,7 +242,10 @@ class Operation:
             return causes.invalid_cause(settings.source, x, y, z)
         if status < FIRST_FAILURE and self.sea_level:
             where = "Kastellorizo" if status is Status.KASTELLORIZO else "this point"
-            return Message("no-geoid-cover", f"the geoid {self.sea_level.geoid.path.name} does not cover {where}")
+            return Message(
+                "no-geoid-cover",
+                tr("the geoid {name} does not cover {where}", name=self.sea_level.geoid.path.name, where=where),
+            )
         if refusals:
             return refusals[0]
         if settings.model:
@@ -265,21 +271,30 @@ def _check(settings: Settings) -> None:
         ("repair", settings.repair, (*MISTAKES, None)),
     ):
         if value not in choices:
-            raise OptionError(f"{name} must be one of {', '.join(filter(None, choices))}, not {value!r}")
+            raise OptionError(
+                tr(
+                    "{name} must be one of {names}, not {value!r}",
+                    name=name,
+                    names=", ".join(filter(None, choices)),
+                    value=value,
+                )
+            )
     if settings.threads is not None and not (isinstance(settings.threads, int) and settings.threads >= 1):
-        raise OptionError(f"threads must be a whole number from 1 up, not {settings.threads!r}")
+        raise OptionError(tr("threads must be a whole number from 1 up, not {threads!r}", threads=settings.threads))
     source, target = settings.source, settings.target
     if settings.repair and (source.datum is not EGSA87 or source.mainland is None or settings.model):
-        raise OptionError(f"repair is for data labelled egsa87, with no fitted model; the source is {source.name}")
+        raise OptionError(
+            tr("repair is for data labelled egsa87, with no fitted model; the source is {source}", source=source.name)
+        )
     if settings.model and settings.job.method != "official":
-        raise OptionError("a fitted model takes the place of a method; give only one of them")
+        raise OptionError(tr("a fitted model takes the place of a method; give only one of them"))
     if settings.heights == "keep" and "geocentric" in (source.form, target.form):
-        raise OptionError("heights cannot be kept to or from X Y Z, whose third value is not a height")
+        raise OptionError(tr("heights cannot be kept to or from X Y Z, whose third value is not a height"))
     if settings.heights == "orthometric":
         bad_source = source.form == "geocentric" and settings.height_kinds[0] == "orthometric"
         if bad_source or target.form == "geocentric":
             raise OptionError(
-                "orthometric heights do not go with these geocentric coordinates; go through htrs07 first"
+                tr("orthometric heights do not go with these geocentric coordinates; go through htrs07 first")
             )
 
 
@@ -288,7 +303,13 @@ def _plan(settings: Settings) -> Route:
         return settings.model.route(settings.source, settings.target)
     legs = plan_legs(settings.source, settings.target, settings.job, settings.region, settings.repair)
     if not legs:
-        raise OptionError(f"region mainland does not go with {settings.source.name} → {settings.target.name}")
+        raise OptionError(
+            tr(
+                "region mainland does not go with {source} → {target}",
+                source=settings.source.name,
+                target=settings.target.name,
+            )
+        )
     return RigorousRoute(legs)
 
 
@@ -296,13 +317,27 @@ def _columns(x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[tuple[int
     """The common shape, and the three inputs as flat arrays. One height may serve every point."""
     xs, ys, zs = _floats(x, "x"), _floats(y, "y"), _floats(0.0 if z is None else z, "z")
     if xs.shape != ys.shape or zs.shape not in (xs.shape, ()):
-        raise InputError(f"x, y and z must have one shape, not {xs.shape}, {ys.shape} and {zs.shape}")
+        raise InputError(
+            tr(
+                "x, y and z must have one shape, not {shape}, {shape2} and {shape3}",
+                shape=xs.shape,
+                shape2=ys.shape,
+                shape3=zs.shape,
+            )
+        )
     return xs.shape, (xs.reshape(-1), ys.reshape(-1), np.broadcast_to(zs, xs.size) if zs.ndim == 0 else zs.reshape(-1))
 
 
 def _per_point(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
     if np.shape(values) not in (shape, ()):
-        raise InputError(f"{name} must be one value or one for each point, not {np.shape(values)} for {shape}")
+        raise InputError(
+            tr(
+                "{name} must be one value or one for each point, not {shape} for {shape2}",
+                name=name,
+                shape=np.shape(values),
+                shape2=shape,
+            )
+        )
     return np.broadcast_to(values, shape).reshape(-1)
 
 
@@ -313,6 +348,6 @@ def _floats(values: ArrayLike, name: str) -> Floats:
             raise TypeError(f"its values are of type {array.dtype}")
         floats = array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must hold real numbers: {error}") from None
+        raise InputError(tr("{name} must hold real numbers: {error}", name=name, error=error)) from None
     masked = hasattr(floats, "mask")
     return np.asarray(np.ma.filled(floats, np.nan) if masked else floats)

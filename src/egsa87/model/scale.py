@@ -13,6 +13,7 @@ from egsa87.model import parameters
 from egsa87.model.operation import Operation
 from egsa87.model.status import Status
 from egsa87.model.systems import get_system
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -97,9 +98,11 @@ def ground_measures(
     """
     easting, northing, zones = _on_map(x, y, height, system, region)
     if easting.ndim != 1 or easting.size < 2 + closed:
-        raise InputError("a polygon needs at least 3 vertices" if closed else "a line needs at least 2 vertices")
+        raise InputError(
+            tr("a polygon needs at least 3 vertices") if closed else tr("a line needs at least 2 vertices")
+        )
     if len(zones) > 1:
-        raise InputError("the vertices are partly on Kastellorizo, which has a zone of its own", code="two-regions")
+        raise InputError(tr("the vertices are partly on Kastellorizo, which has a zone of its own"), code="two-regions")
     name, zone, _ = zones[0]
     vertices = np.stack(
         [easting, northing, np.broadcast_to(np.asarray(0.0 if height is None else height), easting.shape)]
@@ -137,7 +140,7 @@ _MAX_VERTICES = 50_000
 def _refuse_crossing(x: Floats, y: Floats) -> None:
     """Vertices in the wrong order give a figure of eight, whose "area" looks plausible and means nothing."""
     if x.size > _MAX_VERTICES:
-        raise InputError(f"a polygon may have at most {_MAX_VERTICES:,} vertices")
+        raise InputError(tr("a polygon may have at most {max_vertices:,} vertices", max_vertices=_MAX_VERTICES))
     start, end = (x + 1j * y)[:-1], (x + 1j * y)[1:]
     order = np.argsort(np.minimum(start.real, end.real))
     start, end = start[order], end[order]
@@ -151,7 +154,13 @@ def _refuse_crossing(x: Floats, y: Floats) -> None:
         crossed = straddles(start[i], end[i], *others) & straddles(*others, start[i], end[i])
         if crossed.any():
             first, second = sorted((order[i] + 1, order[i + 1 + crossed.argmax()] + 1))
-            raise InputError(f"the polygon's edges {first} and {second} cross; are its vertices in order?")
+            raise InputError(
+                tr(
+                    "the polygon's edges {first} and {second} cross; are its vertices in order?",
+                    first=first,
+                    second=second,
+                )
+            )
 
 
 def meridian_table() -> list[Meridian]:
@@ -192,7 +201,7 @@ def _on_map(
     """E and N of the points; and for each zone that has any, its name, itself, and which points are in it."""
     source = get_system(system)
     if source.form == "geocentric":
-        raise OptionError("the scale needs φ λ or E N, not X Y Z")
+        raise OptionError(tr("the scale needs φ λ or E N, not X Y Z"))
     own = source if isinstance(source.island.projection, TransverseMercator) else get_system("egsa87")
     result = Operation(source, own, "helmert", region).transform(x, y, height)
     on_island = np.asarray(result.status) == Status.KASTELLORIZO.value

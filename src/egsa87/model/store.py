@@ -13,6 +13,7 @@ from egsa87.geodesy.grid import Grid
 from egsa87.model.datasets import DATASETS, Dataset, single_files
 from egsa87.model.gridfile import checksum, read_grid
 from egsa87.model.parameters import GRID_BOX, GRID_SHAPE, GRID_STEP
+from egsa87.wording import tr
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -72,9 +73,15 @@ def read_manifest(folder: Path) -> dict[str, object]:
     try:
         manifest = dict(json.loads(path.read_text(encoding="utf-8")))
     except (ValueError, TypeError):
-        raise GridError(f"{path} is damaged; delete it and install again") from None
+        raise GridError(tr("{path} is damaged; delete it and install again", path=path)) from None
     if manifest.get("format") != STORE_FORMAT:
-        raise GridError(f"{path} has format {manifest.get('format')!r}, which needs a newer version of egsa87")
+        raise GridError(
+            tr(
+                "{path} has format {get!r}, which needs a newer version of egsa87",
+                path=path,
+                get=manifest.get("format"),
+            )
+        )
     return manifest
 
 
@@ -94,7 +101,14 @@ def _verified(path: Path, kind: str) -> Grid:
 def _read_verified(path: Path, kind: str, _version: object) -> Grid:
     grid = read_grid(path)
     if identify(grid) != kind:
-        raise GridError(f"{path} is not the official {kind} grid: its values were altered. {HOW_TO_GET_GRIDS}")
+        raise GridError(
+            tr(
+                "{path} is not the official {kind} grid: its values were altered. {how_to_get_grids}",
+                path=path,
+                kind=kind,
+                how_to_get_grids=HOW_TO_GET_GRIDS,
+            )
+        )
     metres = grid.values / 100
     metres.flags.writeable = False
     return Grid(metres, grid.west, grid.south, grid.step)
@@ -107,8 +121,12 @@ def load_corrections(folders: tuple[Path, ...]) -> Corrections:
         if east and north:
             return Corrections(_verified(east, "dE"), _verified(north, "dN"))
     raise GridsMissingError(
-        f"the official correction grids ({' and '.join(FILE_NAMES.values())}) are not in "
-        f"{' or '.join(map(str, folders))}. {HOW_TO_GET_GRIDS}",
+        tr(
+            "the official correction grids ({names}) are not in {names2}. {how_to_get_grids}",
+            names=" and ".join(FILE_NAMES.values()),
+            names2=" or ".join(map(str, folders)),
+            how_to_get_grids=HOW_TO_GET_GRIDS,
+        ),
         code="grids-missing",
     )
 

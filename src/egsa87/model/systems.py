@@ -13,6 +13,7 @@ from egsa87.model.datums import TM07 as TM07
 from egsa87.model.datums import TM87 as TM87
 from egsa87.model.frames import Datum, Form, Frame
 from egsa87.model.parameters import DEGREES_BOX as DEGREES_BOX
+from egsa87.wording import tr
 
 FAMILIES: dict[str, str] = {}
 """The systems on other datums: how their names start, as `name_key` gives them, and the module that has them.
@@ -166,7 +167,10 @@ def get_system(name: object) -> System:
 
 def other_datum(name: str) -> InputError:
     return InputError(
-        f"{name} is on another datum. Only HTRS07 (with WGS84 and ETRS89) and ΕΓΣΑ87 are supported: "
-        "Hatt, TM3 and ED50 need transformations of their own",
+        tr(
+            "{name} is on another datum. Only HTRS07 (with WGS84 and ETRS89) and ΕΓΣΑ87 are supported: Hatt, TM3 and "
+            "ED50 need transformations of their own",
+            name=name,
+        ),
         code="other-datum",
     )

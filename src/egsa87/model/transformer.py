@@ -31,6 +31,7 @@ class Transformer:
             "helmert", "no-shift" or "shift-reversed".
         model: a fitted model, or the path of a saved one, to use in place of `method`.
         threads: how many threads a large array may use; by default, every core.
+        allow_approximate: also transform points beyond the grids, with the status `approximate`.
     """
 
     _operation: Operation
@@ -48,9 +49,21 @@ class Transformer:
         repair: str | None = None,
         model: "FittedModel | store.PathLike | None" = None,
         threads: int | None = None,
+        allow_approximate: bool = False,
     ) -> None:
+        options = {"allow_approximate": allow_approximate}
         vars(self)["_operation"] = Operation(
-            source, target, method, region, heights, grid_dir, geoid, repair=repair, model=model, threads=threads
+            source,
+            target,
+            method,
+            region,
+            heights,
+            grid_dir,
+            geoid,
+            repair=repair,
+            model=model,
+            threads=threads,
+            options=options,
         )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -22,7 +22,7 @@ from egsa87.model.progress import Progress
 from egsa87.model.status import Status
 from egsa87.model.store import PathLike
 from egsa87.pipeline.placement import decide, no_heights
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 LARGE_INPUT_BYTES = 8 * 2**20
 """From this size on, a job repays the fast path's start-up."""
@@ -76,7 +76,7 @@ def run(input: Path, output: Path, options: Options, *, piped: bool = False, **k
 def check_options(options: Options) -> None:
     """Refuse, before any file is opened, a job that names no target or an unknown system."""
     if resolved(options).target is None:
-        raise OptionError("name the target system with --to, for example --to egsa87")
+        raise OptionError(tr("name the target system with --to, for example --to egsa87"))
 
 
 class Conversion(Job):
@@ -110,6 +110,7 @@ class Conversion(Job):
             repair=options.repair,
             model=self.model,
             threads=options.threads,
+            options={"epoch": placement.epoch, "allow_approximate": options.allow_approximate},
         )
         return self._movers.setdefault(evidence, Mover(self, placement, operation.pinned(large=self._large)))
 
@@ -138,10 +139,19 @@ class Conversion(Job):
         ways = dict(describe_method(mover.operation, statuses) for (mover, _), statuses in seen.items())
         summary.how, summary.accuracy = " and by ".join(ways), max(ways.values(), default=0.0)
         if marked := sum(mover.marked for mover in self._movers.values()):
-            summary.how += f"; {counted(marked, 'point')} came marked as approximate"
+            summary.how += "; " + trn(
+                "{count:,} point came marked as approximate", "{count:,} points came marked as approximate", marked
+            )
             summary.accuracy = max(summary.accuracy, 1.0)
         if 0 < lacking < counts.total() and self.reads.kind != "drawing":
-            self.notice("some-heights", f"{lacking:,} of the points {'has' if lacking == 1 else 'have'} no height")
+            self.notice(
+                "some-heights",
+                tr(
+                    "{lacking:,} of the points {value} no height",
+                    lacking=lacking,
+                    value="has" if lacking == 1 else "have",
+                ),
+            )
         if self.rejects.count:
             summary.skipped += self.rejects.count
             summary.details["rejects"] = [row._asdict() for row in self.rejects.rows]
@@ -157,18 +167,38 @@ def _check_formats(job: Job, source: Format, target: Format) -> None:
     system = job.target
     if target.kind not in kinds:
         endings = (ending for format in FORMATS if format.kind in kinds and format.writes for ending in format.endings)
-        advice = "needs an output file, given with -o" if job.piped else f"cannot be written as {job.output.name}"
+        advice = (
+            tr("needs an output file, given with -o")
+            if job.piped
+            else tr("cannot be written as {output}", output=job.output.name)
+        )
         choices = " ".join(dict.fromkeys(endings))
-        raise InputError(f"{job.name}: a {source.kind} {advice}; it can become {choices}", code="unsupported-format")
+        raise InputError(
+            tr(
+                "{name}: a {kind} {advice}; it can become {choices}",
+                name=job.name,
+                kind=source.kind,
+                advice=advice,
+                choices=choices,
+            ),
+            code="unsupported-format",
+        )
     if extra := source.extra or target.extra:
-        extras.require(extra, f"converting a {source.kind} to a {target.kind}")
+        extras.require(extra, tr("converting a {kind} to a {kind2}", kind=source.kind, kind2=target.kind))
     if system.form == "geocentric" and target.kind in ("layer", "drawing"):
-        cause = f"a {target.kind} holds map coordinates, not geocentric {system.title}; write points to a list"
+        cause = tr(
+            "a {kind} holds map coordinates, not geocentric {system}; write points to a list",
+            kind=target.kind,
+            system=system.title,
+        )
         raise OptionError(cause, code="geocentric")
     if target.degrees_only and not (system.form == "geographic" and system.datum is HTRS07):
         raise InputError(
-            f"{target.title} holds only WGS84 degrees, not {system.title}: give --to wgs84, "
-            "or write .gpkg, .shp or .geojson",
+            tr(
+                "{target} holds only WGS84 degrees, not {system}: give --to wgs84, or write .gpkg, .shp or .geojson",
+                target=target.title,
+                system=system.title,
+            ),
             code="degrees-only",
         )
 

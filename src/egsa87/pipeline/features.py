@@ -19,7 +19,7 @@ from egsa87.formats.mover import STATUS_NAMES, marks_of
 from egsa87.formats.table import Format
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.pipeline.conversion import Conversion
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 
 def read_move_write(job: Conversion, scratch: Path) -> None:
@@ -34,8 +34,12 @@ def read_move_write(job: Conversion, scratch: Path) -> None:
     job.settle()
     if target.one_crs and len({layer.crs for layer in moved if layer.spatial and layer.count}) > 1:
         raise InputError(
-            f"{job.name}: some layers are on Kastellorizo and some are not, and {target.title} has one CRS; "
-            "write .gpkg, or choose with --layer",
+            tr(
+                "{name}: some layers are on Kastellorizo and some are not, and {target} has one CRS; write .gpkg, or "
+                "choose with --layer",
+                name=job.name,
+                target=target.title,
+            ),
             code="two-regions",
         )
     if job.reads.kind == "layer":
@@ -53,7 +57,10 @@ def chosen_layers(job: Job, scratch: Path) -> list[Layer]:
     chosen = chosen or [layer for layer in layers if layer.name.casefold() == wanted.casefold()]
     if not chosen:
         names = listed((layer.name for layer in layers), 50)
-        raise InputError(f"{job.name} has no layer {wanted}; it has {names or 'none'}", code="no-layer")
+        raise InputError(
+            tr("{name} has no layer {wanted}; it has {names}", name=job.name, wanted=wanted, names=names or "none"),
+            code="no-layer",
+        )
     return chosen
 
 
@@ -63,18 +70,29 @@ def _held(job: Job, layers: list[Layer], target: Format) -> list[Layer]:
     if not target.many_layers:
         held = [layer for layer in held if not layer.secondary] or held
     if not held:
-        raise InputError(f"{job.name} has no layer with geometries", code="empty")
+        raise InputError(tr("{name} has no layer with geometries", name=job.name), code="empty")
     if len(held) > 1 and not target.many_layers:
         raise InputError(
-            f"{job.name} has {len(held)} layers ({listed(layer.name for layer in held)}) and a {target.title} holds "
-            "one: choose with --layer NAME, or write .gpkg or .zip",
+            tr(
+                "{name} has {count} layers ({names}) and a {target} holds one: choose with --layer NAME, or write "
+                ".gpkg or .zip",
+                name=job.name,
+                count=len(held),
+                names=listed(layer.name for layer in held),
+                target=target.title,
+            ),
             code="many-layers",
         )
     names = {layer.name for layer in held}
     if left_out := [layer.name for layer in layers if layer.name not in names]:
-        job.notice("left-out", f"{target.title} has no place for {listed(left_out)}; .gpkg has")
+        job.notice(
+            "left-out", tr("{target} has no place for {names}; .gpkg has", target=target.title, names=listed(left_out))
+        )
     if not target.metadata and (described := [layer.name for layer in held if layer.metadata]):
-        job.notice("left-out", f"{target.title} has no place for the metadata of {listed(described)}")
+        job.notice(
+            "left-out",
+            tr("{target} has no place for the metadata of {names}", target=target.title, names=listed(described)),
+        )
     return held
 
 
@@ -119,13 +137,24 @@ def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None
 def _fitted(job: Job, layer: Layer, target: Format, shape: Shape) -> Shape:
     """The shape as the format can hold it. Arcs are straightened before the move, where they are still circles."""
     if shape.m and not target.m:
-        job.notice("m-dropped", f"layer {layer.name}: {target.title} cannot hold M values, so they are left out")
+        job.notice(
+            "m-dropped",
+            tr(
+                "layer {layer}: {target} cannot hold M values, so they are left out",
+                layer=layer.name,
+                target=target.title,
+            ),
+        )
         shape = shape.with_dimensions(shape.z, False)
     if not _made_of(shape, target.last_kind):
         job.notice(
             "geometry-changed",
-            f"layer {layer.name}: {target.title} cannot hold a {shape.kind.name}; it is written with straight edges, "
-            "within 1 mm",
+            tr(
+                "layer {layer}: {target} cannot hold a {kind}; it is written with straight edges, within 1 mm",
+                layer=layer.name,
+                target=target.title,
+                kind=shape.kind.name,
+            ),
         )
         shape = straightened(shape)
     return shape

@@ -20,6 +20,7 @@ from egsa87.model.store import PathLike
 from egsa87.model.systems import System
 from egsa87.pipeline.conversion import Conversion
 from egsa87.pipeline.placement import decide, regions_of
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.formats.layers.layer import Layer
@@ -87,7 +88,7 @@ def inspect(path: PathLike, *, name: str | None = None, **options: Any) -> Inspe
 def look(job: Conversion, surveyed: list[Evidence] | None = None) -> Look:
     """`surveyed` is the Evidence, if the caller has it already."""
     if extra := job.reads.extra:
-        extras.require(extra, f"reading a {job.reads.kind}")
+        extras.require(extra, tr("reading a {kind}", kind=job.reads.kind))
     with scratch_folder() as scratch:
         parts = surveyed or getattr(job.reads.code, "survey", _survey_layers)(job, scratch)
     found = Inspection(job.name, job.reads.title, job.reads.kind, job.summary.read, notices=job.summary.notices)
@@ -100,7 +101,12 @@ def look(job: Conversion, surveyed: list[Evidence] | None = None) -> Look:
     first, placement = placed[0]
     system, found.told_by, found.why, _ = placement.origin
     if others := [part.where for part, other in placed if other.origin.system.name != system.name]:
-        job.notice("layers-differ", f"{first.where} is described; {others[0]} is in another system (see --layer)")
+        job.notice(
+            "layers-differ",
+            tr(
+                "{where} is described; {others} is in another system (see --layer)", where=first.where, others=others[0]
+            ),
+        )
     placed = [(part, other) for part, other in placed if other.origin.system.name == system.name]
     points = np.concatenate(
         [_x_first(part, other, part.sample if part.spread is None else part.spread) for part, other in placed]
@@ -149,7 +155,9 @@ def placed_layers(path: Path, options: Options) -> Iterator[list[tuple["Layer", 
 
     job = Conversion(path, None, options)
     if job.reads.kind != "layer":
-        raise InputError(f"{path} is not a GIS layer, such as .gpkg, .shp or .geojson", code="unsupported-format")
+        raise InputError(
+            tr("{path} is not a GIS layer, such as .gpkg, .shp or .geojson", path=path), code="unsupported-format"
+        )
     with scratch_folder() as scratch:
         parts = [(layer, surveyed(job, layer)) for layer in chosen_layers(job, scratch) if layer.spatial]
         yield [(layer, decide(job, part)) for layer, part in parts if len(part.sample)]

@@ -10,6 +10,7 @@ from egsa87.formats.prj import prj_beside
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.systems import System, get_system
 from egsa87.pipeline.stated import by_words
+from egsa87.wording import tr
 
 
 def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "--from") -> Origin:
@@ -19,26 +20,49 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
     declared = _declared(job, crs, named, where) if crs else None
     if named:
         if declared and declared.name not in (named.name, *(job.model.planes if job.model else ())):
-            job.notice("crs-overridden", f"{where}: its CRS, {declared.name}, is set aside for {named.name}")
-        return Origin(named, "option", f"it is named with {flag}", crs)
+            job.notice(
+                "crs-overridden",
+                tr(
+                    "{where}: its CRS, {declared}, is set aside for {named}",
+                    where=where,
+                    declared=declared.name,
+                    named=named.name,
+                ),
+            )
+        return Origin(named, "option", tr("it is named with {flag}", flag=flag), crs)
     if evidence.fits:
         return by_words(job, evidence, evidence.fits, flag)
     typical = evidence.typical
     if typical is None:
         if declared:
             return Origin(declared, "crs", why, crs)
-        raise InputError(f"{where}: it has no CRS and no coordinates; name the system with --from", code="empty")
+        raise InputError(
+            tr("{where}: it has no CRS and no coordinates; name the system with --from", where=where), code="empty"
+        )
     reading = recognise_numbers(*typical)
     numbers = f"the numbers ({typical[0]:.10g}, {typical[1]:.10g})"
     if declared is None:
         if reading:
-            return Origin(reading.system, "numbers", "it has no CRS, and its numbers fit this system")
+            return Origin(reading.system, "numbers", tr("it has no CRS, and its numbers fit this system"))
         cause = why_unrecognised(*typical[:2])
-        raise InputError(f"{where}: it has no CRS, and {numbers} are not Greek: {cause}", code="unrecognised")
+        raise InputError(
+            tr(
+                "{where}: it has no CRS, and {numbers} are not Greek: {cause}",
+                where=where,
+                numbers=numbers,
+                cause=cause,
+            ),
+            code="unrecognised",
+        )
     if reading and axis_order(declared, *typical[:2]) is None:
         raise InputError(
-            f"{where}: its CRS is {declared.name}, but {numbers} look like {reading.system.name}. "
-            "Say which is right with --from",
+            tr(
+                "{where}: its CRS is {declared}, but {numbers} look like {system}. Say which is right with --from",
+                where=where,
+                declared=declared.name,
+                numbers=numbers,
+                system=reading.system.name,
+            ),
             code="crs-contradicted",
         )
     return Origin(declared, "crs", why, crs)
@@ -50,12 +74,16 @@ def _declared(job: Job, crs: str, named: System | None, where: str) -> System | 
         return get_system(crs)
     except Egsa87Error as error:
         if named:
-            job.notice("crs-overridden", f"{where}: its own CRS is set aside for {named.name}")
+            job.notice(
+                "crs-overridden", tr("{where}: its own CRS is set aside for {named}", where=where, named=named.name)
+            )
             return None
         if not isinstance(error, OptionError):
-            raise InputError(f"{where}: {error}", code=error.code) from None
-        fault = f"only a name, {crs!r}" if wkt.is_bare_name(crs) else "damaged or unknown"
-        raise InputError(f"{where}: its CRS is {fault}; name the system with --from", code="unknown-crs") from None
+            raise InputError(tr("{where}: {error}", where=where, error=error), code=error.code) from None
+        fault = tr("only a name, {crs!r}", crs=crs) if wkt.is_bare_name(crs) else tr("damaged or unknown")
+        raise InputError(
+            tr("{where}: its CRS is {fault}; name the system with --from", where=where, fault=fault), code="unknown-crs"
+        ) from None
 
 
 def _crs_of(job: Job, evidence: Evidence, named: System | None) -> tuple[str | None, str]:
@@ -66,8 +94,11 @@ def _crs_of(job: Job, evidence: Evidence, named: System | None) -> tuple[str | N
         if not max(map(abs, typical[:2])) > 180:
             own, why = evidence.usual_crs, f"{job.reads.title} with no CRS is in this system"
         elif not prj:
-            text = f"{job.reads.title} with no crs is WGS84, but this holds metres; the system is told from them"
-            job.notice("crs-contradicted", f"{job.name}: {text}")
+            text = tr(
+                "{reads} with no crs is WGS84, but this holds metres; the system is told from them",
+                reads=job.reads.title,
+            )
+            job.notice("crs-contradicted", tr("{name}: {text}", name=job.name, text=text))
     if prj is None or (prj.rival and (own or named)):
         return own, why
     crs = wkt.declared_crs(prj.text)
@@ -77,28 +108,50 @@ def _crs_of(job: Job, evidence: Evidence, named: System | None) -> tuple[str | N
         return crs, f"{prj.name} says so"
     # A .prj that is not needed may be any program's project file.
     if crs and not named and not wkt.is_bare_name(crs) and wkt.parsed(crs) and _name(crs) != _name(own):
-        text = f"its own CRS, {_name(own)}, is used, although {prj.name} says {_name(crs)}; --from chooses"
-        job.notice("crs-prj-ignored", f"{job.name}: {text}")
+        text = tr(
+            "its own CRS, {name}, is used, although {prj} says {name2}; --from chooses",
+            name=_name(own),
+            prj=prj.name,
+            name2=_name(crs),
+        )
+        job.notice("crs-prj-ignored", tr("{name}: {text}", name=job.name, text=text))
     return own, why
 
 
 def _check_prj(job: Job, prj: Prj, crs: str, evidence: Evidence) -> None:
     if not re.match(r"\w+\s*\[|\w+:\d|(LOCAL_CS|ENGCRS)", prj.text):
-        raise InputError(f"{job.name}: {prj.name}: its CRS is not WKT; name the system with --from", code="unknown-crs")
+        raise InputError(
+            tr("{name}: {prj}: its CRS is not WKT; name the system with --from", name=job.name, prj=prj.name),
+            code="unknown-crs",
+        )
     if not (wkt.is_bare_name(crs) or wkt.parsed(crs)):
         raise InputError(
-            f"{job.name}: {prj.name} is cut or damaged; replace it, or name the system with --from", code="bad-prj"
+            tr(
+                "{name}: {prj} is cut or damaged; replace it, or name the system with --from",
+                name=job.name,
+                prj=prj.name,
+            ),
+            code="bad-prj",
         )
     if prj.rival:
-        doubt = f"{job.name} has no CRS of its own, and {prj.name} may belong to {prj.rival}"
+        doubt = tr(
+            "{name} has no CRS of its own, and {prj} may belong to {rival}",
+            name=job.name,
+            prj=prj.name,
+            rival=prj.rival,
+        )
         reading = recognise_numbers(*typical) if (typical := evidence.typical) else None
         if reading and reading.system.name != _name(crs):
             raise InputError(
-                f"{doubt}: that says {_name(crs)}, and the numbers look like {reading.system.name}. "
-                "Say which is right with --from",
+                tr(
+                    "{doubt}: that says {name}, and the numbers look like {system}. Say which is right with --from",
+                    doubt=doubt,
+                    name=_name(crs),
+                    system=reading.system.name,
+                ),
                 code="prj-in-doubt",
             )
-        job.notice("crs-prj-shared", f"{doubt}; its {_name(crs)} is taken for both")
+        job.notice("crs-prj-shared", tr("{doubt}; its {name} is taken for both", doubt=doubt, name=_name(crs)))
 
 
 def _name(crs: str) -> str:

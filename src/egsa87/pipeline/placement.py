@@ -16,6 +16,7 @@ from egsa87.model.status import Status
 from egsa87.model.systems import System
 from egsa87.pipeline.origin import origin_of
 from egsa87.pipeline.stated import note_stale_words
+from egsa87.wording import tr
 
 _HEIGHT_WORDS = {"ellipsoidal": "an ellipsoidal height", "orthometric": "a height above sea level"}
 
@@ -33,7 +34,9 @@ def decide(job: Job, evidence: Evidence) -> Placement:
         y_first = bool(typical and axis_order(source, *typical[:2]))
         typical = (typical[1], typical[0], *typical[2:]) if typical and y_first else typical
     heights = _heights(job, source, evidence.height)
-    return Placement(origin, y_first, heights, *_region(job, origin, typical, evidence.where))
+    return Placement(
+        origin, y_first, heights, *_region(job, origin, typical, evidence.where), job.options.epoch or evidence.epoch
+    )
 
 
 def regions_of(job: Job, source: System, points: Floats) -> Statuses:
@@ -64,8 +67,12 @@ def _region(job: Job, origin: Origin, typical: tuple[float, ...] | None, where: 
     ):
         job.notice(
             "crs-contradicted",
-            f"{', '.join(filter(None, (job.name, where)))}: its CRS is the mainland's {source.name}, where these "
-            "coordinates are open sea; they are read as Kastellorizo's (--region mainland follows the CRS)",
+            tr(
+                "{names}: its CRS is the mainland's {source}, where these coordinates are open sea; they are read as "
+                "Kastellorizo's (--region mainland follows the CRS)",
+                names=", ".join(filter(None, (job.name, where))),
+                source=source.name,
+            ),
         )
     return bool(on_island), differs and one_crs
 
@@ -82,7 +89,9 @@ def _heights(job: Job, source: System, height: Height | None) -> str:
     if height and job.to:
         _check_height(job, source, height, height_kinds(source, target, heights)[0])
         if heights == "keep" and not options.heights and source.satellite and said not in ("orthometric", "elevation"):
-            job.notice("z-kept", "Z is the list's own height, unchanged; --heights orthometric turns h into sea level")
+            job.notice(
+                "z-kept", tr("Z is the list's own height, unchanged; --heights orthometric turns h into sea level")
+            )
     elif job.reads.kind == "list" and not height and heights == "orthometric":
         raise no_heights(job)
     return heights
@@ -91,9 +100,14 @@ def _heights(job: Job, source: System, height: Height | None) -> str:
 def no_heights(job: Job) -> InputError:
     for code, text in job.summary.notices:
         if code == "receiver-altitude":
-            return InputError(f"{job.name}: --heights orthometric needs h, but {text}", code=code)
-    remedy = "; if it has, name them with --columns" if job.reads.kind == "list" else ""
-    return InputError(f"{job.name} has no heights, and --heights orthometric needs them{remedy}", code="no-height")
+            return InputError(
+                tr("{name}: --heights orthometric needs h, but {text}", name=job.name, text=text), code=code
+            )
+    remedy = tr("; if it has, name them with --columns") if job.reads.kind == "list" else ""
+    return InputError(
+        tr("{name} has no heights, and --heights orthometric needs them{remedy}", name=job.name, remedy=remedy),
+        code="no-height",
+    )
 
 
 def _check_height(job: Job, source: System, height: Height, taken_as: str) -> None:
@@ -101,16 +115,35 @@ def _check_height(job: Job, source: System, height: Height, taken_as: str) -> No
     name, column, said = height
     if said in _HEIGHT_WORDS and taken_as not in (said, "keep"):
         raise InputError(
-            f"{job.name}: the header calls {name!r} {_HEIGHT_WORDS[said]}, but this conversion would take it as "
-            f"{_HEIGHT_WORDS[taken_as]}. {_remedy(said, source, job.target)}. Only if the header is wrong, overrule "
-            f"it with --columns h={column}",
+            tr(
+                "{name}: the header calls {name2!r} {height_words}, but this conversion would take it as "
+                "{height_words2}. {remedy}. Only if the header is wrong, overrule it with --columns h={column}",
+                name=job.name,
+                name2=name,
+                height_words=_HEIGHT_WORDS[said],
+                height_words2=_HEIGHT_WORDS[taken_as],
+                remedy=_remedy(said, source, job.target),
+                column=column,
+            ),
             code="height-kind",
         )
     if said == "orthometric" and job.options.heights is None:
-        job.notice("heights-kept", f"{name!r} is a height above sea level, the same on every datum, so it is kept")
+        job.notice(
+            "heights-kept",
+            tr("{name!r} is a height above sea level, the same on every datum, so it is kept", name=name),
+        )
     elif said == "elevation" and taken_as == "ellipsoidal":
-        remedy = "--heights keep leaves it alone" + ("" if source.satellite else ", and --heights orthometric gives h")
-        job.notice("height-kind", f"{name!r} is taken as an ellipsoidal height. If it is above sea level, {remedy}")
+        remedy = tr("--heights keep leaves it alone") + (
+            "" if source.satellite else tr(", and --heights orthometric gives h")
+        )
+        job.notice(
+            "height-kind",
+            tr(
+                "{name!r} is taken as an ellipsoidal height. If it is above sea level, {remedy}",
+                name=name,
+                remedy=remedy,
+            ),
+        )
 
 
 def _remedy(said: str, source: System, target: System) -> str:

@@ -24,6 +24,7 @@ from egsa87.model.frames import Frame
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.pipeline.point_lists import settled
+from egsa87.wording import tr
 
 _DEFAULTS = Options()
 _ANY_PLANE = Frame("local", EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
@@ -55,7 +56,7 @@ def read_pairs(
     pairs = _htrs07_first(pairs)
     repeated = tuple(id for id, count in Counter(pairs.source.ids).items() if count > 1 and id)
     notices = [
-        Message(code, f"{len(ids):,} {what}: {_some(ids)}")
+        Message(code, tr("{count:,} {what}: {some}", count=len(ids), what=what, some=_some(ids)))
         for code, ids, what in (
             ("unmatched", pairs.unmatched, "unmatched, found in only one of the two files and left out"),
             ("repeated", repeated, "repeated, with more than one row for the identifier"),
@@ -76,8 +77,11 @@ def _side(path: Path, name: str, options: Options, system: System | None, flag: 
     layout = settled(path, source, detect_side(source, options, system), (flag,))
     if layout.id is None:
         raise InputError(
-            f"{name} has no identifiers, so its points cannot be matched with those of the other file. Add them, "
-            "or put both positions in one row",
+            tr(
+                "{name} has no identifiers, so its points cannot be matched with those of the other file. Add them, "
+                "or put both positions in one row",
+                name=name,
+            ),
             code="no-identifiers",
         )
     return _unnamed(collect(source, layout, options)[0])
@@ -104,21 +108,39 @@ def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:
     notices = [*one.notices, *other.notices]
     if alike := _look_alikes(places[0].keys() - places[1].keys(), places[1].keys() - places[0].keys()):
         notices.append(
-            Message("look-alike-ids", f"these identifiers differ only in case, alphabet or zeros: {_some(alike)}")
+            Message(
+                "look-alike-ids",
+                tr("these identifiers differ only in case, alphabet or zeros: {some}", some=_some(alike)),
+            )
         )
     matches: list[tuple[int, int]] = []
     for id, left in places[0].items():
         right = places[1].get(id, []) if id else []
         if len(left) > 1 and len(right) > 1 and len(left) != len(right):
             raise InputError(
-                f"the identifier {id} is repeated {len(left)} times in {name} and {len(right)} times in {other_name}, "
-                "so its rows cannot be matched",
+                tr(
+                    "the identifier {id} is repeated {count} times in {name} and {count2} times in {other_name}, so "
+                    "its rows cannot be matched",
+                    id=id,
+                    count=len(left),
+                    name=name,
+                    count2=len(right),
+                    other_name=other_name,
+                ),
                 code="repeated-in-both",
             )
         matches += zip(left, right, strict=True) if len(left) == len(right) else ((a, b) for a in left for b in right)
     if not matches:
         examples = f"{_some(one.ids[:3])} against {_some(other.ids[:3])}"
-        raise InputError(f"{name} and {other_name} have no identifier in common: {examples}", code="no-common-points")
+        raise InputError(
+            tr(
+                "{name} and {other_name} have no identifier in common: {examples}",
+                name=name,
+                other_name=other_name,
+                examples=examples,
+            ),
+            code="no-common-points",
+        )
     unmatched = [
         id or f"(line {points.lines[index]})"
         for points, place, rival in zip((one, other), places, places[::-1], strict=True)

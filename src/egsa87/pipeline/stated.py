@@ -14,6 +14,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.lists.detection.headers import fold, names_a_position, read_label
 from egsa87.model.datums import EGSA87, HTRS07
 from egsa87.model.systems import SYSTEMS, System, get_system
+from egsa87.wording import tr
 
 EGSA87_WORDS = re.compile(fold("egsa|ggrs|hgrs|εγσα|tm87|greek grid"))
 OTHER_DATUM_WORDS = re.compile(fold(r"ed ?50|hatt|χατ{1,2}(?![α-ω])|tm ?3(?![0-9])|utm|bessel"))
@@ -47,15 +48,21 @@ def _by_header(job: Job, header: tuple[str, str], system: System, flag: str) -> 
     foreign = OTHER_DATUM_WORDS.search(words) or (_HTRS07_WORDS.search(words) and not said.satellite)
     if foreign or said.form != system.form or (said is not system and system.name == "tm07" and not said.wkt):
         raise InputError(
-            f"{job.name}: the numbers look like {system.name}, but the header says {name!r}. Name the system "
-            f"with {flag}; Hatt, TM3 and ED50 need transformations of their own",
+            tr(
+                "{name}: the numbers look like {system}, but the header says {name2!r}. Name the system with {flag}; "
+                "Hatt, TM3 and ED50 need transformations of their own",
+                name=job.name,
+                system=system.name,
+                name2=name,
+                flag=flag,
+            ),
             code="header-system",
         )
     if said is not system:
-        job.notice("system-from-header", f"the header {name!r} is taken to mean {said.name}")
+        job.notice("system-from-header", tr("the header {name!r} is taken to mean {said}", name=name, said=said.name))
     elif not EGSA87_WORDS.search(words):
         return None
-    return Origin(said, "header", f"the header says {name!r}")
+    return Origin(said, "header", tr("the header says {name!r}", name=name))
 
 
 def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, flag: str) -> Origin:
@@ -69,22 +76,35 @@ def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, 
         statement, other = rivals[0]
         known = other and (other.name in SYSTEMS or other.name.startswith("EPSG:"))
         raise InputError(
-            f"{job.name}: {statement.where} names a system ({statement.text.strip()[:80]}), but the numbers would "
-            f"be read as {system.name}. Say which is right with {flag} {other.name if other and known else 'SYSTEM'} "
-            f"or {flag} {system.name}",
+            tr(
+                "{name}: {where} names a system ({text}), but the numbers would be read as {system}. Say which is "
+                "right with {flag} {value} or {flag} {system}",
+                name=job.name,
+                where=statement.where,
+                text=statement.text.strip()[:80],
+                system=system.name,
+                flag=flag,
+                value=other.name if other and known else "SYSTEM",
+            ),
             code="stated-system",
         )
     for statement in statements:
         words = fold(statement.text)
         doubtful = OTHER_DATUM_WORDS.search(words) or (system.satellite and EGSA87_WORDS.search(words))
         if (doubtful and statement.is_title) or any(statement is rival for rival, _ in rivals):
-            text = f"{statement.where} names another system, but the numbers are read as {system.name}"
-            job.notice("title-system", f"{text}; if that is wrong, name the system with {flag}")
+            text = tr(
+                "{where} names another system, but the numbers are read as {system}",
+                where=statement.where,
+                system=system.name,
+            )
+            job.notice(
+                "title-system", tr("{text}; if that is wrong, name the system with {flag}", text=text, flag=flag)
+            )
             confirming = []
             break
     if confirming:
-        return Origin(system, "crs", f"its numbers fit this system, and {confirming[0].where} names it")
-    return Origin(system, "numbers", "its numbers fit this system, and nothing in it names one")
+        return Origin(system, "crs", tr("its numbers fit this system, and {where} names it", where=confirming[0].where))
+    return Origin(system, "numbers", tr("its numbers fit this system, and nothing in it names one"))
 
 
 def note_stale_words(job: Job, statements: tuple[Statement, ...]) -> None:
@@ -99,8 +119,11 @@ def note_stale_words(job: Job, statements: tuple[Statement, ...]) -> None:
         else:
             stale = bool(others.search(words) or OTHER_DATUM_WORDS.search(words)) and not own.search(words)
         if stale and (with_titles or not statement.is_title):
-            text = f"{statement.where} ({statement.text.strip()[:80]}) is copied as it is"
-            job.notice("stale-system", f"{text}, but the coordinates are now in {target.name}: correct it")
+            text = tr("{where} ({text}) is copied as it is", where=statement.where, text=statement.text.strip()[:80])
+            job.notice(
+                "stale-system",
+                tr("{text}, but the coordinates are now in {target}: correct it", text=text, target=target.name),
+            )
             return
 
 

@@ -7,6 +7,7 @@ from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]*)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
@@ -31,7 +32,15 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
     if system is None:
         reading = recognise_numbers(a, b, z)
         if reading is None:
-            raise InputError(f"{first} {second} is not a Greek position: {why_unrecognised(a, b)}", code="unrecognised")
+            raise InputError(
+                tr(
+                    "{first} {second} is not a Greek position: {why_unrecognised}",
+                    first=first,
+                    second=second,
+                    why_unrecognised=why_unrecognised(a, b),
+                ),
+                code="unrecognised",
+            )
         system = reading.system
     swapped = axis_order(system, a, b)
     if swapped is None:  # not Greek either way; the Transformer will say why
@@ -40,7 +49,12 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
         a, b, a_axis, b_axis = b, a, b_axis, a_axis
     if a_axis == "latitude" or b_axis == "longitude":
         raise InputError(
-            f"{first} {second} is outside Greece, but would be inside with the axes swapped", code="swapped"
+            tr(
+                "{first} {second} is outside Greece, but would be inside with the axes swapped",
+                first=first,
+                second=second,
+            ),
+            code="swapped",
         )
     return TypedPoint(system, a, b, z)
 
@@ -50,7 +64,7 @@ def _values(words: list[str]) -> list[str]:
     if len(words) == 1:  # pasted whole, as "37.97, 23.72" or "37.97,23.72"
         words = re.split(r"[;,\s]+" if "." in words[0] else r"[;\s]+", words[0])
     if unknown := [word for word in words if word.startswith("--")]:
-        raise OptionError(f"no such option: {unknown[0]}")
+        raise OptionError(tr("no such option: {unknown}", unknown=unknown[0]))
     parts: list[str] = []
     for word in filter(None, (word.strip().rstrip(",;") for word in words)):
         letter_after = _HEMISPHERE.fullmatch(word) and not _HEMISPHERE.fullmatch(words[0])
@@ -59,7 +73,7 @@ def _values(words: list[str]) -> list[str]:
         else:
             parts.append(word)
     if not 2 <= len(parts) <= 7:
-        raise OptionError("give φ λ or E N, and a height if you have one, such as 37.9715 23.7267 150")
+        raise OptionError(tr("give φ λ or E N, and a height if you have one, such as 37.9715 23.7267 150"))
     size = len(parts) // 2
     return [" ".join(parts[:size]), " ".join(parts[size : 2 * size]), *parts[2 * size :]]
 
@@ -78,4 +92,4 @@ def _number(text: str) -> float:
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
         return float(text.replace(grouped[1], "").replace(",", "."))
-    raise InputError(f"{text!r} is not a number", code="not-a-number")
+    raise InputError(tr("{text!r} is not a number", text=text), code="not-a-number")

@@ -7,6 +7,7 @@ from matplotlib.ticker import FuncFormatter
 from egsa87.analysis.diagnosis.verdict import Diagnosis, Finding, length
 from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
+from egsa87.wording import tr
 
 
 def diagnosis_report(result: Diagnosis, subtitle: str = "") -> Report:
@@ -49,7 +50,7 @@ def diagnosis_report(result: Diagnosis, subtitle: str = "") -> Report:
 
 def _misses(finding: Finding) -> Figure:
     ranked = finding.ranked
-    title = "Distance from each method" + (", on Kastellorizo" if finding.region == "kastellorizo" else "")
+    title = tr("Distance from each method") + (tr(", on Kastellorizo") if finding.region == "kastellorizo" else "")
     figure, axes = style.chart(title, "Horizontal miss", "", height=1.4 + 0.27 * len(ranked))
     misses = np.maximum([match.miss for match in ranked], 1e-3)
     fits = np.arange(len(ranked)) < len(finding.fitting)

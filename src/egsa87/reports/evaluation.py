@@ -7,7 +7,7 @@ from egsa87.analysis.common_points import few
 from egsa87.analysis.evaluation.control_errors import PERCENTILES, PUBLISHED, PUBLISHED_SOURCE, Evaluation
 from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
-from egsa87.wording import counted
+from egsa87.wording import trn
 
 _MOST_LABELS = 40
 _MOST_VALUES = 5
@@ -17,8 +17,9 @@ def evaluation_report(result: Evaluation, subtitle: str = "") -> Report:
     """The statistics beside the published ones, a map, the error of each point, and the errors' distribution."""
     report = Report("Errors at control points", subtitle)
     figures = result.statistics
+    points = trn("{count:,} control point", "{count:,} control points", result.count)
     report.text(
-        f"At {counted(result.count, 'control point')}, {result.description} has a median "
+        f"At {points}, {result.description} has a median "
         f"horizontal error of {figures['p50']:.3f} m, and a largest of {figures['max']:.3f} m.",
         strong=True,
     )

@@ -6,7 +6,7 @@ from egsa87.analysis.common_points import few
 from egsa87.analysis.fieldwork.coverage import AIM, Coverage
 from egsa87.analysis.fieldwork.loops import Loops, limits
 from egsa87.analysis.fieldwork.occupation import Occupation
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 _VERDICTS = {
     "pass": "meets the specification",
@@ -18,7 +18,7 @@ _VERDICTS = {
 def occupation_verdict(occupation: Occupation) -> str:
     log = occupation.log
     no_fix = f" and {log.no_fix:,} with no fix" if log.no_fix else ""
-    epochs = counted(log.x.size, "epoch")
+    epochs = trn("{count:,} epoch", "{count:,} epochs", log.x.size)
     return f"{log.name} ({log.kind}, {epochs}{no_fix}) {_VERDICTS[occupation.verdict]}."
 
 
@@ -36,11 +36,15 @@ def loops_verdict(result: Loops) -> str:
     allowed = "a triangle may miss by {:.3f} m horizontally and {:.3f} m vertically".format(*limits(3))
     if result.tolerance is not None:
         allowed = f"a loop may miss by {result.tolerance:g} m"
-    text = (
-        f"Loops that fail: {result.failed:,} of {len(result.loops):,}, from {result.baselines:,} baselines; {allowed}."
+    text = tr(
+        "Loops that fail: {failed:,} of {count:,}, from {baselines:,} baselines; {allowed}.",
+        failed=result.failed,
+        count=len(result.loops),
+        baselines=result.baselines,
+        allowed=allowed,
     )
     if not result.loops:
-        text = "The baselines close no loop."
+        text = tr("The baselines close no loop.")
     unchecked = few([f"{start}–{end}" for start, end in result.unchecked])
     return text + (f" In no loop, so unchecked: {unchecked}." if unchecked else "")
 

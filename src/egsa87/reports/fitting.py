@@ -11,7 +11,7 @@ from egsa87.model.parameters import TM07, TM87
 from egsa87.model.store import Corrections
 from egsa87.reports import maps, residuals, style, tables
 from egsa87.reports.page import Report
-from egsa87.wording import counted
+from egsa87.wording import trn
 
 _MOST_PIXELS = 800  # along a side of a grid's picture
 
@@ -19,7 +19,7 @@ _MOST_PIXELS = 800  # along a side of a grid's picture
 def fit_report(result: Fit, subtitle: str = "") -> Report:
     """The parameters, the residuals as a map and a table, and any grids with their cross-validation."""
     report = Report("A fitted transformation", subtitle)
-    points = counted(result.count, "point")
+    points = trn("{count:,} point", "{count:,} points", result.count)
     checked = f" With the grids, points left out of the fit have {result.cv_rms:.3f} m." if result.grid else ""
     report.text(
         f"The {result.model.kind} model, fitted to {points}, leaves a horizontal RMS residual of "

@@ -2,7 +2,7 @@
 
 from egsa87.analysis.common_points import few
 from egsa87.analysis.map_sheets.by_sheet import Sheets
-from egsa87.wording import counted
+from egsa87.wording import trn
 
 _VERDICTS = {
     "steps": "The residuals step at sheet borders",
@@ -13,7 +13,7 @@ _VERDICTS = {
 
 def subject(result: Sheets) -> str:
     index = result.index
-    sheets = counted(len(index.names), "sheet")
+    sheets = trn("{count:,} sheet", "{count:,} sheets", len(index.names))
     points = f"{index.counts.sum():,} points on {sheets}"
     return f"Residuals of {result.residuals.description}: {points}, from {index.description}"
 

@@ -26,6 +26,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.land import CREDIT, neighbours, outline
 from egsa87.model.parameters import TM87
 from egsa87.reports import style
+from egsa87.wording import tr
 
 GREECE = Box(50e3, 3815e3, 1040e3, 4650e3)
 SEA, LAND, ABROAD, SHORE = "#f4f9fc", "#ebe6d9", "#f3f3f1", "#7d8591"
@@ -164,7 +165,13 @@ def _scale_arrow(axes: Axes, scale: float, thickness: float) -> None:
     """A round length of at most a tenth of the map, in the top right corner."""
     power = 10 ** math.floor(math.log10(scale / 10))
     length = max(step * power for step in (1, 2, 5) if step * power <= scale / 10 * (1 + 1e-9))
-    text = f"{length:g} m" if length >= 1 else f"{length * 100:g} cm" if length >= 0.01 else f"{length * 1000:g} mm"
+    text = (
+        f"{length:g} m"
+        if length >= 1
+        else tr("{length:g} cm", length=length * 100)
+        if length >= 0.01
+        else tr("{length:g} mm", length=length * 1000)
+    )
     axes.fill(
         [0.84, 0.99, 0.99, 0.84],
         [0.91, 0.91, 0.99, 0.99],

@@ -25,6 +25,7 @@ from egsa87.errors import OptionError
 from egsa87.files.staging import staged, staged_folder
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -94,7 +95,9 @@ class Report:
     def save_figures(self, folder: PathLike, format: str = "png", *, force: bool = False) -> list[Path]:
         """Write every figure as PNG (300 dpi), SVG or PDF into a folder, which is made if need be."""
         if format not in FIGURE_FORMATS:
-            raise OptionError(f"figures are saved as {', '.join(FIGURE_FORMATS)}, not {format!r}")
+            raise OptionError(
+                tr("figures are saved as {names}, not {format!r}", names=", ".join(FIGURE_FORMATS), format=format)
+            )
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         with staged_folder(folder, force=force) as stage:

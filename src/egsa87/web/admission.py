@@ -18,6 +18,7 @@ from egsa87.formats.table import format_of
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.uploads import new_file
+from egsa87.wording import tr
 
 _ARCHIVES = (".zip", ".kmz", ".xlsx", ".xlsm", ".ods")
 
@@ -30,7 +31,11 @@ def admit(files: list[Path], limits: Limits) -> Path:
         return main
     inner = _main_file(_unpack(main), notes_allowed=True)
     if inner.suffix.lower() == ".zip":
-        raise Refusal(422, "nested-zip", f"{main.name} holds another zip, {inner.name}; unpack it first")
+        raise Refusal(
+            422,
+            "nested-zip",
+            tr("{main} holds another zip, {inner}; unpack it first", main=main.name, inner=inner.name),
+        )
     check_unpacked_size(inner, limits)
     return inner
 
@@ -43,11 +48,15 @@ def check_unpacked_size(path: Path, limits: Limits) -> list[str]:
     with path.open("rb") as file:
         if file.read(4) != b"PK\3\4" and not (path.suffix.lower() in _ARCHIVES and zipfile.is_zipfile(file)):
             return []
-    over = too_large(f"{path.name} unpacks to more than the limit of {megabytes(limits.unpacked)}")
+    over = too_large(
+        tr("{name} unpacks to more than the limit of {megabytes}", name=path.name, megabytes=megabytes(limits.unpacked))
+    )
     with _opened(path) as archive:
         members = archive.infolist()
         if len(members) > limits.files:
-            raise too_large(f"{path.name} holds more than the limit of {limits.files:,} files")
+            raise too_large(
+                tr("{name} holds more than the limit of {files:,} files", name=path.name, files=limits.files)
+            )
         if sum(member.file_size for member in members) > limits.unpacked:
             raise over
         total = 0
@@ -65,7 +74,9 @@ def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
     candidates = [file for file in files if not _is_side_file(file)]
     if not candidates:
         names = ", ".join(file.name for file in files[:5]) or "the upload"
-        raise Refusal(422, "no-main-file", f"{names}: the main file is missing, such as the .shp or the image")
+        raise Refusal(
+            422, "no-main-file", tr("{names}: the main file is missing, such as the .shp or the image", names=names)
+        )
     data = [file for file in candidates if format_of(file).kind != "list"]
     if len(data) == 1:
         own = f"{data[0].stem.lower()}."
@@ -73,7 +84,7 @@ def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
         candidates = data if notes_allowed else data + strangers
     if len(candidates) > 1:
         names = ", ".join(file.name for file in candidates[:5])
-        raise Refusal(422, "several-inputs", f"{names}: these are separate inputs; send one at a time")
+        raise Refusal(422, "several-inputs", tr("{names}: these are separate inputs; send one at a time", names=names))
     return candidates[0]
 
 
@@ -110,4 +121,8 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(path) as archive:
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
-        raise Refusal(422, "damaged", f"{path.name} is damaged, or is a zip that cannot be opened: {error}") from None
+        raise Refusal(
+            422,
+            "damaged",
+            tr("{name} is damaged, or is a zip that cannot be opened: {error}", name=path.name, error=error),
+        ) from None

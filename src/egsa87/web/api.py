@@ -17,6 +17,7 @@ from egsa87.web.schemas import RefusalResponse, SystemInfo, SystemsResponse, Tra
 from egsa87.web.tasks import files, points
 from egsa87.web.uploads import Scratch
 from egsa87.web.workers import Workers
+from egsa87.wording import tr
 
 _QUICK_BYTES = 2**16  # so few points take less time than handing them to a worker
 _SUMMARY_BYTES = 7000  # many clients and proxies take 8 kB in a header
@@ -67,10 +68,10 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
     async def transform(request: Request) -> Response:
         """Transform points. One that fails comes back as nulls with its status, and does not stop the others."""
         if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
-            raise Refusal(415, "content-type", "send JSON, with the header Content-Type: application/json")
+            raise Refusal(415, "content-type", tr("send JSON, with the header Content-Type: application/json"))
         body = await request.body()
         if body.count(b"[") - 1 > limits.points:  # each point opens one bracket, and counting is quicker than parsing
-            raise too_large(f"the request is over the limit of {limits.points:,} points")
+            raise too_large(tr("the request is over the limit of {points:,} points", points=limits.points))
         if len(body) <= _QUICK_BYTES:
             answer = await workers.run_on_thread(points.transform, body)
         else:

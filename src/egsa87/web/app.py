@@ -22,6 +22,7 @@ from egsa87.web.refusals import Refusal
 from egsa87.web.schemas import invalid
 from egsa87.web.tasks import reading
 from egsa87.web.workers import Workers
+from egsa87.wording import tr
 
 STATIC = Path(__file__).with_name("static")
 
@@ -89,5 +90,5 @@ async def _refuse(request: Request, error: Exception) -> Response:
             code = {404: "not-found", 413: "too-large"}.get(error.status_code, "bad-request")
             refusal, headers = Refusal(error.status_code, code, error.detail), error.headers
         case _:
-            refusal = Refusal(400, "bad-request", "the request was cut short")
+            refusal = Refusal(400, "bad-request", tr("the request was cut short"))
     return JSONResponse(refusal.to_dict(), refusal.status, headers)

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
+from egsa87.wording import tr
 
 BASE_MAP = "https://tile.openstreetmap.org"
 REPORT_FRAME = "/static/report.html"
@@ -94,13 +95,13 @@ class Guard:
         host = headers.get("host", "").lower()
         match = _HOST.fullmatch(host)
         if not match or not self._answers_to(match["v6"] or match["name"]):
-            return Refusal(403, "host", "this server does not answer to that name in the Host header")
+            return Refusal(403, "host", tr("this server does not answer to that name in the Host header"))
         foreign = headers.get("origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}")
         # Images and frames carry no Origin. Following a link to the page is harmless.
         link = method == "GET" and headers.get("sec-fetch-dest") == "document"
         embedded = headers.get("sec-fetch-site") in ("cross-site", "same-site") and not link
         if foreign or embedded:
-            return Refusal(403, "origin", "pages of other sites may not use this server")
+            return Refusal(403, "origin", tr("pages of other sites may not use this server"))
         return None
 
     def _answers_to(self, name: str) -> bool:

@@ -12,6 +12,7 @@ from egsa87.web.refusals import Refusal
 from egsa87.web.tasks import atlas, control, installation, reading, rows, steps
 from egsa87.web.uploads import Scratch
 from egsa87.web.workers import Workers
+from egsa87.wording import tr
 
 
 def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
@@ -26,7 +27,7 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
 
     def check_may_install() -> None:
         if not may_install:
-            raise Refusal(403, "install-off", "this server listens beyond its own machine, so it installs nothing")
+            raise Refusal(403, "install-off", tr("this server listens beyond its own machine, so it installs nothing"))
 
     @router.get("/state")
     def state() -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, FailFast, Field, Fin
 
 from egsa87.model.systems import SYSTEMS, named_system
 from egsa87.web.refusals import Refusal
+from egsa87.wording import tr
 
 
 def _name_or_code(name: str) -> str:
@@ -113,4 +114,6 @@ def invalid(errors: "ValidationError | list[Any]") -> Refusal:
     cause = first["msg"].removeprefix("Value error, ")
     code = getattr(first.get("ctx", {}).get("error"), "code", "")
     code = code or ("unknown-system" if cause.startswith("unknown system") else "bad-request")
-    return Refusal(400 if first["type"] == "json_invalid" else 422, code, f"{place}: {cause}")
+    return Refusal(
+        400 if first["type"] == "json_invalid" else 422, code, tr("{place}: {cause}", place=place, cause=cause)
+    )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Self
 
 from egsa87.web.refusals import SCRATCH_PREFIX, Refusal
+from egsa87.wording import tr
 
 _LONGEST_NAME = 180  # bytes: file systems take 255, and outputs add to it
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)
@@ -28,7 +29,7 @@ def new_file(folder: Path, name: str) -> Path:
     """Where a file of that untrusted name goes."""
     path = folder / safe_name(name)
     if path.exists():
-        raise Refusal(422, "same-name", f"two files are called {path.name}")
+        raise Refusal(422, "same-name", tr("two files are called {name}", name=path.name))
     return path
 
 

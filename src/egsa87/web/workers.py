@@ -21,6 +21,7 @@ from egsa87.errors import Egsa87Error
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.uploads import Scratch
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from starlette.requests import Request
@@ -65,8 +66,12 @@ class Workers:
         job = limits, task, arguments, scratch.folder("temporary") if scratch else None
         large = size + (scratch.size if scratch else 0) > limits.small_job
         if large and self._large.statistics().tasks_waiting >= limits.waiting:
-            raise Refusal(429, "busy", f"{limits.waiting} large jobs are waiting already; try again shortly")
-        outcome: Any = Refusal(408, "too-slow", f"the job was stopped at the limit of {limits.seconds:g} s")
+            raise Refusal(
+                429, "busy", tr("{waiting} large jobs are waiting already; try again shortly", waiting=limits.waiting)
+            )
+        outcome: Any = Refusal(
+            408, "too-slow", tr("the job was stopped at the limit of {seconds:g} s", seconds=limits.seconds)
+        )
         with anyio.move_on_after(limits.seconds):
             async with anyio.create_task_group() as group:
                 if large and request:
@@ -77,7 +82,7 @@ class Workers:
                     )
                 except anyio.BrokenWorkerProcess:
                     outcome = Refusal(
-                        422, "unreadable", "the reader stopped: the input is damaged, or needs too much memory"
+                        422, "unreadable", tr("the reader stopped: the input is damaged, or needs too much memory")
                     )
                 group.cancel_scope.cancel()
         result: T = _result(outcome)
@@ -104,7 +109,7 @@ class _Crash(NamedTuple):
 def _result(outcome: T | Refusal | _Crash) -> T:
     if isinstance(outcome, _Crash):
         logging.getLogger("egsa87").error("a job failed unexpectedly\n%s", outcome.traceback)
-        raise Refusal(422, "unreadable", f"the input could not be processed ({outcome.kind})")
+        raise Refusal(422, "unreadable", tr("the input could not be processed ({kind})", kind=outcome.kind))
     if isinstance(outcome, Refusal):
         raise outcome
     return outcome
@@ -126,7 +131,9 @@ def _attempt(limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...])
     except Egsa87Error as error:
         return Refusal.of(error)
     except MemoryError:
-        return too_large(f"the job needs more than the limit of {megabytes(limits.memory)} of memory")
+        return too_large(
+            tr("the job needs more than the limit of {megabytes} of memory", megabytes=megabytes(limits.memory))
+        )
     except BaseException as error:  # a panic in a Rust library is not an Exception
         return _Crash(type(error).__name__, traceback.format_exc())
 

@@ -23,6 +23,7 @@ from egsa87.model.notices import NO_HEIGHTS
 from egsa87.model.operation import Operation
 from egsa87.model.parameters import TM87, TM87_KASTELLORIZO
 from egsa87.model.status import Message, Status
+from egsa87.wording import tr
 
 _STRAY_SHARE = 0.2  # of the points may be blunders without spoiling a verdict
 # A rival is ruled out only if it misses by twice as much as the best, and by this much more. Having many points does
@@ -172,9 +173,11 @@ def diagnose(
     remedy, flags = _remedy(main)
     if len({_remedy(finding)[1] or finding.verdict for finding in findings}) > 1:
         part = "on" if main.region == "kastellorizo" else "away from"
-        remedy = (
-            f"This holds only for the points {part} Kastellorizo, as the others were made differently: "
-            f"put them in a file of their own first. {remedy}"
+        remedy = tr(
+            "This holds only for the points {part} Kastellorizo, as the others were made differently: put them in a "
+            "file of their own first. {remedy}",
+            part=part,
+            remedy=remedy,
         )
     no_heights = sample.pairs.source.z is None and sample.pairs.target.z is None
     return Diagnosis(
@@ -231,17 +234,39 @@ def _summary(finding: Finding) -> str:
 def _evidence(finding: Finding) -> list[Message]:
     best, rival = finding.fitting[0], finding.ranked[len(finding.fitting)]
     found = [
-        Message("fits", f"{match.candidate.name} reproduces {_points(finding)} to {length(match.miss)}.")
+        Message(
+            "fits",
+            tr(
+                "{candidate} reproduces {points} to {length}.",
+                candidate=match.candidate.name,
+                points=_points(finding),
+                length=length(match.miss),
+            ),
+        )
         for match in finding.fitting
     ]
-    found.append(Message("rival", f"The next best, {rival.candidate.name}, misses by {length(rival.miss)}."))
+    found.append(
+        Message(
+            "rival",
+            tr(
+                "The next best, {candidate}, misses by {length}.",
+                candidate=rival.candidate.name,
+                length=length(rival.miss),
+            ),
+        )
+    )
     if best is not finding.matches[0]:
         found.append(_offset(finding))
     if best.miss > NEAR:
-        text = f"{length(best.miss)} is not explained, and would remain after a repair: are the positions from HEPOS?"
+        text = tr(
+            "{length} is not explained, and would remain after a repair: are the positions from HEPOS?",
+            length=length(best.miss),
+        )
         found.append(Message("remainder", text))
     if finding.strays:
-        found.append(Message("strays", f"These points do not fit, and need checking: {few(finding.strays)}."))
+        found.append(
+            Message("strays", tr("These points do not fit, and need checking: {names}.", names=few(finding.strays)))
+        )
     return found
 
 
@@ -250,7 +275,13 @@ def _clues(finding: Finding, rounded_shift: Match) -> list[Message]:
     nearest = finding.ranked[0]
     found = [
         Message(
-            "nearest", f"The nearest, {nearest.candidate.name}, misses {_points(finding)} by {length(nearest.miss)}."
+            "nearest",
+            tr(
+                "The nearest, {candidate}, misses {points} by {length}.",
+                candidate=nearest.candidate.name,
+                points=_points(finding),
+                length=length(nearest.miss),
+            ),
         ),
         _offset(finding),
     ]
@@ -259,17 +290,28 @@ def _clues(finding: Finding, rounded_shift: Match) -> list[Message]:
     }
     steadiest = min(finding.matches, key=lambda match: _scatter(match) + 1e-3 * match.miss)
     if rounded_shift.miss <= NEAR / 3:
-        text = f"They agree to {length(rounded_shift.miss)} with {rounded_shift.candidate.meaning}."
+        text = tr(
+            "They agree to {length} with {meaning}.",
+            length=length(rounded_shift.miss),
+            meaning=rounded_shift.candidate.meaning,
+        )
         found.append(Message("rounded-shift", text))
     elif len(finding.ids) > 2 and _scatter(steadiest) <= NEAR / 2:
-        text = (
-            f"They are within {length(_scatter(steadiest))} of {steadiest.candidate.name} plus one constant offset. "
-            "That suggests wrong base coordinates, a local calibration, or WGS84 positions that are not from HEPOS."
+        text = tr(
+            "They are within {length} of {candidate} plus one constant offset. That suggests wrong base coordinates, "
+            "a local calibration, or WGS84 positions that are not from HEPOS.",
+            length=length(_scatter(steadiest)),
+            candidate=steadiest.candidate.name,
         )
         found.append(Message("constant-offset", text))
     elif groups:
         counts = ", ".join(f"{number:,} with {name}" for name, number in groups.items())
-        found.append(Message("mixture", f"Some points agree with a method ({counts}), so the list may be a mixture."))
+        found.append(
+            Message(
+                "mixture",
+                tr("Some points agree with a method ({counts}), so the list may be a mixture.", counts=counts),
+            )
+        )
     return found
 
 
@@ -279,7 +321,15 @@ def _offset(finding: Finding) -> Message:
     typical, most = float(np.median(official.misses)), float(official.misses.max())
     spread = f", and at most {length(most)}" if length(most) != length(typical) else ""
     vector = f"median ΔE {east:+z.2f} m, ΔN {north:+z.2f} m"
-    return Message("offset", f"The given positions are {length(typical)} from the official ones{spread} ({vector}).")
+    return Message(
+        "offset",
+        tr(
+            "The given positions are {length} from the official ones{spread} ({vector}).",
+            length=length(typical),
+            spread=spread,
+            vector=vector,
+        ),
+    )
 
 
 def _remedy(finding: Finding) -> tuple[str, tuple[str, ...]]:

@@ -19,6 +19,7 @@ from egsa87.model.operation import Operation
 from egsa87.model.parameters import TM87
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 PERCENTILES = (50, 90, 95, 99)
 PUBLISHED = {"count": 743, "min": 0.0, "max": 0.242, "p50": 0.041, "p90": 0.097, "p95": 0.126, "p99": 0.188}
@@ -122,7 +123,7 @@ def evaluate(
         inverse: go from the target side to the source side, and compare there.
         skip_bad: leave out, and account for, points that cannot be transformed. By default they are refused.
     """
-    extras.require("analysis", "evaluating a model")
+    extras.require("analysis", tr("evaluating a model"))
     sample = Sample.of(pairs)
     fitted = None if model is None else as_model(model)
     order = -1 if inverse else 1  # in which the source and the target side are taken
@@ -149,22 +150,32 @@ def evaluate(
     if (on_island := computed.status == Status.KASTELLORIZO).any():
         notices.append(KASTELLORIZO)
         if not fitted and method != "official":
-            text = (
-                f"the {method} method is not tested on Kastellorizo: the island's own official shift takes its place "
-                f"at {on_island.sum():,} of the {on_island.size:,} points"
+            text = tr(
+                "the {method} method is not tested on Kastellorizo: the island's own official shift takes its place "
+                "at {count:,} of the {size:,} points",
+                method=method,
+                count=on_island.sum(),
+                size=on_island.size,
             )
             notices.append(Message("method-replaced", text))
             method = "official" if on_island.all() else method
     if given_as_plane and first.z is None and second.z is None:
         notices.append(NO_HEIGHTS)
     if len(x) < FEWEST_POINTS:
-        notices.append(Message("few-points", f"suspects cannot be told among fewer than {FEWEST_POINTS} points"))
+        notices.append(
+            Message(
+                "few-points",
+                tr("suspects cannot be told among fewer than {fewest_points} points", fewest_points=FEWEST_POINTS),
+            )
+        )
     if not fitted and method == "official" and np.median(np.hypot(d_east, d_north)) > _ANOTHER_METHOD:
-        text = "the errors are too large for the official model; `egsa87 diagnose` names the method that made the pairs"
+        text = tr(
+            "the errors are too large for the official model; `egsa87 diagnose` names the method that made the pairs"
+        )
         notices.append(Message("try-diagnose", text))
     is_suspect = find_suspects(np.column_stack([x, y]), np.column_stack([d_east, d_north]))
     if is_suspect.any() and (not fitted.surface.corrections if fitted else method != "official"):
-        text = "with no correction grids, a suspect may be a sound point at a place where the datum is distorted"
+        text = tr("with no correction grids, a suspect may be a sound point at a place where the datum is distorted")
         notices.append(Message("suspects-without-grids", text))
     description = "the official model" if method == "official" else f"the {method} method"
     if on_island.all():
@@ -185,7 +196,10 @@ def require_planes(sample: Sample, reason: str) -> None:
             advice = sample.naming_advice or (
                 "; convert those points to tm07 or egsa87 first, or if they are local, give --from local or --to local"
             )
-            raise InputError(f"{reason}, and {side.system.name} is not one{advice}", code="not-plane")
+            raise InputError(
+                tr("{reason}, and {system} is not one{advice}", reason=reason, system=side.system.name, advice=advice),
+                code="not-plane",
+            )
 
 
 def locate(sample: Sample) -> tuple[Floats, Floats, Floats | None, Floats | None]:

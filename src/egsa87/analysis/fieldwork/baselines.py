@@ -11,6 +11,7 @@ from egsa87.formats.lists.detection.headers import fold
 from egsa87.formats.options import Options
 from egsa87.formats.rejects import BadRow
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 
 def _header(words: str) -> re.Pattern[str]:
@@ -50,23 +51,28 @@ def read_baselines(path: PathLike, **options: Any) -> tuple[list[Baseline], list
         try:
             cells = [row[column].strip() if column < len(row) else "" for column in columns]
             if "" in cells:
-                raise InputError("a baseline needs from, to, dX, dY and dZ", code="missing-value")
+                raise InputError(tr("a baseline needs from, to, dX, dY and dZ"), code="missing-value")
             baselines.append(checked(Baseline(cells[0], cells[1], *map(table.number, cells[2:]))))
         except InputError as error:
             if not options.get("skip_bad"):
-                raise InputError(f"{path}, line {line}: {error}", code=error.code) from None
+                raise InputError(
+                    tr("{path}, line {line}: {error}", path=path, line=line, error=error), code=error.code
+                ) from None
             bad_rows.append(BadRow(line, error.code, str(error)))
     if not baselines:
-        raise InputError(f"{path} holds no baselines", code="empty")
+        raise InputError(tr("{path} holds no baselines", path=path), code="empty")
     return baselines, bad_rows
 
 
 def checked(baseline: Baseline) -> Baseline:
     name = f"the baseline {baseline.start} → {baseline.end}"
     if baseline.start == baseline.end:
-        raise InputError(f"{name} joins a point to itself", code="bad-baseline")
+        raise InputError(tr("{name} joins a point to itself", name=name), code="bad-baseline")
     if not math.hypot(*baseline[2:]) < _LONGEST:
-        raise InputError(f"{name} is not a vector of under {_LONGEST / 1000:,.0f} km", code="bad-baseline")
+        raise InputError(
+            tr("{name} is not a vector of under {longest:,.0f} km", name=name, longest=_LONGEST / 1000),
+            code="bad-baseline",
+        )
     return baseline
 
 
@@ -74,14 +80,19 @@ def _columns(header: list[str], width: int, name: str) -> list[int]:
     if not any(header):
         if width > 5:  # a serial number in front would turn a point's number into dX
             raise InputError(
-                f"{name}: with over five columns, a header must name from, to, dX, dY, dZ", code="no-column"
+                tr("{name}: with over five columns, a header must name from, to, dX, dY, dZ", name=name),
+                code="no-column",
             )
         return list(range(5))
     words = [re.sub(r"[\W_]", "", fold(title.replace("∆", "Δ"))) for title in header]
     found = [[i for i, word in enumerate(words) if pattern.fullmatch(word)] for pattern in (*_ENDS, *_COMPONENTS)]
     if not all(found):
         raise InputError(
-            f"{name}: baselines need the columns from, to, dX, dY and dZ (geocentric, in metres); it has {few(header)}",
+            tr(
+                "{name}: baselines need the columns from, to, dX, dY and dZ (geocentric, in metres); it has {names}",
+                name=name,
+                names=few(header),
+            ),
             code="no-column",
         )
     return [columns[0] for columns in found]

@@ -23,6 +23,7 @@ from egsa87.model.datums import HTRS07
 from egsa87.model.operation import Operation
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +71,11 @@ def campaign(
     source = SheetSource(by=by, column=column, polygons=polygons, layer=layer)
     files = [logs] if isinstance(logs, str | os.PathLike) else list(logs)
     if not files and baselines is None and points is None:
-        raise OptionError("give something to check: GNSS logs, --baselines FILE or --points LIST")
+        raise OptionError(tr("give something to check: GNSS logs, --baselines FILE or --points LIST"))
     if baselines is None and (stations is not None or tolerance is not None):
-        raise OptionError("--stations and --tolerance go with --baselines FILE")
+        raise OptionError(tr("--stations and --tolerance go with --baselines FILE"))
     if points is None and source != SheetSource():
-        raise OptionError("sheets are looked up for --points LIST")
+        raise OptionError(tr("sheets are looked up for --points LIST"))
     occupations = tuple(Occupation(read_log(Path(file), skip_bad=skip_bad)) for file in files)
     notices = [notice for occupation in occupations for notice in occupation.notices]
     loops = coverage = None
@@ -82,7 +83,10 @@ def campaign(
         if isinstance(baselines, str | os.PathLike):
             baselines, bad_rows = read_baselines(baselines, skip_bad=skip_bad)
             notices += (
-                Message("left-out", f"left out line {row.line} of the baselines: {row.cause}") for row in bad_rows
+                Message(
+                    "left-out", tr("left out line {line} of the baselines: {cause}", line=row.line, cause=row.cause)
+                )
+                for row in bad_rows
             )
         measured, known = list(baselines), {}
         if stations is not None:
@@ -91,11 +95,13 @@ def campaign(
             notices += stations.notices
         loops = close_loops(measured, known, tolerance)
         if stations is not None and not any(name in known for baseline in measured for name in baseline[:2]):
-            notices.append(Message("stations-unused", "no baseline names any of the stations"))
+            notices.append(Message("stations-unused", tr("no baseline names any of the stations")))
         if stations is None and loops.unchecked:
-            notices.append(Message("no-stations", "baselines from two reference stations close only with --stations"))
+            notices.append(
+                Message("no-stations", tr("baselines from two reference stations close only with --stations"))
+            )
     if points is not None:
-        extras.require("analysis", "counting points per sheet")
+        extras.require("analysis", tr("counting points per sheet"))
         coverage = count_per_sheet(as_points(points, skip_bad=skip_bad), source)
         notices += coverage.notices
     return Campaign(occupations, loops, coverage, tuple(notices))
@@ -105,8 +111,10 @@ def _geocentric(stations: Points) -> dict[str, Floats]:
     """Through ΕΓΣΑ87, or with heights above sea level, a station would be decimetres or metres out."""
     system, z = stations.system, stations.z
     if not (system and system.datum is HTRS07) or z is None or np.isnan(z).any() or stations.orthometric:
-        raise InputError("the stations must be on HTRS07, as X Y Z or with ellipsoidal heights", code="bad-stations")
+        raise InputError(
+            tr("the stations must be on HTRS07, as X Y Z or with ellipsoidal heights"), code="bad-stations"
+        )
     if len(set(stations.ids)) < len(stations.ids):
-        raise InputError("the list of stations names one of them twice", code="bad-stations")
+        raise InputError(tr("the list of stations names one of them twice"), code="bad-stations")
     moved = Operation(system, "htrs07-xyz").transform(stations.x, stations.y, z)
     return dict(zip(stations.ids, np.column_stack([moved.x, moved.y, moved.z]), strict=True))

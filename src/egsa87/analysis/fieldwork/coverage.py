@@ -12,6 +12,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.polygon import inside_rings
 from egsa87.model.land import on_land
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 AIM = 8
 _SAMPLES = 24  # along each side of a sheet, to measure its land
@@ -69,7 +70,11 @@ def count_per_sheet(points: Points, source: SheetSource) -> Coverage:
             sheets.append(SheetCount(name, count, aim, land, "pass" if count >= aim else "fail"))
     notices = [*points.notices, *index.notices]
     if repeats := len(points.ids) - len(ids):
-        notices.append(Message("repeated", f"rows that repeat an identifier are not counted again: {repeats:,}"))
+        notices.append(
+            Message(
+                "repeated", tr("rows that repeat an identifier are not counted again: {repeats:,}", repeats=repeats)
+            )
+        )
     return Coverage(index, tuple(sheets), degrees, tuple(notices))
 
 

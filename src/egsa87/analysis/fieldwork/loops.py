@@ -13,6 +13,7 @@ from egsa87.analysis.fieldwork.baselines import Baseline, checked
 from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.parameters import GRS80
+from egsa87.wording import tr
 
 MOST_BASELINES = 50_000  # the national campaign had about 5,000
 MOST_LOOPS = 200_000
@@ -66,15 +67,20 @@ def close_loops(
     `tolerance` is for the whole misclosure in metres, in place of the limits that grow with the number of legs.
     """
     if tolerance is not None and not (math.isfinite(tolerance) and tolerance > 0):
-        raise OptionError(f"the tolerance is a positive number of metres, not {tolerance}")
+        raise OptionError(tr("the tolerance is a positive number of metres, not {tolerance}", tolerance=tolerance))
     measured = [checked(Baseline(*baseline)) for baseline in baselines]
     if len(measured) > MOST_BASELINES:
-        raise InputError(f"over the limit of {MOST_BASELINES:,} baselines", code="too-large")
+        raise InputError(
+            tr("over the limit of {most_baselines:,} baselines", most_baselines=MOST_BASELINES), code="too-large"
+        )
     network = _Network(measured, stations or {})
     loops: list[Loop] = []
     for points, legs in network.cycles():
         if len(loops) == MOST_LOOPS:
-            raise InputError(f"the baselines form over {MOST_LOOPS:,} loops, which is the limit", code="too-large")
+            raise InputError(
+                tr("the baselines form over {most_loops:,} loops, which is the limit", most_loops=MOST_LOOPS),
+                code="too-large",
+            )
         loops.append(_judge(points, np.array(legs), network.stations, tolerance))
     loops.sort(key=lambda loop: (loop.status == "pass", -loop.misclosure))
     return Loops(len(measured), tuple(loops), tuple(network.unchecked), tolerance)
@@ -90,7 +96,9 @@ class _Network:
         names = dict.fromkeys(name for baseline in baselines for name in baseline[:2])
         self.stations = {name: stations[name] for name in names if name in stations}
         if len(self.stations) > MOST_STATIONS:
-            raise InputError(f"over the limit of {MOST_STATIONS} known stations", code="too-large")
+            raise InputError(
+                tr("over the limit of {most_stations} known stations", most_stations=MOST_STATIONS), code="too-large"
+            )
         self.vectors: defaultdict[str, dict[str, Floats]] = defaultdict(dict)
         """From each point to each neighbour: the known vector, or else the first one measured."""
         for start, end in permutations(self.stations, 2):

@@ -11,7 +11,7 @@ from egsa87.formats.gnss import Log
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.parameters import GRS80
 from egsa87.model.status import Message
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 INTERVAL_SECONDS = 15
 MASK_DEGREES = 15
@@ -80,15 +80,23 @@ class Occupation:
         reach = np.percentile(np.linalg.norm(places - np.median(places, axis=0), axis=1), 95)
         if reach > _MOVED_METRES:
             found.append(
-                Message("moved", f"the antenna moved by {reach:,.0f} m or more, so this is not one occupation")
+                Message(
+                    "moved",
+                    tr("the antenna moved by {reach:,.0f} m or more, so this is not one occupation", reach=reach),
+                )
             )
         if (self._gaps > self._longest_outage).any():
-            found.append(Message("breaks", "the log has long breaks, which do not count towards its duration"))
+            found.append(Message("breaks", tr("the log has long breaks, which do not count towards its duration")))
         if log.bad_rows:
             lines = ", ".join(str(row.line) for row in log.bad_rows[:10]) + (", …" if len(log.bad_rows) > 10 else "")
-            found.append(Message("left-out", f"damaged records left out: {len(log.bad_rows):,} (line {lines})"))
+            found.append(
+                Message(
+                    "left-out",
+                    tr("damaged records left out: {count:,} (line {lines})", count=len(log.bad_rows), lines=lines),
+                )
+            )
         found += [notice for notice in log.notices if notice.code in ("no-checksums", "damaged-sentences")]
-        return tuple(Message(code, f"{log.name}: {text}") for code, text in found)
+        return tuple(Message(code, tr("{log}: {text}", log=log.name, text=text)) for code, text in found)
 
     def to_dict(self) -> dict[str, Any]:
         log = self.log
@@ -131,7 +139,7 @@ class Occupation:
         if count is None:
             where = "GSV signal identifiers (NMEA 4.10)" if self.log.kind == "NMEA" else "freqs line in the header"
             return _unknown("frequencies", f"no {where}")
-        return _judged("frequencies", count >= 2, count, counted(count, "band"))
+        return _judged("frequencies", count >= 2, count, trn("{count:,} band", "{count:,} bands", count))
 
     def _interval_rule(self) -> Rule:
         if not self._gaps.size:

@@ -23,6 +23,7 @@ from egsa87.model.fitted import KINDS, FittedModel
 from egsa87.model.fitted_surface import Area
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 FOLDS = 10
 UNITS = {"tx": "m", "ty": "m", "tz": "m", "rx": "″", "ry": "″", "rz": "″", "ds": "ppm", "rotation": "°"}
@@ -138,7 +139,7 @@ def fit(
             heights that plainly are not ellipsoidal are left out, with a notice.
         skip_bad: leave out, and account for, points outside Greece.
     """
-    extras.require("analysis", "fitting a model")
+    extras.require("analysis", tr("fitting a model"))
     _check_options(model, grid, seed, margin)
     sample = _without(Sample.of(pairs), exclude)
     kind = model or ("helmert" if sample.crosses_datums else "similarity")
@@ -152,7 +153,9 @@ def fit(
     solution, surface = problem.solve()
     a, b, c, d = surface.matrix
     if abs(a * d - b * c) <= 1e-6 * max(a * a + b * b + c * c + d * d, 1e-6):
-        raise InputError("the target points lie on one line or spot, so the model has no inverse", code="degenerate")
+        raise InputError(
+            tr("the target points lie on one line or spot, so the model has no inverse"), code="degenerate"
+        )
     left = problem.left_by(surface)
     vectors, d_up = left[:, :2], left[:, 2] if surface.fitted_heights else None
     spare = vectors.size - solution.design.shape[2]
@@ -168,7 +171,7 @@ def fit(
         is_outlier = find_suspects(problem.source[:, :2], vectors)
         if grid_fit.cv_rms >= rms(vectors):
             notices.append(
-                Message("grid-no-gain", "at points left out, the grids do not improve on the equation's rms")
+                Message("grid-no-gain", tr("at points left out, the grids do not improve on the equation's rms"))
             )
     else:
         is_outlier = find_outliers(solution.design, vectors)
@@ -176,7 +179,9 @@ def fit(
     if d_up is not None and solution.vertical_design is not None:
         rows = np.flatnonzero(np.isfinite(d_up))
         if bad := [sample.ids[row] for row in rows[find_outliers(solution.vertical_design[rows], d_up[rows, None])]]:
-            notices.append(Message("height-outliers", f"these heights are in the fit, but do not fit: {few(bad)}"))
+            notices.append(
+                Message("height-outliers", tr("these heights are in the fit, but do not fit: {names}", names=few(bad)))
+            )
 
     doubts = _doubts(problem, solution, accuracy)
     accuracy = None if accuracy is None else max(round(accuracy, 4), 0.001)
@@ -200,21 +205,28 @@ def fit(
 
 def _check_options(model: str | None, grid: float | None, seed: int, margin: float | None) -> None:
     if model not in (*KINDS, None):
-        raise OptionError(f"the model must be one of {', '.join(KINDS)}, not {model!r}")
+        raise OptionError(tr("the model must be one of {names}, not {model!r}", names=", ".join(KINDS), model=model))
     for name, value, least in (("grid's step", grid, 0.001), ("margin", margin, _LEAST_MARGIN)):
         if value is not None and not least <= value <= 1e6:
-            raise OptionError(f"the {name} must be from {least:g} to 1,000,000 metres, not {value:g}")
+            raise OptionError(
+                tr(
+                    "the {name} must be from {least:g} to 1,000,000 metres, not {value:g}",
+                    name=name,
+                    least=least,
+                    value=value,
+                )
+            )
     if seed < 0:
-        raise OptionError(f"the seed must be 0 or more, not {seed}")
+        raise OptionError(tr("the seed must be 0 or more, not {seed}", seed=seed))
 
 
 def _without(sample: Sample, exclude: Iterable[str]) -> Sample:
     names = {exclude} if isinstance(exclude, str) else set(map(str, exclude))
     if unknown := sorted(names - set(sample.ids)):
-        raise InputError(f"there is no such point to exclude: {few(unknown)}", code="no-such-point")
+        raise InputError(tr("there is no such point to exclude: {names}", names=few(unknown)), code="no-such-point")
     if names >= set(sample.ids):
-        raise InputError("every point is excluded", code="no-pairs")
-    cause = Message("excluded", "excluded on request")
+        raise InputError(tr("every point is excluded"), code="no-pairs")
+    cause = Message("excluded", tr("excluded on request"))
     return sample.without({row: cause for row, name in enumerate(sample.ids) if name in names})
 
 
@@ -228,7 +240,7 @@ def _cross_validate(problem: Problem, lattice: gridding.Lattice, seed: int, prog
         training, held_out = problem.rows(fold_of != fold), problem.rows(fold_of == fold)
         if training.on_a_line:
             raise InputError(
-                "all but a few of the points lie on one line, so grids cannot be checked", code="collinear"
+                tr("all but a few of the points lie on one line, so grids cannot be checked"), code="collinear"
             )
         _, surface = training.solve()
         vectors = training.left_by(surface)[:, :2]
@@ -241,19 +253,22 @@ def _doubts(problem: Problem, solution: Solution, accuracy: float | None) -> lis
     """What the solution itself shows that the points cannot determine."""
     found = []
     if accuracy is None or None in solution.standard_errors.values():
-        text = "there is no spare point, so nothing checks the fit: its residuals say nothing of its accuracy"
+        text = tr("there is no spare point, so nothing checks the fit: its residuals say nothing of its accuracy")
         found.append(Message("no-redundancy", text))
     loosest = max(solution.standard_errors[name] or 0 for name in solution.parameters if name.startswith("t"))
     if solution.held:
-        text = (
-            f"without heights the points cannot determine the {' and '.join(solution.held)}, which the official "
-            "equation supplies. That hardly affects horizontal results, but the parameters are not separately known"
+        text = tr(
+            "without heights the points cannot determine the {names}, which the official equation supplies. That "
+            "hardly affects horizontal results, but the parameters are not separately known",
+            names=" and ".join(solution.held),
         )
         found.append(Message("undetermined", text))
     elif problem.kind == "helmert" and (loosest > _LOOSE_TRANSLATION or problem.extent < 10_000):
-        text = (
-            f"the points span {problem.extent:,.0f} m, and cannot determine seven parameters separately: a translation "
-            f"is uncertain by {loosest:,.1f} m. The model holds among the points, but a similarity may suit better"
+        text = tr(
+            "the points span {extent:,.0f} m, and cannot determine seven parameters separately: a translation is "
+            "uncertain by {loosest:,.1f} m. The model holds among the points, but a similarity may suit better",
+            extent=problem.extent,
+            loosest=loosest,
         )
         found.append(Message("undetermined", text))
     return found

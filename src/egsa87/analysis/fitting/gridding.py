@@ -17,6 +17,7 @@ from egsa87.geodesy.box import Box
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.store import Corrections
+from egsa87.wording import tr
 
 MAX_POINTS = 50_000
 MAX_NODES = 4_000_000  # the official grids have 172,176
@@ -44,8 +45,15 @@ class Lattice:
         if (width / step + 3) * (height / step + 3) > MAX_NODES:
             least = math.sqrt(width * height / MAX_NODES) * 1.1 + 3 * (width + height) / MAX_NODES
             raise InputError(
-                f"a grid at {step:g} m over these {width:,.0f} × {height:,.0f} m would pass the limit of "
-                f"{MAX_NODES:,} nodes. The step is in metres: give {float(f'{least:.2g}'):g} or more",
+                tr(
+                    "a grid at {step:g} m over these {width:,.0f} × {height:,.0f} m would pass the limit of "
+                    "{max_nodes:,} nodes. The step is in metres: give {value:g} or more",
+                    step=step,
+                    width=width,
+                    height=height,
+                    max_nodes=MAX_NODES,
+                    value=float(f"{least:.2g}"),
+                ),
                 code="grid-too-large",
             )
         west, south = math.floor(box.west / step), math.floor(box.south / step)

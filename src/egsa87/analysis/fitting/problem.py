@@ -20,6 +20,7 @@ from egsa87.model.notices import NO_HEIGHTS
 from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.systems import SYSTEMS
+from egsa87.wording import tr
 
 _FEWEST_POINTS = {"shift": 1, "similarity": 2, "affine": 3, "helmert": 3}
 _LINE, _STRIP = 0.002, 0.05  # the points' spread across their main direction, as a share of that along it
@@ -93,13 +94,23 @@ class Problem:
         for what, fewest in [*needs, *([("a grid", gridding.FEWEST_POINTS)] if gridded else [])]:
             if distinct < fewest:
                 raise InputError(
-                    f"the points cannot determine the parameters: {what} needs at least {fewest} different points, "
-                    f"and there {'is' if distinct == 1 else 'are'} only {distinct}",
+                    tr(
+                        "the points cannot determine the parameters: {what} needs at least {fewest} different "
+                        "points, and there {value} only {distinct}",
+                        what=what,
+                        fewest=fewest,
+                        value="is" if distinct == 1 else "are",
+                        distinct=distinct,
+                    ),
                     code="too-few-points",
                 )
         if gridded and count > gridding.MAX_POINTS:
             raise InputError(
-                f"grids are made from at most {gridding.MAX_POINTS:,} points, and there are {count:,}; thin them",
+                tr(
+                    "grids are made from at most {max_points:,} points, and there are {count:,}; thin them",
+                    max_points=gridding.MAX_POINTS,
+                    count=count,
+                ),
                 code="too-many-points",
             )
         found = []
@@ -107,18 +118,23 @@ class Problem:
             what = f"the parameters of the {self.kind} model" if self.kind in ("helmert", "affine") else "a grid"
             if self.on_a_line:
                 raise InputError(
-                    f"the points lie on one line (they are collinear), so they cannot determine {what}. "
-                    "Add points to the side, or fit a similarity or a shift with no grid",
+                    tr(
+                        "the points lie on one line (they are collinear), so they cannot determine {what}. Add "
+                        "points to the side, or fit a similarity or a shift with no grid",
+                        what=what,
+                    ),
                     code="collinear",
                 )
             along, across = self._spread
             if across < _STRIP * along:
-                text = f"the points lie in a narrow strip, so they barely determine {what} across it"
+                text = tr("the points lie in a narrow strip, so they barely determine {what} across it", what=what)
                 found.append(Message("undetermined", text))
         if self.region is None and self._mirrored:
-            found.append(Message("mirrored", "the two sides are mirror images: are x and y swapped on one of them?"))
+            found.append(
+                Message("mirrored", tr("the two sides are mirror images: are x and y swapped on one of them?"))
+            )
         if np.isfinite(self.target[:, 2]).any() and not self._heights_suffice:
-            found.append(Message("heights-unused", "too few points have both heights, so heights are not fitted"))
+            found.append(Message("heights-unused", tr("too few points have both heights, so heights are not fitted")))
         return found
 
 
@@ -132,7 +148,13 @@ def pose(
     sides = sample.pairs.source, sample.pairs.target
     source, target = (np.column_stack([side.x, side.y, np.zeros(side.x.size)]) for side in sides)
     if max(np.abs(source).max(), np.abs(target).max()) > _LARGEST_COORDINATE:
-        raise InputError(f"a coordinate is over {_LARGEST_COORDINATE:,.0f}, so it is not in metres", code="not-plane")
+        raise InputError(
+            tr(
+                "a coordinate is over {largest_coordinate:,.0f}, so it is not in metres",
+                largest_coordinate=_LARGEST_COORDINATE,
+            ),
+            code="not-plane",
+        )
     target[:, 2] = np.nan
     return sample, Problem(kind, source, target, None, (_plane_name(sides[0]), _plane_name(sides[1]))), []
 
@@ -154,13 +176,16 @@ def _between_datums(
     sample = sample.screened(to_tm07, to_tm87, skip_bad=skip_bad)
     on_island = sample.moved(to_tm07, sample.pairs.source).status == Status.KASTELLORIZO
     if not on_island.all():
-        cause = Message("other-datum", "Kastellorizo has its own datum: fit its points on their own")
+        cause = Message("other-datum", tr("Kastellorizo has its own datum: fit its points on their own"))
         sample = sample.without(dict.fromkeys(np.flatnonzero(on_island).tolist(), cause))
     first, second = sample.pairs.source, sample.pairs.target
     before, after = sample.moved(to_tm07, first), sample.moved(to_tm87, second)
     if (apart := (before.status == Status.KASTELLORIZO) != (after.status == Status.KASTELLORIZO)).any():
         raise InputError(
-            f"point {sample.ids[int(apart.argmax())]} is on Kastellorizo on one side only; see `egsa87 diagnose`",
+            tr(
+                "point {ids} is on Kastellorizo on one side only; see `egsa87 diagnose`",
+                ids=sample.ids[int(apart.argmax())],
+            ),
             code="two-regions",
         )
 
@@ -175,7 +200,7 @@ def _between_datums(
     if use_heights is False or kind not in ("helmert", "shift") or first.z is None or second.z is None:
         return sample, problem, notices
     if not use_heights and (first.orthometric or second.orthometric):
-        text = f"H is a height above sea level, so heights are not fitted; {OVERRULE}"
+        text = tr("H is a height above sea level, so heights are not fitted; {overrule}", overrule=OVERRULE)
         return sample, problem, [Message("heights-unused", text)]
     given = np.column_stack([after.x, after.y, np.where(np.isfinite(first.z + second.z), after.z, np.nan)])
     blunders: tuple[str, ...] = ()

@@ -16,6 +16,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted_surface import MAINLAND, Region
 from egsa87.model.parameters import PLAIN_SHIFT
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 OVERRULE = "--all-heights fits them as ellipsoidal heights"
 
@@ -42,7 +43,9 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
     rows = np.flatnonzero(np.isfinite(heights))
 
     def none_used(cause: str) -> Screened:
-        notice = Message("heights-unused", f"{cause}, so heights are not fitted; {OVERRULE}")
+        notice = Message(
+            "heights-unused", tr("{cause}, so heights are not fitted; {overrule}", cause=cause, overrule=OVERRULE)
+        )
         return Screened(np.full(len(ids), np.nan), (), [notice])
 
     if not rows.size:
@@ -65,14 +68,23 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
 
     zeros, wrong = (tuple(ids[row] for row in np.flatnonzero(marked)) for marked in (zero, blunders))
     notices = [
-        Message("heights-left-out", f"these points are fitted without their heights, {why}: {few(names)}; {OVERRULE}")
+        Message(
+            "heights-left-out",
+            tr(
+                "these points are fitted without their heights, {why}: {names}; {overrule}",
+                why=why,
+                names=few(names),
+                overrule=OVERRULE,
+            ),
+        )
         for names, why in ((zeros, "which are 0"), (wrong, "which are far from fitting the others"))
         if names
     ]
     if same_datum and _from_usual_heights(region, source[rows], heights[rows]) > _SAME_HEIGHT:
-        text = (
-            f"the ΕΓΣΑ87 heights are fitted as ellipsoidal, but are {rms(off[rows, 2]):.1f} m RMS off the official h. "
-            "If they are above sea level, the geoid is now in the parameters: give --no-heights"
+        text = tr(
+            "the ΕΓΣΑ87 heights are fitted as ellipsoidal, but are {rms:.1f} m RMS off the official h. If they are "
+            "above sea level, the geoid is now in the parameters: give --no-heights",
+            rms=rms(off[rows, 2]),
         )
         notices.append(Message("heights-doubtful", text))
     return Screened(np.where(blunders, np.nan, heights), zeros + wrong, notices)

@@ -16,6 +16,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted import FittedModel
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 MOST_POINTS = 100_000  # Greece has about 25,000 trig pillars
 STEPS_LEVEL, POSSIBLE_LEVEL = 0.01, 0.05
@@ -107,7 +108,9 @@ def sheets(
     """
     source = SheetSource(by=by, column=column, polygons=polygons, layer=layer)
     if isinstance(pairs, Pairs) and len(pairs.source.ids) > MOST_POINTS:
-        raise InputError(f"over the limit of {MOST_POINTS:,} points for the sheet test", code="too-large")
+        raise InputError(
+            tr("over the limit of {most_points:,} points for the sheet test", most_points=MOST_POINTS), code="too-large"
+        )
     method = "official" if model is not None and method == "helmert" else method  # a model takes the default's place
     residuals = evaluate(pairs, method, model=model, region=region, grid_dir=grid_dir, skip_bad=skip_bad)
     points = residuals.sample.pairs.source

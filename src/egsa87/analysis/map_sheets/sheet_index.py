@@ -16,6 +16,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.polygon import inside_rings
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
+from egsa87.wording import tr
 
 WAYS = ("auto", "code", "column", "polygons", "lattice", "greenwich-lattice")
 SHEET_DEGREES = 0.25
@@ -41,13 +42,13 @@ class SheetSource:
 
     def __post_init__(self) -> None:
         if self.by not in WAYS:
-            raise OptionError(f"sheets are found by {', '.join(WAYS)}; not by {self.by!r}")
+            raise OptionError(tr("sheets are found by {names}; not by {by!r}", names=", ".join(WAYS), by=self.by))
         if self.by != "auto" and (self.by == "polygons") != (self.polygons is not None):
-            raise OptionError("--by polygons and --polygons FILE go together")
+            raise OptionError(tr("--by polygons and --polygons FILE go together"))
         if self.column and self.by.endswith("lattice"):
-            raise OptionError("a lattice takes no --sheet-column")
+            raise OptionError(tr("a lattice takes no --sheet-column"))
         if self.layer and self.polygons is None:
-            raise OptionError("--layer names a layer of --polygons FILE")
+            raise OptionError(tr("--layer names a layer of --polygons FILE"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +83,7 @@ def index_sheets(
     elif header and by == "column":
         labels, description = _from_column(attributes[header]), f"the column {header}"
     elif degrees is None:
-        raise InputError("the points are in a local plane, so only a column or trig codes can give their sheets")
+        raise InputError(tr("the points are in a local plane, so only a column or trig codes can give their sheets"))
     elif source.polygons:
         path = Path(source.polygons)
         outlines = _read_polygons(path, source)
@@ -92,7 +93,7 @@ def index_sheets(
         description = f"a plain 15′ lattice from {'the Athens meridian' if by == 'lattice' else 'Greenwich'}"
     names = sorted(set(labels) - {""}, key=lambda name: (len(name), name) if name.isdecimal() else (99, name))
     if not names:
-        raise InputError(f"by {description}, no point is on a sheet", code="no-sheets")
+        raise InputError(tr("by {description}, no point is on a sheet", description=description), code="no-sheets")
     place = {name: number for number, name in enumerate(names)}
     sheet = np.array([place.get(label, -1) for label in labels], np.intp)
     return SheetIndex(by, description, names, sheet, outlines, _notices(by, ids, sheet, degrees))
@@ -108,9 +109,14 @@ def _header(attributes: dict[str, list[str]], source: SheetSource) -> str | None
         return None
     if not found and (source.column is not None or source.by == "column"):
         there = f"the other columns are {few(list(attributes))}" if attributes else "the list has no other columns"
-        raise InputError(f"there is no column {source.column or 'for the sheet'}; {there}", code="no-column")
+        raise InputError(
+            tr("there is no column {column}; {there}", column=source.column or "for the sheet", there=there),
+            code="no-column",
+        )
     if len(found) > 1 and source.column is None:
-        raise InputError(f"{few(found)} could each be the sheet; name one with --sheet-column", code="no-column")
+        raise InputError(
+            tr("{names} could each be the sheet; name one with --sheet-column", names=few(found)), code="no-column"
+        )
     return found[0] if found else None
 
 
@@ -153,11 +159,15 @@ def _notices(
 ) -> tuple[Message, ...]:
     notices = []
     if nowhere := [ids[row] for row in np.flatnonzero(sheet < 0)]:
-        notices.append(Message("no-sheet", f"on no sheet, and left out: {few(nowhere)}"))
+        notices.append(Message("no-sheet", tr("on no sheet, and left out: {names}", names=few(nowhere))))
     if degrees and by in ("code", "column") and (far := [ids[row] for row in np.flatnonzero(_strays(sheet, *degrees))]):
-        notices.append(Message("far-from-sheet", f"far from the other points of their sheet: {few(far)}"))
+        notices.append(
+            Message("far-from-sheet", tr("far from the other points of their sheet: {names}", names=few(far)))
+        )
     if by == "lattice":
-        notices.append(Message("plain-lattice", "the lattice only approximates the sheets: island sheets are shifted"))
+        notices.append(
+            Message("plain-lattice", tr("the lattice only approximates the sheets: island sheets are shifted"))
+        )
     return tuple(notices)
 
 
@@ -180,7 +190,7 @@ def _quarters(count: int) -> str:
 
 
 def _read_polygons(path: Path, source: SheetSource) -> dict[str, list[Floats]]:
-    extras.require("gis", "reading sheet polygons")
+    extras.require("gis", tr("reading sheet polygons"))
     from egsa87.analysis.map_sheets.sheet_polygons import read_sheet_polygons
 
     return read_sheet_polygons(path, source.column or _SHEET_HEADER, source.layer)

@@ -31,6 +31,7 @@ from egsa87.model.land import on_land
 from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.store import Corrections, PathLike
+from egsa87.wording import tr
 
 PUBLISHED_THRESHOLD_CM = 7.0
 PUBLISHED_OVER_THRESHOLD = {("west_east", "dE"): 233, ("west_east", "dN"): 938}  # [G] looks west–east only
@@ -148,7 +149,9 @@ def homogeneity(
     """
     extras.require("analysis", "homogeneity")
     if not (math.isfinite(threshold_cm) and threshold_cm >= 0):
-        raise OptionError(f"the threshold is a number of centimetres from 0 up, not {threshold_cm}")
+        raise OptionError(
+            tr("the threshold is a number of centimetres from 0 up, not {threshold_cm}", threshold_cm=threshold_cm)
+        )
     name, official, corrections, projection = _choose_grids(grids, model, grid_dir)
     sites = None if sites is None else as_points(sites)
     steps, roughness = neighbour_steps(corrections), node_roughness(corrections)
@@ -170,11 +173,11 @@ def _choose_grids(
 ) -> tuple[str, bool, Corrections, TransverseMercator | None]:
     """The grids' name, whether they are the official ones, their values in metres, and their plane."""
     if grids is not None and model is not None:
-        raise OptionError("give two grid files or a model, not both")
+        raise OptionError(tr("give two grid files or a model, not both"))
     if model is not None:
         fitted = as_model(model)
         if fitted.surface.corrections is None:
-            raise InputError("the model has no correction grids; fit it with --grid STEP", code="no-grids")
+            raise InputError(tr("the model has no correction grids; fit it with --grid STEP"), code="no-grids")
         corrections = fitted.surface.corrections
         in_greece = fitted.crosses_datums or fitted.planes[0] is not None
         return fitted.description, False, corrections, _projection(corrections.east, fitted) if in_greece else None
@@ -183,10 +186,22 @@ def _choose_grids(
     paths = [Path(path) for path in grids]
     east, north = map(read_grid, paths)
     if (east.values.shape, east.box) != (north.values.shape, north.box):
-        raise GridError(f"{paths[0]} and {paths[1]} are not on one lattice: their five header lines differ")
+        raise GridError(
+            tr(
+                "{paths} and {paths2} are not on one lattice: their five header lines differ",
+                paths=paths[0],
+                paths2=paths[1],
+            )
+        )
     kinds = store.identify(east), store.identify(north)
     if kinds[0] in ("dN", "geoid") or kinds[1] in ("dE", "geoid"):
-        raise GridError(f"give δE first and δN second; these are {kinds[0] or 'unknown'} and {kinds[1] or 'unknown'}")
+        raise GridError(
+            tr(
+                "give δE first and δN second; these are {kinds} and {kinds2}",
+                kinds=kinds[0] or "unknown",
+                kinds2=kinds[1] or "unknown",
+            )
+        )
     corrections = Corrections(*(replace(grid, values=grid.values / 100) for grid in (east, north)))
     return " and ".join(path.name for path in paths), kinds == ("dE", "dN"), corrections, _projection(east)
 
@@ -270,7 +285,7 @@ def _in_plane(points: Points, projection: TransverseMercator | None) -> tuple[Fl
     if points.system is None or (projection is None and points.system.form == "plane"):
         return points.x, points.y, np.zeros(points.x.size, bool)
     if projection is None:
-        raise InputError("the grid is in a local plane, so the sites must be in that plane too", code="local-plane")
+        raise InputError(tr("the grid is in a local plane, so the sites must be in that plane too"), code="local-plane")
     target = "egsa87-geo" if projection.false_northing == 0 else "htrs07"
     z = points.z if points.system.form == "geocentric" else None
     moved = Operation(points.system, target, "shift").transform(points.x, points.y, z, errors="nan")

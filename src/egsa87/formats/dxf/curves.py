@@ -7,6 +7,7 @@ from ezdxf.math import Vec3, arc_angle_span_deg
 from egsa87.formats.dxf.drawing import Entity, Record
 from egsa87.formats.dxf.part import Immovable, Part, Spot
 from egsa87.formats.dxf.tags import ABSENT
+from egsa87.wording import tr
 
 _POLYLINE_3D, _MESH, _POLYFACE = 8, 16, 64
 _VERTEX_OF_MESH, _VERTEX_OF_POLYFACE = 64, 128
@@ -54,7 +55,14 @@ def lightweight_polyline(entity: Entity) -> list[Part]:
     elevation = part.optional(38, 0.0, (8, 90, 70, 43)) if part.tilted else record.find(38)
     part.vertices = [Spot(x, y, elevation, True) for x, y, *_ in part.spots([10])]
     if record.number(90, len(part.vertices)) != len(part.vertices):
-        raise Immovable(f"it is damaged: it has {len(part.vertices)} of its {record.number(90):g} vertices", "corrupt")
+        raise Immovable(
+            tr(
+                "it is damaged: it has {count} of its {number:g} vertices",
+                count=len(part.vertices),
+                number=record.number(90),
+            ),
+            "corrupt",
+        )
     part.needs_metres = any_set(record, 40, 41, 42, 43)
     return [part]
 

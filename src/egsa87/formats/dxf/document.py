@@ -12,6 +12,7 @@ from ezdxf.lldxf.const import DXFError
 from egsa87.errors import InputError
 from egsa87.formats.dxf.drawing import Drawing, Entity, Record
 from egsa87.formats.dxf.entities import DEEPEST_BLOCKS, DIMENSIONS
+from egsa87.wording import tr
 
 MOST_DRAWN_ENTITIES = 5_000_000
 EZDXF_FAULTS = (
@@ -41,7 +42,9 @@ def load_model(drawing: Drawing) -> Iterator[tuple[Entity, DXFEntity | None]]:
     try:
         document = Document.load(_tags(drawing, handles))
     except EZDXF_FAULTS as error:
-        raise InputError(f"{drawing.tags.name}: the drawing is damaged: {error}", code="corrupt") from None
+        raise InputError(
+            tr("{name}: the drawing is damaged: {error}", name=drawing.tags.name, error=error), code="corrupt"
+        ) from None
     for entity in drawing.model:
         yield entity, document.entitydb.get(handles[entity[0].start])
 
@@ -80,7 +83,12 @@ def _refuse_too_many(drawing: Drawing) -> None:
 
     if sum(size(entity[0], 1) for entity in drawing.model) > MOST_DRAWN_ENTITIES:
         raise InputError(
-            f"{drawing.tags.name}: with its blocks opened it has over {MOST_DRAWN_ENTITIES:,} entities, "
-            f"or blocks more than {DEEPEST_BLOCKS} deep, which are the limits for a layer",
+            tr(
+                "{name}: with its blocks opened it has over {most_drawn_entities:,} entities, or blocks more than "
+                "{deepest_blocks} deep, which are the limits for a layer",
+                name=drawing.tags.name,
+                most_drawn_entities=MOST_DRAWN_ENTITIES,
+                deepest_blocks=DEEPEST_BLOCKS,
+            ),
             code="too-large",
         )

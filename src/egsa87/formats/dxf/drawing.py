@@ -15,6 +15,7 @@ from ezdxf.tools.codepage import toencoding
 
 from egsa87.files.encodings import codec_named, likeliest_encoding
 from egsa87.formats.dxf.tags import ABSENT, Tags
+from egsa87.wording import tr
 
 _FOLLOWERS = {"VERTEX": "POLYLINE", "ATTRIB": "INSERT"}
 _PAPER_SPACE = re.compile(rb"[*$]PAPER_SPACE", re.IGNORECASE)
@@ -164,7 +165,7 @@ class Drawing:
             record = Record(tags, kinds.get(raw) or kinds.setdefault(raw, raw.decode("latin-1").upper()), start, end)
             if (record.kind == "SECTION") != (head is None):
                 raise self.tags.damaged(
-                    record.start, f"{record.kind[:40]!r} is out of place: a SECTION or ENDSEC is missing"
+                    record.start, tr("{kind!r} is out of place: a SECTION or ENDSEC is missing", kind=record.kind[:40])
                 )
             if head is None:
                 head = record
@@ -174,7 +175,7 @@ class Drawing:
             else:
                 records.append(record)
         if head is not None:
-            raise self.tags.damaged(head.start, "this section has no end")
+            raise self.tags.damaged(head.start, tr("this section has no end"))
 
     def _read_blocks(self, records: list[Record]) -> None:
         block = None
@@ -182,7 +183,7 @@ class Drawing:
             record = entity[0]
             if (record.kind == "BLOCK") != (block is None):
                 raise self.tags.damaged(
-                    record.start, f"{record.kind[:40]!r} is out of place: a BLOCK or ENDBLK is missing"
+                    record.start, tr("{kind!r} is out of place: a BLOCK or ENDBLK is missing", kind=record.kind[:40])
                 )
             if block is None:
                 block = self.blocks[record.raw(2).upper()] = Block(record)
@@ -196,7 +197,10 @@ class Drawing:
         for record in records:
             if record.kind in _FOLLOWERS:
                 if not entity or entity[0].kind != _FOLLOWERS[record.kind]:
-                    raise self.tags.damaged(record.start, f"this {record.kind} follows no {_FOLLOWERS[record.kind]}")
+                    raise self.tags.damaged(
+                        record.start,
+                        tr("this {kind} follows no {followers}", kind=record.kind, followers=_FOLLOWERS[record.kind]),
+                    )
                 entity.append(record)
                 continue
             if entity:

@@ -14,12 +14,15 @@ from egsa87.formats.dxf.remarks import remark
 from egsa87.formats.dxf.site import Site
 from egsa87.formats.job import Job
 from egsa87.formats.prj import write_prj
+from egsa87.wording import tr
 
 
 def edit(job: Job, scratch: Path) -> bool:
     for flag in ("layer", "densify"):
         if getattr(job.options, flag) is not None:
-            raise OptionError(f"--{flag} does not go with DXF to DXF, where all entities move and none gains a vertex")
+            raise OptionError(
+                tr("--{flag} does not go with DXF to DXF, where all entities move and none gains a vertex", flag=flag)
+            )
     job.rejects.fate = "left where they were"
     drawing = Drawing(job.input, job.name, job.options.encoding)
     job.summary.read = drawing.description
@@ -32,7 +35,10 @@ def edit(job: Job, scratch: Path) -> bool:
     if drop_stale_crs(drawing, job.target, on_island=site.mover.placement.on_island):
         job.notice(
             "dxf-crs-removed",
-            f"the drawing's geographic location no longer holds, and is removed; assign {job.target.title} in CAD",
+            tr(
+                "the drawing's geographic location no longer holds, and is removed; assign {target} in CAD",
+                target=job.target.title,
+            ),
         )
     drawing.tags.write(job.output)
     if site.new_unit == 1:  # a .prj would say metres of a drawing in millimetres

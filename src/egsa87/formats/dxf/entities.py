@@ -11,6 +11,7 @@ from egsa87.formats.dxf import annotations, curves, hatches
 from egsa87.formats.dxf.drawing import Block, Drawing, Entity, Record
 from egsa87.formats.dxf.part import Immovable, Part
 from egsa87.formats.dxf.tags import ABSENT
+from egsa87.wording import tr
 
 DEEPEST_BLOCKS = 64
 DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
@@ -56,7 +57,7 @@ class Describer:
         bodies = [_without_xdata(record) for record in entity]
         kind = entity[0].kind
         if not all(body.is_finite() for body in bodies):
-            raise Immovable("it is damaged: one of its numbers is NaN or infinite", "not-finite")
+            raise Immovable(tr("it is damaged: one of its numbers is NaN or infinite"), "not-finite")
         if kind == "INSERT":
             parts = self._insert(bodies)
         elif kind in DIMENSIONS:
@@ -158,15 +159,19 @@ class Describer:
     def _enter(self, block: Block) -> None:
         if any(block is other for other in self._open) or len(self._open) >= DEEPEST_BLOCKS:
             name = self._drawing.text(block.head.raw(2))
-            cause = f"the block {name} holds itself, or lies more than {DEEPEST_BLOCKS} blocks deep"
+            cause = tr(
+                "the block {name} holds itself, or lies more than {deepest_blocks} blocks deep",
+                name=name,
+                deepest_blocks=DEEPEST_BLOCKS,
+            )
             raise self._drawing.tags.damaged(block.head.start, cause)
         self._open.append(block)
 
 
 def unknown_geometry(kind: str) -> Immovable:
     if kind in ("3DSOLID", "REGION", "BODY") or (kind.endswith("SURFACE") and not kind.startswith("AECC")):
-        return Immovable("its geometry is in the closed ACIS format; explode it to lines or a mesh")
-    return Immovable("only the program that made it knows its geometry; explode it there")
+        return Immovable(tr("its geometry is in the closed ACIS format; explode it to lines or a mesh"))
+    return Immovable(tr("only the program that made it knows its geometry; explode it there"))
 
 
 def first_position(parts: list[Part]) -> Vec3:

@@ -15,6 +15,7 @@ from ezdxf.tools.text import plain_mtext
 from egsa87.formats.dxf.entities import DIMENSIONS, unknown_geometry
 from egsa87.formats.dxf.part import Immovable
 from egsa87.formats.dxf.site import rows
+from egsa87.wording import tr
 
 SAGITTA_METRES = 0.005
 _FINEST = 1e-6  # of a curve's size, which bounds the vertices of a huge one
@@ -81,18 +82,18 @@ def _outline(entity: Any, sagitta: float) -> Any:
         case "HATCH" | "MPOLYGON":
             return _hatch(entity, sagitta)
         case "RAY" | "XLINE":
-            raise Immovable("it has no end, so a map cannot hold it")
+            raise Immovable(tr("it has no end, so a map cannot hold it"))
         case kind:
             raise unknown_geometry(kind)
 
 
 def _block_contents(insert: Any, sagitta: float) -> Iterator[Figure]:
     def refuse(entity: Any, _: str) -> None:
-        raise Immovable(f"its block holds a {entity.dxftype()} that cannot be drawn")
+        raise Immovable(tr("its block holds a {dxftype} that cannot be drawn", dxftype=entity.dxftype()))
 
     block = insert.block()
     if block is not None and block.block_record.is_xref:
-        raise Immovable("it refers to another file, which is not read; convert that file too", "xref")
+        raise Immovable(tr("it refers to another file, which is not read; convert that file too"), "xref")
     if block is not None:
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             for each in copy.virtual_entities(skipped_entity_callback=refuse):
@@ -114,7 +115,7 @@ def _spline(curve: Any, sagitta: float) -> Any:
     most = _MOST_CHORDS_A_SPAN * curve.count
     points = list(islice(curve.flattening(_tolerance(sagitta, curve.control_points)), most))
     if len(points) == most:
-        raise Immovable("it is damaged: its knots or weights describe no smooth curve", "corrupt")
+        raise Immovable(tr("it is damaged: its knots or weights describe no smooth curve"), "corrupt")
     return _line(points)
 
 
@@ -171,7 +172,7 @@ def _tolerance(sagitta: float, controls: Sequence[Vec3]) -> float:
 
 def _refuse_absurd(points: Iterable[Vec3]) -> None:
     if not all(point.magnitude < _LARGEST for point in points):
-        raise Immovable("it is damaged: its numbers are too large for a drawing", "corrupt")
+        raise Immovable(tr("it is damaged: its numbers are too large for a drawing"), "corrupt")
 
 
 def _point(place: Vec3) -> Any:

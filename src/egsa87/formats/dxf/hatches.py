@@ -6,6 +6,7 @@ from egsa87.formats.dxf.curves import any_set, describe_arc, describe_ellipse
 from egsa87.formats.dxf.drawing import Entity, Record
 from egsa87.formats.dxf.part import Immovable, Part, Spot
 from egsa87.formats.dxf.tags import ABSENT
+from egsa87.wording import tr
 
 _POLYLINE_PATH = 2
 _LINE, _ARC, _ELLIPSE, _SPLINE = 1, 2, 3, 4
@@ -42,7 +43,7 @@ def _edge(whole: Part, edge: Record, elevation: int) -> list[Part]:
         whole.directions += whole.spots([12, 13], True, edge)
         return []
     if kind not in (_ARC, _ELLIPSE):
-        raise Immovable(f"it is damaged: its boundary has an edge of type {kind}", "corrupt")
+        raise Immovable(tr("it is damaged: its boundary has an edge of type {kind}", kind=kind), "corrupt")
     part = whole
     if not whole.tilted:
         part = Part(edge, planar=False)
@@ -63,6 +64,6 @@ def _describe_fill(part: Part, fill: Record, elevation: int) -> None:
     for line in fill.split(53):
         base, offset = (line.all(code, code + 1) for code in (43, 45))
         if len(base) != 2 or len(offset) != 2:
-            raise Immovable("it is damaged: a line of its pattern is incomplete", "corrupt")
+            raise Immovable(tr("it is damaged: a line of its pattern is incomplete"), "corrupt")
         part.carried.append(Spot(base[0], base[1], elevation, True))
         part.vectors.append(Spot(offset[0], offset[1], ABSENT, True))

@@ -14,6 +14,7 @@ from egsa87.formats.dxf.site import Site, rows
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 LOOSE_FIT = 0.01
 """Metres between the far end of a rigid shape and the model, from which the user is told."""
@@ -25,13 +26,17 @@ _BATCH_POINTS = 50_000
 _NOWHERE = Vec3(np.nan, np.nan)
 _IN_DEGREES = Message(
     "shape-in-degrees",
-    "arcs, widths, blocks and dimensions cannot keep their shape between metres and degrees; "
-    "to view a drawing on a map, write it as .kml or .geojson",
+    tr(
+        "arcs, widths, blocks and dimensions cannot keep their shape between metres and degrees; to view a drawing "
+        "on a map, write it as .kml or .geojson"
+    ),
 )
 _XREF = Message(
     "xref",
-    "it refers to another file and is inserted outside Greece; if that file is in real coordinates, convert it too, "
-    "and leave this reference where it is",
+    tr(
+        "it refers to another file and is inserted outside Greece; if that file is in real coordinates, convert it "
+        "too, and leave this reference where it is"
+    ),
 )
 
 
@@ -172,7 +177,10 @@ class ModelSpace:
             record, misfit = shapes[owner].record, float(misfits[owner])
             if record.kind == "INSERT" and misfit > WORST_BLOCK_FIT:
                 good[owner] = False
-                cause = f"the block is too large to move in one piece: its edge would be {misfit:.2f} m off; explode it"
+                cause = tr(
+                    "the block is too large to move in one piece: its edge would be {misfit:.2f} m off; explode it",
+                    misfit=misfit,
+                )
                 self._site.reject(record, Message("block-too-large", cause))
             else:
                 self.loose.append((misfit, record))

@@ -9,6 +9,7 @@ from ezdxf.math import OCS, Z_AXIS, Vec3
 
 from egsa87.formats.dxf.drawing import Record
 from egsa87.formats.dxf.tags import ABSENT
+from egsa87.wording import tr
 
 _LEVEL = 1e-9  # a normal this near the vertical is vertical, with rounding noise
 _UP, _DOWN = OCS(Z_AXIS), OCS(-Z_AXIS)
@@ -82,7 +83,9 @@ class Part:
         record = self.record if within is None else within
         x, y = record.find(code), record.find(code + 10)
         if ABSENT in (x, y):
-            raise Immovable(f"it is damaged: group {code if x == ABSENT else code + 10} is missing", "corrupt")
+            raise Immovable(
+                tr("it is damaged: group {value} is missing", value=code if x == ABSENT else code + 10), "corrupt"
+            )
         z = record.find(code + 20)
         if z == ABSENT and code != 210 and self.tilted:
             z = self.tags.add(y, code + 20, 0.0)
@@ -96,7 +99,9 @@ class Part:
         all_codes, found = self.tags.codes, []
         for x in record.all(*codes):
             if x + 1 == record.end or all_codes[x + 1] != all_codes[x] + 10:
-                raise Immovable(f"it is damaged: group {all_codes[x] + 10} is missing", "corrupt")
+                raise Immovable(
+                    tr("it is damaged: group {all_codes} is missing", all_codes=all_codes[x] + 10), "corrupt"
+                )
             has_z = x + 2 < record.end and all_codes[x + 2] == all_codes[x] + 20
             found.append(Spot(x, x + 1, x + 2 if has_z else z, in_ocs))
         return found

@@ -23,7 +23,7 @@ from egsa87.formats.layers.shapes import from_wkb
 from egsa87.formats.mover import Place, mark_name
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.model.status import Message
-from egsa87.wording import first_few
+from egsa87.wording import first_few, tr
 
 
 class _Feature(NamedTuple):
@@ -42,8 +42,12 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     if drawing.encoding != drawing.declared_encoding and not job.options.encoding:
         job.notice(
             "dxf-encoding",
-            f"the drawing's text is read as {drawing.encoding}, although it says {drawing.declared_encoding}; "
-            "--encoding names another",
+            tr(
+                "the drawing's text is read as {encoding}, although it says {declared_encoding}; --encoding names "
+                "another",
+                encoding=drawing.encoding,
+                declared_encoding=drawing.declared_encoding,
+            ),
         )
     describer = Describer(drawing)
     site = Site(job, drawing, describer, keep_units=False)
@@ -51,11 +55,15 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     site.settle()
     if job.writes and job.writes.kind == "list":
         features = [feature for feature in features if feature.record.kind == "POINT" or feature.is_insertion]
-        job.notice("left-out", "a list gets the drawing's points and the insertion points of its blocks, and no more")
+        job.notice(
+            "left-out", tr("a list gets the drawing's points and the insertion points of its blocks, and no more")
+        )
     elif not features:
-        raise InputError(f"{job.name}: there is nothing to show in its model space", code="empty")
+        raise InputError(tr("{name}: there is nothing to show in its model space", name=job.name), code="empty")
     else:
-        job.notice("dxf-for-viewing", "curves become short straight lines and text becomes points; styles are not kept")
+        job.notice(
+            "dxf-for-viewing", tr("curves become short straight lines and text becomes points; styles are not kept")
+        )
     return _layers(job, drawing, site, features, scratch)
 
 
@@ -70,7 +78,10 @@ def _choose_layer(job: Job, drawing: Drawing) -> None:
     drawing.model = [each for each, name in zip(drawing.model, names, strict=True) if name.upper() == wanted.upper()]
     if not drawing.model:
         known = first_few(sorted(set(names)), 10)
-        raise InputError(f"{job.name} has nothing on a layer {wanted!r}; it has {known}", code="no-layer")
+        raise InputError(
+            tr("{name} has nothing on a layer {wanted!r}; it has {known}", name=job.name, wanted=wanted, known=known),
+            code="no-layer",
+        )
 
 
 def _features(job: Job, drawing: Drawing, describer: Describer, site: Site) -> list[_Feature]:
@@ -84,7 +95,7 @@ def _features(job: Job, drawing: Drawing, describer: Describer, site: Site) -> l
         except Immovable as error:
             site.reject(record, Message(error.code, str(error)))
         except (*EZDXF_FAULTS, shapely.errors.ShapelyError) as error:
-            site.reject(record, Message("corrupt", f"it is damaged, and cannot be drawn ({error})"))
+            site.reject(record, Message("corrupt", tr("it is damaged, and cannot be drawn ({error})", error=error)))
         if done % 1000 == 0:
             job.progress(done, len(drawing.model))
     return features

@@ -10,7 +10,7 @@ from egsa87.formats.dxf.model_space import ModelSpace
 from egsa87.formats.dxf.site import Site
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
-from egsa87.wording import first_few
+from egsa87.wording import first_few, tr
 
 _NOTICED_GAP = 0.002
 _SEVEN_DIGITS = re.compile(rb"(?<![\d.,])\d[., ]?\d{3}[., ]?\d{3}(?!\d)")
@@ -20,39 +20,54 @@ _NORTHING_MARGIN = 1000.0
 def remark(job: Job, drawing: Drawing, site: Site, space: ModelSpace) -> None:
     def notice(code: str, text: str, records: list[Record]) -> None:
         if records:
-            job.notice(code, f"{text}: {first_few([drawing.label(record) for record in records], 10)}")
+            job.notice(
+                code,
+                tr("{text}: {names}", text=text, names=first_few([drawing.label(record) for record in records], 10)),
+            )
 
     before, after = np.concatenate(space.before), np.concatenate(space.after)
     notice(
         "dxf-block-contents",
-        "blocks drawn far from their insertion point are moved so that their contents land right",
+        tr("blocks drawn far from their insertion point are moved so that their contents land right"),
         space.moved_by_contents,
     )
     loose = sorted(space.loose, key=lambda each: -each[0])
     notice(
         "dxf-rigid",
-        f"large shapes move in one piece, and their edges are up to {loose[0][0] if loose else 0:.3f} m off the model",
+        tr(
+            "large shapes move in one piece, and their edges are up to {value:.3f} m off the model",
+            value=loose[0][0] if loose else 0,
+        ),
         [record for _, record in loose],
     )
     notice(
         "dxf-xref",
-        "external references move with their insertion point; the files that they show are not converted",
+        tr("external references move with their insertion point; the files that they show are not converted"),
         [record for record in space.moved if _is_xref(drawing, record)],
     )
     notice(
         "dxf-written-coordinates",
-        "text is never changed, and these seem to show the old coordinates",
+        tr("text is never changed, and these seem to show the old coordinates"),
         _showing_coordinates(drawing, before[:, 1] * site.unit),
     )
     if space.flat_kept:
-        job.notice("dxf-flat", f"entities that lie wholly at Z = 0 are taken as 2D and stay there: {space.flat_kept:,}")
+        job.notice(
+            "dxf-flat",
+            tr(
+                "entities that lie wholly at Z = 0 are taken as 2D and stay there: {flat_kept:,}",
+                flat_kept=space.flat_kept,
+            ),
+        )
     if site.changes_form:
-        job.notice("dxf-degrees", "a degree is shorter to the east than to the north: text is sized by the latter")
+        job.notice("dxf-degrees", tr("a degree is shorter to the east than to the north: text is sized by the latter"))
     elif (gap := _largest_gap(before, after) * site.new_unit) > _NOTICED_GAP:
         job.notice(
             "dxf-parted",
-            f"vertices that shared a place in plan but not a Z are now up to {gap:.3f} m apart, because the model "
-            "depends on height (5 mm for each 100 m); 2D lines are taken at 0 m",
+            tr(
+                "vertices that shared a place in plan but not a Z are now up to {gap:.3f} m apart, because the model "
+                "depends on height (5 mm for each 100 m); 2D lines are taken at 0 m",
+                gap=gap,
+            ),
         )
 
 

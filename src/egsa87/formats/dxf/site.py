@@ -22,6 +22,7 @@ from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.recognise import axis_order, recognise_numbers
 from egsa87.model.status import FIRST_FAILURE, Message, Status
+from egsa87.wording import tr
 
 STATUS_LAYER = "STATUS"
 """A point that is only approximate has a text that says so, on this layer and at the very point."""
@@ -152,7 +153,7 @@ def _spot(x: float, y: float) -> tuple[float, float]:
 def _evidence(job: Job, drawing: Drawing, describer: Describer) -> tuple[float, Evidence]:
     """With the drawing's unit."""
     if job.source and job.source.form == "geocentric":
-        raise OptionError("a drawing is a plan, and cannot be in geocentric X Y Z", code="geocentric")
+        raise OptionError(tr("a drawing is a plan, and cannot be in geocentric X Y Z"), code="geocentric")
     unit, places = _unit_and_places(job, drawing, _sample(drawing, describer))
     places[:, 2] = places[:, 2] if places[:, 2].any() else np.nan
     return unit, Evidence(places * unit, crs=declared_crs(drawing))
@@ -167,7 +168,11 @@ def _sample(drawing: Drawing, describer: Describer) -> Floats:
     found = rows(places)
     if drawing.model and not np.isfinite(found).all(axis=1).any():
         raise InputError(
-            f"{drawing.tags.name}: it has nothing that can be moved, only such as {drawing.label(drawing.model[0][0])}",
+            tr(
+                "{name}: it has nothing that can be moved, only such as {label}",
+                name=drawing.tags.name,
+                label=drawing.label(drawing.model[0][0]),
+            ),
             code="immovable",
         )
     return found[np.isfinite(found).all(axis=1)]
@@ -181,11 +186,12 @@ def _unit_and_places(job: Job, drawing: Drawing, places: Floats) -> tuple[float,
     greek = _in_greece(job, places)
     if name and not len(greek):
         if len(greek := _in_greece(job, places * unit, in_metres=True)):
-            job.notice("dxf-units", f"the drawing is in {name}, as its header says")
+            job.notice("dxf-units", tr("the drawing is in {name}, as its header says", name=name))
             return unit, greek / unit
     elif name:
         job.notice(
-            "dxf-units-ignored", f"the drawing's header says {name}, which its coordinates do not fit; it is ignored"
+            "dxf-units-ignored",
+            tr("the drawing's header says {name}, which its coordinates do not fit; it is ignored", name=name),
         )
     return 1.0, greek if len(greek) else places
 

@@ -10,6 +10,7 @@ import numpy as np
 from ezdxf.lldxf import types
 
 from egsa87.errors import InputError
+from egsa87.wording import tr
 
 LARGEST_BYTES = 2**30
 ABSENT = -1
@@ -38,7 +39,14 @@ class Tags:
     def __init__(self, path: Path, name: str) -> None:
         self.name = name
         if path.stat().st_size > LARGEST_BYTES:
-            raise InputError(f"{name} is over {LARGEST_BYTES >> 20} MB, the limit for a drawing", code="too-large")
+            raise InputError(
+                tr(
+                    "{name} is over {largest_bytes} MB, the limit for a drawing",
+                    name=name,
+                    largest_bytes=LARGEST_BYTES >> 20,
+                ),
+                code="too-large",
+            )
         self.data = path.read_bytes()
         self.binary = self.data.startswith(_BINARY_START)
         self.codes = array("h")
@@ -101,7 +109,12 @@ class Tags:
             file.write(data[done:])
 
     def damaged(self, index: int, cause: str) -> InputError:
-        return InputError(f"{self.name}, {self.place(index)}: the drawing is damaged: {cause}", code="corrupt")
+        return InputError(
+            tr(
+                "{name}, {place}: the drawing is damaged: {cause}", name=self.name, place=self.place(index), cause=cause
+            ),
+            code="corrupt",
+        )
 
     def _rewritten(self, index: int) -> Iterator[bytes]:
         if index in self._removed:
@@ -128,13 +141,18 @@ class Tags:
         return self.data.index(self._newline, start) + 1, end - 1
 
     def _truncated(self) -> InputError:
-        return InputError(f"{self.name}: the drawing is cut short: it has no EOF mark at its end", code="truncated")
+        return InputError(
+            tr("{name}: the drawing is cut short: it has no EOF mark at its end", name=self.name), code="truncated"
+        )
 
     def _read_text(self) -> None:
         data, newline = self.data, self._newline
         opening = _TEXT_START.match(data[:4096])
         if not opening:
-            raise InputError(f"{self.name} is not a DXF drawing: {_what_it_is(data)}", code="not-dxf")
+            raise InputError(
+                tr("{name} is not a DXF drawing: {what_it_is}", name=self.name, what_it_is=_what_it_is(data)),
+                code="not-dxf",
+            )
         closing = re.search(rb"[\r\n][ \t]*0[ \t]*\r?[\r\n][ \t]*EOF", data[-_CHUNK_BYTES:])
         if not closing:
             raise self._truncated()
@@ -152,14 +170,16 @@ class Tags:
                 at += len(code) + len(value) + 2
             if len(lines) < 3:
                 self._starts.append(at)
-                raise self.damaged(len(self.old), "a group code has no value")
+                raise self.damaged(len(self.old), tr("a group code has no value"))
         self._starts.append(at)
 
     def _unreadable(self, code: bytes, value: bytes) -> InputError:
         shown_code, shown = (line.strip()[:40].decode("ascii", "replace") for line in (code, value))
         if len(self.codes) < len(self._starts):
-            return self.damaged(len(self.old), f"{shown_code!r} is not a group code")
-        return self.damaged(len(self.old), f"group {shown_code} needs a number, not {shown!r}")
+            return self.damaged(len(self.old), tr("{shown_code!r} is not a group code", shown_code=shown_code))
+        return self.damaged(
+            len(self.old), tr("group {shown_code} needs a number, not {shown!r}", shown_code=shown_code, shown=shown)
+        )
 
     def _read_binary(self) -> None:
         data, at = self.data, len(_BINARY_START)
@@ -172,7 +192,7 @@ class Tags:
                 at += escaped + width
                 number = 0.0
                 if code > types.MAX_GROUP_CODE:
-                    raise self.damaged(len(self.old), f"{code} is not a group code")
+                    raise self.damaged(len(self.old), tr("{code} is not a group code", code=code))
                 if packing := _PACKING.get(code):
                     (number,) = packing.unpack_from(data, at)
                     at += packing.size

@@ -20,6 +20,7 @@ from egsa87.formats.prj import write_prj
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Status
+from egsa87.wording import tr
 
 MOST_FEATURES = 500_000
 TEXT_HEIGHT = 0.5
@@ -33,19 +34,32 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     """A list goes on the layers that surveyors expect. Each GIS layer gets a CAD layer, and one for its labels."""
     height = TEXT_HEIGHT if job.options.text_height is None else job.options.text_height
     if not 0 < height < math.inf:
-        raise OptionError(f"--text-height must be above 0, not {height:g}")
+        raise OptionError(tr("--text-height must be above 0, not {height:g}", height=height))
     if (total := sum(layer.count for layer in layers)) > MOST_FEATURES:
-        raise InputError(f"{job.name} has over {MOST_FEATURES:,} features, the limit for a drawing", code="too-large")
+        raise InputError(
+            tr(
+                "{name} has over {most_features:,} features, the limit for a drawing",
+                name=job.name,
+                most_features=MOST_FEATURES,
+            ),
+            code="too-large",
+        )
     plan, advance = _Plan(job, height), counter(job, total)
     names = columns.legal_names((layer.name for layer in layers), _layer_name, [STATUS_LAYER])
     for layer, name in zip(layers, names, strict=True):
         label, marks = columns.label_column(layer), columns.mark_column(layer)
         if job.reads.kind != "list" and {field.name for field in layer.fields} - {label, marks}:
-            job.notice("left-out", f"layer {layer.name}: a drawing has no place for attributes, other than a label")
+            job.notice(
+                "left-out",
+                tr("layer {layer}: a drawing has no place for attributes, other than a label", layer=layer.name),
+            )
         for shape, values in layer.features():
             advance(1)
             if shape is None or shape.empty:
-                job.notice("left-out", f"layer {layer.name}: a drawing has no place for features with no geometry")
+                job.notice(
+                    "left-out",
+                    tr("layer {layer}: a drawing has no place for features with no geometry", layer=layer.name),
+                )
                 continue
             approximate = marks is not None and values[marks] == str(Status.APPROXIMATE)
             texts = {key: "" if value is None else columns.text_of(value) for key, value in values.items()}
@@ -87,7 +101,9 @@ class _Plan:
         x, y, z = _label_place(max(members, key=lambda member: len(next(member.runs()).vertices)))
         for line, (name, label) in enumerate(labels.items()):
             if len(label) > _LONGEST_LABEL:
-                self._job.notice("label-cut", f"labels are cut at {_LONGEST_LABEL} characters")
+                self._job.notice(
+                    "label-cut", tr("labels are cut at {longest_label} characters", longest_label=_LONGEST_LABEL)
+                )
             if label:
                 place = (x + 0.7 * self._height, y + (0.4 - 1.4 * line) * self._height, z)
                 self._text(label[:_LONGEST_LABEL], self._on(name) | {"insert": place})

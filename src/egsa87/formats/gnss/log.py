@@ -13,6 +13,7 @@ from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.model.systems import SYSTEMS
+from egsa87.wording import tr
 
 RTK_FIXED = "rtk-fixed"
 NO_FIX = "none"
@@ -184,15 +185,19 @@ class Draft:
 def _fix_notices(quality: list[str], no_fix: int, z: Floats, altitude: Floats) -> list[Message]:
     notices = []
     if no_fix:
-        notices.append(Message("no-fix", f"epochs with no fix are left out: {no_fix:,}"))
+        notices.append(Message("no-fix", tr("epochs with no fix are left out: {no_fix:,}", no_fix=no_fix)))
     if lesser := Counter(kind for kind in quality if kind != RTK_FIXED):
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in lesser.most_common())
-        text = f"not every epoch is an RTK fix ({kinds}); the others can be decimetres to metres from HTRS07"
+        text = tr(
+            "not every epoch is an RTK fix ({kinds}); the others can be decimetres to metres from HTRS07", kinds=kinds
+        )
         notices.append(Message("not-rtk-fixed", text))
     if count := np.count_nonzero(np.isnan(z) & ~np.isnan(altitude)):
-        text = (
-            f"{count:,} of {z.size:,} epochs give height only above the receiver's own geoid, which is neither h nor "
-            "the Greek H. It is not used as a height; log ellipsoidal heights or the geoid separation to get one"
+        text = tr(
+            "{count:,} of {size:,} epochs give height only above the receiver's own geoid, which is neither h nor "
+            "the Greek H. It is not used as a height; log ellipsoidal heights or the geoid separation to get one",
+            count=count,
+            size=z.size,
         )
         notices.append(Message("receiver-altitude", text))
     return notices

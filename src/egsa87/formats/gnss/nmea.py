@@ -13,6 +13,7 @@ from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
 from egsa87.formats.gnss.sky import Sky
 from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 # Loggers put a time stamp before or after a sentence, and receivers put binary messages between sentences.
 _SENTENCE = re.compile(r"\$(?P<body>(?P<talker>[A-Z]{2})(?P<type>[A-Z]{3}),[^$*\n]*)(?:\*(?P<sum>[0-9A-Fa-f]{0,2}))?")
@@ -61,7 +62,7 @@ class _Parser:
                     self.damaged += 1
         # A capture may start in the middle of a sentence; later on, that means a position was lost.
         if not matches and self.draft.epochs and _POSITION.search(line):
-            self.draft.bad_rows.append(BadRow(number, "bad-sentence", "a GGA sentence with no start", line.strip()))
+            self.draft.bad_rows.append(BadRow(number, "bad-sentence", tr("a GGA sentence with no start"), line.strip()))
 
     def _take_sentence(self, number: int, match: re.Match[str]) -> None:
         body, kind = match["body"].rstrip(), match["type"]
@@ -69,13 +70,17 @@ class _Parser:
             self.any_checksum = True
             computed = f"{reduce(xor, match['body'].encode('latin-1', 'replace')):02X}"
             if match["sum"].upper() != computed:
-                cause = f"the checksum is {match['sum'] or 'missing'} and the sentence gives {computed}: it is damaged"
+                cause = tr(
+                    "the checksum is {match} and the sentence gives {computed}: it is damaged",
+                    match=match["sum"] or "missing",
+                    computed=computed,
+                )
                 raise InputError(cause, code="checksum")
         fields = body.split(",")[1:]
         if kind == "GGA":
             self._take_position(number, fields)
             if match["sum"] is None:
-                cause = "the sentence has no checksum, though others do: it may be cut"
+                cause = tr("the sentence has no checksum, though others do: it may be cut")
                 self.unchecked[len(self.draft.epochs) - 1] = BadRow(number, "checksum", cause, match[0])
         elif kind == "RMC" and fields[1] == "A":
             day, month, year = (int(fields[8][start : start + 2]) for start in (0, 2, 4))
@@ -91,15 +96,18 @@ class _Parser:
 
     def _take_position(self, number: int, fields: list[str]) -> None:
         if len(fields) < 12:
-            raise InputError(f"a GGA sentence has 14 fields and this has {len(fields)}: it is cut", code="bad-sentence")
+            raise InputError(
+                tr("a GGA sentence has 14 fields and this has {count}: it is cut", count=len(fields)),
+                code="bad-sentence",
+            )
         time, latitude, north, longitude, east, code, satellites, _, height, unit, separation, unit_too = fields[:12]
         if not re.fullmatch("[0-9]?", code):
-            raise InputError(f"{code!r} is not a fix quality", code="bad-sentence")
+            raise InputError(tr("{code!r} is not a fix quality", code=code), code="bad-sentence")
         quality = _QUALITY[int(code or 0)]
         position: tuple[float, ...] = ()
         if quality != NO_FIX:
             if {unit.upper(), unit_too.upper()} - {"M", ""}:
-                raise InputError("the heights are not in metres", code="bad-sentence")
+                raise InputError(tr("the heights are not in metres"), code="bad-sentence")
             altitude = _number(height)
             x, y = _angle(longitude, east, "EW", 180), _angle(latitude, north, "NS", 90)
             position = x, y, round(altitude + _number(separation), 6), altitude
@@ -117,7 +125,7 @@ class _Parser:
     def _advance(self, time: str) -> float:
         """Set the clock to hhmmss.ss, on the day that is nearest to the last reading."""
         if not re.fullmatch(r"([01][0-9]|2[0-3])[0-5][0-9]([0-5][0-9]|60)(\.[0-9]*)?", time):
-            raise InputError(f"{time!r} is not a time of day", code="bad-sentence")
+            raise InputError(tr("{time!r} is not a time of day", time=time), code="bad-sentence")
         seconds = int(time[:2]) * 3600 + int(time[2:4]) * 60 + float(time[4:])
         self.clock = seconds if math.isnan(self.clock) else seconds + _DAY * round((self.clock - seconds) / _DAY)
         return self.clock
@@ -134,8 +142,13 @@ class _Parser:
     def _take_datum(self, number: int, code: str) -> None:
         if code != "W84":
             raise InputError(
-                f"{self.draft.name}, line {number}: the receiver was set to the datum {code!r}, so the positions are "
-                "not HTRS07 or WGS84; log them again with the datum WGS84",
+                tr(
+                    "{draft}, line {number}: the receiver was set to the datum {code!r}, so the positions are not "
+                    "HTRS07 or WGS84; log them again with the datum WGS84",
+                    draft=self.draft.name,
+                    number=number,
+                    code=code,
+                ),
                 code="other-datum",
             )
         self.draft.datum = "WGS84"
@@ -147,9 +160,11 @@ class _Parser:
         if self.any_checksum:
             draft.drop(self.unchecked)
         elif self.unchecked:
-            draft.notices.append(Message("no-checksums", "the sentences have no checksums, so damage would go unseen"))
+            draft.notices.append(
+                Message("no-checksums", tr("the sentences have no checksums, so damage would go unseen"))
+            )
         if self.damaged:
-            text = f"damaged sentences that hold no position are passed over: {self.damaged:,}"
+            text = tr("damaged sentences that hold no position are passed over: {damaged:,}", damaged=self.damaged)
             draft.notices.append(Message("damaged-sentences", text))
         if self.first_day:
             draft.epochs = [_dated(epoch, self.first_day) for epoch in draft.epochs]
@@ -166,7 +181,7 @@ def _dated(epoch: Epoch, first_day: date) -> Epoch:
 
 def _number(text: str) -> float:
     if text and not re.fullmatch(r"[-+]?[0-9]{1,9}(\.[0-9]*)?", text):
-        raise InputError(f"{text!r} is not a number", code="not-a-number")
+        raise InputError(tr("{text!r} is not a number", text=text), code="not-a-number")
     return float(text) if text else math.nan
 
 
@@ -174,8 +189,14 @@ def _angle(text: str, side: str, sides: str, limit: int) -> float:
     """dddmm.mmmm and a hemisphere letter."""
     match = re.fullmatch(r"([0-9]{1,3})([0-9]{2}(?:\.[0-9]*)?)", text)
     if not match or side not in tuple(sides):
-        raise InputError(f"'{text},{side}' is not an angle in the form ddmm.mmmm,{sides[0]}", code="not-a-number")
+        raise InputError(
+            tr("'{text},{side}' is not an angle in the form ddmm.mmmm,{sides}", text=text, side=side, sides=sides[0]),
+            code="not-a-number",
+        )
     degrees = int(match[1]) + float(match[2]) / 60
     if float(match[2]) >= 60 or degrees > limit:
-        raise InputError(f"{text!r}: minutes must be below 60, and degrees at most {limit}", code="angle-range")
+        raise InputError(
+            tr("{text!r}: minutes must be below 60, and degrees at most {limit}", text=text, limit=limit),
+            code="angle-range",
+        )
     return degrees if side == sides[0] else -degrees

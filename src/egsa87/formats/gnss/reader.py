@@ -8,6 +8,7 @@ from egsa87.files.encodings import marked_codec
 from egsa87.formats.gnss import nmea, rtklib
 from egsa87.formats.gnss.log import Log
 from egsa87.formats.rejects import refusal
+from egsa87.wording import tr
 
 MAX_FILE_BYTES = 2**30  # a day of every sentence at 10 Hz has about 0.9 GB
 _HEAD_BYTES = 2**16
@@ -27,10 +28,19 @@ def read_log(path: Path, *, skip_bad: bool = False, name: str | None = None) -> 
     """
     name = name or str(path)
     if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(f"{name}: over the limit of {MAX_FILE_BYTES >> 20:,} MB for a GNSS log", code="too-large")
+        raise InputError(
+            tr(
+                "{name}: over the limit of {max_file_bytes:,} MB for a GNSS log",
+                name=name,
+                max_file_bytes=MAX_FILE_BYTES >> 20,
+            ),
+            code="too-large",
+        )
     head = _head(path)
     if not (rtklib.recognises(head) or nmea.recognises(head)):
-        raise InputError(f"{name}: neither NMEA sentences nor an RTKLIB solution (.pos)", code="not-a-log")
+        raise InputError(
+            tr("{name}: neither NMEA sentences nor an RTKLIB solution (.pos)", name=name), code="not-a-log"
+        )
     with _open(path) as lines:
         draft = (rtklib.parse if rtklib.recognises(head) else nmea.parse)(lines, name)
     log = draft.finished()
@@ -38,8 +48,12 @@ def read_log(path: Path, *, skip_bad: bool = False, name: str | None = None) -> 
         raise refusal(name, log.bad_rows, complete=True, advice=log.x.size > 0)
     if not log.x.size:
         records = "GGA sentences" if log.kind == "NMEA" else "solutions"
-        cause = f"none of its {log.no_fix:,} epochs has a fix" if log.no_fix else f"it holds no {records}"
-        raise InputError(f"{name}: no positions, because {cause}", code="no-positions")
+        cause = (
+            tr("none of its {no_fix:,} epochs has a fix", no_fix=log.no_fix)
+            if log.no_fix
+            else tr("it holds no {records}", records=records)
+        )
+        raise InputError(tr("{name}: no positions, because {cause}", name=name, cause=cause), code="no-positions")
     return log
 
 

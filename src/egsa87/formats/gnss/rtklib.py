@@ -11,6 +11,7 @@ from egsa87.errors import InputError
 from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
 from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 _Layout: TypeAlias = Literal["degrees", "dms", "geocentric", "baseline"]
 
@@ -67,8 +68,13 @@ class _Parser:
         elif match := re.search(r"\((?:lat/lon/height|x/y/z-ecef)=(\w+)(?:/(\w+))?", line):
             draft.datum, self.height_kind = match[1], (match[2] or "ellipsoidal").lower()
             if draft.datum.upper() != "WGS84":
-                cause = f"the positions are on the {draft.datum} datum; process them again with the datum WGS84"
-                raise InputError(f"{draft.name}, line {number}: {cause}", code="other-datum")
+                cause = tr(
+                    "the positions are on the {datum} datum; process them again with the datum WGS84", datum=draft.datum
+                )
+                raise InputError(
+                    tr("{draft}, line {number}: {cause}", draft=draft.name, number=number, cause=cause),
+                    code="other-datum",
+                )
         elif match := re.match(r"%\s*obs (start|end)\s*:\s*(\S+) (\S+)", line):
             with suppress(InputError):  # the positions do not depend on it
                 self.observed[match[1]] = _moment(match[2], match[3])
@@ -83,12 +89,17 @@ class _Parser:
         where = f"{self.draft.name}, line {number}"
         if layout == "baseline":
             raise InputError(
-                f"{where}: the solutions are east, north and up from the base station, not positions; "
-                "set RTKLIB's solution format to Lat/Lon/Height or X/Y/Z-ECEF",
+                tr(
+                    "{where}: the solutions are east, north and up from the base station, not positions; set "
+                    "RTKLIB's solution format to Lat/Lon/Height or X/Y/Z-ECEF",
+                    where=where,
+                ),
                 code="baseline-solution",
             )
         if self.draft.epochs and (layout == "geocentric") != (self.draft.form == "geocentric"):
-            raise InputError(f"{where}: geographic and geocentric solutions are mixed; split the file", code="mixed")
+            raise InputError(
+                tr("{where}: geographic and geocentric solutions are mixed; split the file", where=where), code="mixed"
+            )
         self.layout, self.width = layout, 0
         self.draft.form = "geocentric" if layout == "geocentric" else "geographic"
 
@@ -107,12 +118,20 @@ class _Parser:
         count = 7 if self.layout == "dms" else 3
         if self.layout is None or len(cells) < count + 4 or self.width not in (0, len(cells)):
             expected = f"the rows before it have {self.width}" if self.width else "a solution has more"
-            raise InputError(f"the row has {len(cells)} fields and {expected}", code="bad-solution")
+            raise InputError(
+                tr("the row has {count} fields and {expected}", count=len(cells), expected=expected),
+                code="bad-solution",
+            )
         moment = _moment(cells[0], cells[1])
         position, (code, satellites) = cells[2 : 2 + count], cells[2 + count : 4 + count]
         if not (re.fullmatch("[0-7]", code) and re.fullmatch("[0-9]{1,3}", satellites)):
             raise InputError(
-                f"{code!r} and {satellites!r} are not a quality Q and a satellite count", code="bad-solution"
+                tr(
+                    "{code!r} and {satellites!r} are not a quality Q and a satellite count",
+                    code=code,
+                    satellites=satellites,
+                ),
+                code="bad-solution",
             )
         time, seconds = moment.isoformat(timespec="milliseconds"), (moment - _GPS_ORIGIN).total_seconds()
         return Epoch(number, time, seconds, _QUALITY[int(code)], float(satellites), *self._position(position))
@@ -121,7 +140,7 @@ class _Parser:
         """x, y, z and the altitude."""
         for cell in cells:
             if not re.fullmatch(r"[-+]?[0-9]{1,9}(\.[0-9]*)?", cell):
-                raise InputError(f"{cell!r} is not a number", code="not-a-number")
+                raise InputError(tr("{cell!r} is not a number", cell=cell), code="not-a-number")
         first, second, third = float(cells[0]), float(cells[1]), float(cells[-1])
         if self.layout == "geocentric":
             return first, second, third, math.nan
@@ -129,7 +148,14 @@ class _Parser:
             (_sexagesimal(cells[:3]), _sexagesimal(cells[3:6])) if self.layout == "dms" else (first, second)
         )
         if abs(latitude) > 90 or abs(longitude) > 360:
-            raise InputError(f"{latitude:g} and {longitude:g} are not a latitude and a longitude", code="angle-range")
+            raise InputError(
+                tr(
+                    "{latitude:g} and {longitude:g} are not a latitude and a longitude",
+                    latitude=latitude,
+                    longitude=longitude,
+                ),
+                code="angle-range",
+            )
         heights = (third, math.nan) if self.height_kind in ("ellipsoidal", "") else (math.nan, third)
         return longitude, latitude, *heights
 
@@ -137,7 +163,7 @@ class _Parser:
         if len(self.observed) == 2:
             self.draft.observed_seconds = (self.observed["end"] - self.observed["start"]).total_seconds()
         if self.draft.form == "geographic" and not self.height_kind:
-            text = "no header says what the heights are; they are taken as ellipsoidal, which is RTKLIB's default"
+            text = tr("no header says what the heights are; they are taken as ellipsoidal, which is RTKLIB's default")
             self.draft.notices.append(Message("heights-assumed", text))
         return self.draft
 
@@ -160,11 +186,15 @@ def _moment(first: str, second: str) -> datetime:
         hours, minutes, seconds = second.split(":")
         return datetime(year, month, day, int(hours), int(minutes)) + timedelta(seconds=float(seconds))
     except (ValueError, OverflowError):
-        raise InputError(f"'{first} {second}' is not a time", code="bad-solution") from None
+        raise InputError(
+            tr("'{first} {second}' is not a time", first=first, second=second), code="bad-solution"
+        ) from None
 
 
 def _sexagesimal(cells: list[str]) -> float:
     degrees, minutes, seconds = map(float, cells)
     if not (0 <= minutes < 60 and 0 <= seconds <= 60):  # older versions round 59.999996 up to 60.00000
-        raise InputError(f"{' '.join(cells)!r}: minutes and seconds must be below 60", code="angle-range")
+        raise InputError(
+            tr("{names!r}: minutes and seconds must be below 60", names=" ".join(cells)), code="angle-range"
+        )
     return math.copysign(abs(degrees) + minutes / 60 + seconds / 3600, degrees)

@@ -24,6 +24,7 @@ from egsa87.formats.prj import write_prj
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _WAVEFORM_FORMATS = (4, 5, 9, 10)
 _SAMPLE_SIZE = 1000
@@ -143,8 +144,11 @@ class _Cloud:
             if not low - axis.scale <= values.min() <= values.max() <= high + axis.scale:
                 self._job.notice(
                     "bounds-wrong",
-                    f"{self._job.name}: it has points outside the bounds in its header. Either those were wrong, "
-                    "which does no harm, or the compressed points are damaged: look for stray points",
+                    tr(
+                        "{name}: it has points outside the bounds in its header. Either those were wrong, which does "
+                        "no harm, or the compressed points are damaged: look for stray points",
+                        name=self._job.name,
+                    ),
                 )
 
     def report_precision(self, axes: Sequence[Axis]) -> None:
@@ -154,8 +158,13 @@ class _Cloud:
             new, old = (1000 * step for step in max(coarser))
             self._job.notice(
                 "precision-reduced",
-                f"{self._job.name}: coordinates are stored in steps of {new:.2g} mm, not {old:.2g} mm as before; "
-                "32 bits hold nothing finer over this extent",
+                tr(
+                    "{name}: coordinates are stored in steps of {new:.2g} mm, not {old:.2g} mm as before; 32 bits "
+                    "hold nothing finer over this extent",
+                    name=self._job.name,
+                    new=new,
+                    old=old,
+                ),
             )
 
 
@@ -163,13 +172,18 @@ def _report_contents(job: Job, layout: Layout) -> None:
     if any(map(is_index, (*layout.records, *layout.extended))):
         job.notice(
             "index-dropped",
-            f"{job.name}: its COPC or LAStools index describes the old coordinates and is left out; "
-            "the output is an ordinary cloud, to be indexed again",
+            tr(
+                "{name}: its COPC or LAStools index describes the old coordinates and is left out; the output is an "
+                "ordinary cloud, to be indexed again",
+                name=job.name,
+            ),
         )
     if layout.point_format in _WAVEFORM_FORMATS:
         job.notice(
             "waveform-directions",
-            f"{job.name}: the waveforms are kept, and their direction vectors still refer to the old axes",
+            tr(
+                "{name}: the waveforms are kept, and their direction vectors still refer to the old axes", name=job.name
+            ),
         )
         for path in beside(job.input, *WAVEFORMS):
             shutil.copyfile(path, job.output.with_suffix(path.suffix.lower()))

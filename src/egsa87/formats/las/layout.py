@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 from egsa87.errors import InputError
+from egsa87.wording import tr
 
 MAX_RECORDS = 100_000
 MAX_BYTES_BEFORE_POINTS = 256 * 2**20
@@ -119,7 +120,7 @@ class Layout:
 
 
 def damaged(name: str, cause: str) -> InputError:
-    return InputError(f"{name} is cut or damaged: {cause}", code="corrupt")
+    return InputError(tr("{name} is cut or damaged: {cause}", name=name, cause=cause), code="corrupt")
 
 
 def read_layout(file: BinaryIO, name: str) -> Layout:
@@ -142,10 +143,17 @@ def read_layout(file: BinaryIO, name: str) -> Layout:
         waveform = waveform._replace(end=min((other.start for other in extended if other.start > at), default=size))
     end = min((record.start for record in (*extended, waveform) if record), default=size)
     if end < start:
-        raise damaged(name, "its extended records lie before its points")
+        raise damaged(name, tr("its extended records lie before its points"))
     layout = Layout(header, records, padding, extended, waveform, end)
     if layout.point_format >= len(_POINT_SIZES) or layout.extra_bytes < 0:
-        raise damaged(name, f"there is no point format {layout.point_format} of {layout.point_size} bytes")
+        raise damaged(
+            name,
+            tr(
+                "there is no point format {point_format} of {point_size} bytes",
+                point_format=layout.point_format,
+                point_size=layout.point_size,
+            ),
+        )
     return layout
 
 
@@ -153,25 +161,31 @@ def _read_header(file: BinaryIO, name: str, size: int) -> Header:
     file.seek(0)
     header = Header(file.read(_HEADER_SIZES[0]))
     if not header.startswith(b"LASF"):
-        raise InputError(f"{name} is not a LAS or LAZ file: it does not begin with LASF", code="corrupt")
+        raise InputError(tr("{name} is not a LAS or LAZ file: it does not begin with LASF", name=name), code="corrupt")
     if len(header) < _HEADER_SIZES[0] or size < header.get("points_start"):
-        raise damaged(name, "it ends before its points begin")
+        raise damaged(name, tr("it ends before its points begin"))
     major, minor = header.get("major"), header.get("minor")
     if major != 1 or minor >= len(_HEADER_SIZES):
-        raise InputError(f"{name} is LAS {major}.{minor}; versions 1.0 to 1.5 are read", code="unsupported-format")
+        raise InputError(
+            tr("{name} is LAS {major}.{minor}; versions 1.0 to 1.5 are read", name=name, major=major, minor=minor),
+            code="unsupported-format",
+        )
     if not _HEADER_SIZES[minor] <= header.get("size") <= header.get("points_start") <= MAX_BYTES_BEFORE_POINTS:
-        raise damaged(name, "the size of its header or the start of its points is impossible")
+        raise damaged(name, tr("the size of its header or the start of its points is impossible"))
     header += file.read(header.get("size") - len(header))
     scales: Sequence[float] = header.get("scales")
     if not all(0 < scale < math.inf for scale in scales) or not all(map(math.isfinite, header.get("offsets"))):
-        raise damaged(name, "its scales or offsets are not usable numbers")
+        raise damaged(name, tr("its scales or offsets are not usable numbers"))
     return header
 
 
 def _walk(file: BinaryIO, name: str, form: struct.Struct, start: int, count: int, limit: int) -> list[Record]:
     """`count` records from `start` on, which must end by `limit`."""
     if count > MAX_RECORDS:
-        raise damaged(name, f"it claims {count:,} records, and the limit is {MAX_RECORDS:,}")
+        raise damaged(
+            name,
+            tr("it claims {count:,} records, and the limit is {max_records:,}", count=count, max_records=MAX_RECORDS),
+        )
     records = []
     for number in range(1, count + 1):
         data_start = end = start + form.size
@@ -180,7 +194,14 @@ def _walk(file: BinaryIO, name: str, form: struct.Struct, start: int, count: int
             _, user, kind, length, _ = form.unpack(file.read(form.size))
             end += length
         if end > limit:
-            raise damaged(name, f"{'extended ' if form is _EXTENDED_RECORD else ''}record {number} is not all there")
+            raise damaged(
+                name,
+                tr(
+                    "{value}record {number} is not all there",
+                    value="extended " if form is _EXTENDED_RECORD else "",
+                    number=number,
+                ),
+            )
         records.append(Record((user.split(b"\0")[0], kind), start, data_start, end))
         start = end
     return records

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from egsa87.errors import InputError
 from egsa87.files.refusals import failed_write
 from egsa87.formats.las.layout import LASZIP, Layout, damaged
+from egsa87.wording import tr
 
 Block: TypeAlias = NDArray[np.void]
 
@@ -40,7 +41,9 @@ def read_blocks(file: BinaryIO, layout: Layout, name: str, block_bytes: int) -> 
 
 
 def _miscounted(name: str, promised: int, found: str) -> InputError:
-    return damaged(name, f"its header promises {promised:,} points, and it holds {found}")
+    return damaged(
+        name, tr("its header promises {promised:,} points, and it holds {found}", promised=promised, found=found)
+    )
 
 
 def _plain_reader(file: BinaryIO, layout: Layout, name: str) -> Callable[[NDArray[np.uint8]], None]:
@@ -56,7 +59,7 @@ def _plain_reader(file: BinaryIO, layout: Layout, name: str) -> Callable[[NDArra
 
     def fill(raw: NDArray[np.uint8]) -> None:
         if file.readinto(raw) != raw.size:  # type: ignore[attr-defined]
-            raise damaged(name, "it became shorter while it was read")
+            raise damaged(name, tr("it became shorter while it was read"))
 
     return fill
 
@@ -64,11 +67,11 @@ def _plain_reader(file: BinaryIO, layout: Layout, name: str) -> Callable[[NDArra
 def _decompressor(file: BinaryIO, layout: Layout, name: str) -> Callable[[NDArray[np.uint8]], None]:
     record = layout.find(LASZIP)
     if record is None:
-        raise damaged(name, "its points are marked as compressed, but it has no LASzip record")
+        raise damaged(name, tr("its points are marked as compressed, but it has no LASzip record"))
     settings = record.data(file)
     with _decoding(name):
         if lazrs.LazVlr(settings).item_size() != layout.point_size:
-            raise damaged(name, "its LASzip record and its header disagree on the size of a point")
+            raise damaged(name, tr("its LASzip record and its header disagree on the size of a point"))
         chunked = settings[0] != _UNCHUNKED
         if chunked and layout.points_end > layout.header.get("points_start"):
             _check_chunks(file, layout, name, settings)
@@ -91,14 +94,14 @@ def _check_chunks(file: BinaryIO, layout: Layout, name: str, settings: bytes) ->
     if table_start == -1:  # written to a pipe: the place of the table comes last
         table_start = _read_number(file, file.seek(0, 2) - 8, "<q")
     if not start + 8 <= table_start <= layout.points_end - 8:
-        raise damaged(name, "the table that ends its compressed points is missing")
+        raise damaged(name, tr("the table that ends its compressed points is missing"))
     if _read_number(file, table_start + 4, "<I") > (table_start - start) // layout.point_size + 1:
-        raise damaged(name, "the table of its compressed points is impossible")
+        raise damaged(name, tr("the table of its compressed points is impossible"))
     file.seek(start)
     chunks = [(count, size) for count, size in lazrs.read_chunk_table(file, vlr) if count and size >= layout.point_size]
     largest = max((count for count, _ in chunks), default=0)
     if sum(size for _, size in chunks) > table_start - start or largest * layout.point_size > MAX_CHUNK_BYTES:
-        raise damaged(name, "the table of its compressed points is impossible")
+        raise damaged(name, tr("the table of its compressed points is impossible"))
     if settings[0] == _LAYERED or vlr.uses_variable_size_chunks() or not chunks:
         layered = settings[0] == _LAYERED
         found = _count_layered(file, layout, name, chunks) if layered else sum(count for count, _ in chunks)
@@ -121,7 +124,7 @@ def _count_layered(file: BinaryIO, layout: Layout, name: str, chunks: list[tuple
         file.seek(start)
         count, *layers = head.unpack(file.read(head.size))
         if head.size + sum(layers) > size:
-            raise damaged(name, "the sizes in its compressed points do not add up")
+            raise damaged(name, tr("the sizes in its compressed points do not add up"))
         start, total = start + size, total + count
     return total
 
@@ -146,7 +149,7 @@ def _decoding(name: str) -> Iterator[None]:
     except BaseException as error:
         # A panic in Rust arrives as a BaseException whose class cannot be imported.
         if isinstance(error, lazrs.LazrsError | struct.error) or type(error).__name__ == "PanicException":
-            raise damaged(name, f"its compressed points cannot be read ({error})") from None
+            raise damaged(name, tr("its compressed points cannot be read ({error})", error=error)) from None
         raise
 
 
@@ -168,7 +171,7 @@ def point_writer(file: BinaryIO, settings: bytes | None) -> Iterator[Callable[[B
         yield lambda block: compressor.compress_many(block.view(np.uint8))
         compressor.done()
     except lazrs.LazrsError as error:
-        raise failed_write(f"the compressed points cannot be written ({error})") from None
+        raise failed_write(tr("the compressed points cannot be written ({error})", error=error)) from None
     file.seek(0, 2)
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import DATETIME, GEOMETRY, Layer
 from egsa87.formats.mover import mark_name
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 
 def is_datetime(field: pa.Field) -> bool:
@@ -88,7 +88,10 @@ def renamed(
     if new == old:
         return layer
     changes = (f"{before} → {after}" for before, after in zip(old, new, strict=True) if before != after)
-    job.notice("fields-renamed", f"layer {layer.name}: names changed to suit the format: {listed(changes, 255)}")
+    job.notice(
+        "fields-renamed",
+        tr("layer {layer}: names changed to suit the format: {names}", layer=layer.name, names=listed(changes, 255)),
+    )
     fields = [field.with_name(name) for field, name in zip(layer.schema, [*new, GEOMETRY], strict=False)]
     schema = pa.schema(fields)
     id_column = new[old.index(layer.id_column)] if layer.id_column else None
@@ -102,7 +105,10 @@ def as_text_unless(job: Job, layer: Layer, held: Callable[[pa.Field], bool]) -> 
     names = [field.name for field in layer.fields if not held(field)]
     if not names:
         return layer
-    job.notice("types-changed", f"layer {layer.name}: the format has no type for {listed(names)}, written as text")
+    job.notice(
+        "types-changed",
+        tr("layer {layer}: the format has no type for {names}, written as text", layer=layer.name, names=listed(names)),
+    )
     schema = pa.schema(pa.field(field.name, pa.string()) if field.name in names else field for field in layer.schema)
 
     def change(batch: pa.RecordBatch) -> pa.RecordBatch:

@@ -12,6 +12,7 @@ from egsa87.errors import InputError
 from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 MOST_VERTICES = 5_000_000
 """That splitting may add to one batch of features."""
@@ -35,8 +36,11 @@ def in_degrees(vertices: Floats) -> bool:
 
 def too_many_vertices() -> InputError:
     return InputError(
-        f"splitting its edges would add over {MOST_VERTICES:,} vertices to one batch of features; "
-        "give --densify a greater length",
+        tr(
+            "splitting its edges would add over {most_vertices:,} vertices to one batch of features; give --densify "
+            "a greater length",
+            most_vertices=MOST_VERTICES,
+        ),
         code="too-large",
     )
 

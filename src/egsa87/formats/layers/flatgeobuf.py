@@ -18,6 +18,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind
+from egsa87.wording import tr
 
 _MAGIC = b"fgb\x03fgb"
 _INDEX_NODE_BYTES = 40
@@ -29,9 +30,9 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         try:
             count, indexed = _check(job.name, file)
         except struct.error:
-            raise damaged(job.name, "it ends early") from None
+            raise damaged(job.name, tr("it ends early")) from None
     if indexed and job.output.suffix.lower() == ".fgb":
-        job.notice("left-out", "the spatial index is not rebuilt, so that the features keep their order")
+        job.notice("left-out", tr("the spatial index is not rebuilt, so that the features keep their order"))
     layers = gdal.read(job, gdal.bring(job.input, new_folder(scratch) / "in.fgb"), "FlatGeobuf")
     return [
         gdal.checked_text(job, replace(layer, name=job.input.stem if layer.name == "in" else layer.name, count=count))
@@ -43,20 +44,25 @@ def _check(name: str, file: BinaryIO) -> tuple[int, bool]:
     """The number of features, and whether there is an index. GDAL takes a file cut between features for whole."""
     size = os.fstat(file.fileno()).st_size
     if file.read(8)[:7] != _MAGIC:
-        raise InputError(f"{name} is not FlatGeobuf", code="wrong-format")
+        raise InputError(tr("{name} is not FlatGeobuf", name=name), code="wrong-format")
     header = file.read(min(size, struct.unpack("<I", file.read(4))[0]))
     root = _target(header, 0)
     declared = _scalar(header, root, _COUNT, "<Q", 0)
     node_size = _scalar(header, root, _NODE_SIZE, "<H", 16)
     if not re.fullmatch(rb"[\w-]*", _authority(header, root)):
-        raise InputError(f"{name}: its CRS names an address, which is not followed", code="points-elsewhere")
+        raise InputError(
+            tr("{name}: its CRS names an address, which is not followed", name=name), code="points-elsewhere"
+        )
     indexed = declared > 0 and node_size > 0
     at, count = file.tell() + (_index_nodes(declared, max(node_size, 2)) * _INDEX_NODE_BYTES if indexed else 0), 0
     while at < size:
         file.seek(at)
         at, count = at + 4 + struct.unpack("<I", file.read(4))[0], count + 1
     if at > size or declared not in (0, count):
-        raise damaged(name, f"its header promises {declared:,} features" if declared else "it ends early")
+        raise damaged(
+            name,
+            tr("its header promises {declared:,} features", declared=declared) if declared else tr("it ends early"),
+        )
     return count, indexed
 
 
@@ -99,7 +105,9 @@ def _authority(header: bytes, root: int) -> bytes:
 def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     (layer,) = layers
     if any(field.type == pa.date32() for field in layer.fields):
-        job.notice("types-changed", f"layer {layer.name}: FlatGeobuf holds a date as a time, at midnight")
+        job.notice(
+            "types-changed", tr("layer {layer}: FlatGeobuf holds a date as a time, at midnight", layer=layer.name)
+        )
     layer = columns.as_text_unless(job, columns.renamed(job, layer), _has_type)
     layer = gdal.without_empties(job, layer)
     if (layer.z or layer.m) and gdal.type_name(layer) == "Unknown":
@@ -127,5 +135,8 @@ def _of_one_kind(job: Job, layer: Layer) -> Layer:
     if len(layer.kinds) == 1 and max(layer.kinds) <= Kind.GeometryCollection:
         kind = max(layer.kinds)
     else:
-        job.notice("geometry-changed", f"layer {layer.name}: to keep Z and M, each geometry is put in a {kind.name}")
+        job.notice(
+            "geometry-changed",
+            tr("layer {layer}: to keep Z and M, each geometry is put in a {kind}", layer=layer.name, kind=kind.name),
+        )
     return gdal.recast(job, layer, kind)

@@ -28,7 +28,7 @@ from egsa87.formats.layers import columns
 from egsa87.formats.layers.labels import epsg_code
 from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, refuse_many_layers, with_geometries
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError)
 _HARMLESS = (  # or reported in our own words
@@ -69,7 +69,7 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> I
         said = sum(notice.code == "gdal" for notice in job.summary.notices)
         from_gdal = warning.category in (RuntimeWarning, UserWarning)
         if from_gdal and said < 5 and not any(phrase in str(warning.message) for phrase in _HARMLESS):
-            job.notice("gdal", f"GDAL reports: {words(warning.message)}")
+            job.notice("gdal", tr("GDAL reports: {words}", words=words(warning.message)))
 
 
 def read(job: Job, path: Path, driver: str, *, ids: Container[str] = (), **open_options: str) -> list[Layer]:
@@ -102,7 +102,10 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
         found = list(reader.schema)
     shapes = [i for i, field in enumerate(found) if b"wkb" in (field.metadata or {}).get(b"ARROW:extension:name", b"")]
     if others := [found[index].name for index in shapes[1:]]:
-        job.notice("left-out", f"layer {name}: only its first geometry is converted, not {listed(others)}")
+        job.notice(
+            "left-out",
+            tr("layer {name}: only its first geometry is converted, not {names}", name=name, names=listed(others)),
+        )
     kept = [index for index in range(len(found)) if index not in shapes]
     names = columns.legal_names((found[index].name for index in kept), reserved=[GEOMETRY])
     fields = [found[index].with_name(name).with_nullable(True) for index, name in zip(kept, names, strict=True)]
@@ -139,9 +142,17 @@ def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
         except UnicodeDecodeError as error:
             if raw and error.reason == "unexpected end of data" and error.start:
                 return raw[: error.start].decode()  # a fixed width has cut the last letter in two
-            remedy = "; name the right one with --encoding" if job.input.suffix.lower() in (".shp", ".zip") else ""
+            remedy = tr("; name the right one with --encoding") if job.input.suffix.lower() in (".shp", ".zip") else ""
             raise InputError(
-                f"{job.name}, layer {layer.name}: the text of {name} is not {encoding}{remedy}", code="encoding"
+                tr(
+                    "{name}, layer {layer}: the text of {name2} is not {encoding}{remedy}",
+                    name=job.name,
+                    layer=layer.name,
+                    name2=name,
+                    encoding=encoding,
+                    remedy=remedy,
+                ),
+                code="encoding",
             ) from None
 
     def check(batch: pa.RecordBatch) -> pa.RecordBatch:
@@ -163,7 +174,10 @@ def recast(job: Job, layer: Layer, kind: Kind) -> Layer:
     """Every geometry as `kind`, which is its own or a collection of it, and with the layer's dimensions."""
     head = to_wkb(Shape(kind, layer.z, layer.m))[:5]
     if not layer.even:
-        job.notice("geometry-changed", f"layer {layer.name}: only some features have Z or M; the rest get zeros")
+        job.notice(
+            "geometry-changed",
+            tr("layer {layer}: only some features have Z or M; the rest get zeros", layer=layer.name),
+        )
 
     def one(wkb: bytes) -> bytes:
         shape = from_wkb(wkb).with_dimensions(layer.z, layer.m)
@@ -181,7 +195,7 @@ def without_empties(job: Job, layer: Layer) -> Layer:
 
     def kept(wkb: bytes | None) -> bytes | None:
         if wkb and len(wkb) <= _LONGEST_EMPTY and from_wkb(wkb).empty:
-            job.notice("geometry-changed", f"layer {layer.name}: empty geometries are written as none")
+            job.notice("geometry-changed", tr("layer {layer}: empty geometries are written as none", layer=layer.name))
             return None
         return wkb
 
@@ -211,7 +225,16 @@ def write(job: Job, layer: Layer, path: Path, driver: str, **options: Any) -> No
     def refusal(cause: str) -> Exception:
         if "sqlite3_" in cause:
             return failed_write()
-        return InputError(f"{job.name}: layer {layer.name} cannot be written as {driver}: {cause}", code="cannot-hold")
+        return InputError(
+            tr(
+                "{name}: layer {layer} cannot be written as {driver}: {cause}",
+                name=job.name,
+                layer=layer.name,
+                driver=driver,
+                cause=cause,
+            ),
+            code="cannot-hold",
+        )
 
     with _reporting(job, path.parent, refusal):
         write_arrow(pa.RecordBatchReader.from_batches(layer.schema, batches), path, layer.name, driver, **options)

@@ -30,7 +30,7 @@ from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import DEEPEST_NESTING, SINGLE, Kind, Shape
 from egsa87.formats.mover import Items, mark_name, marks_of
 from egsa87.model.status import FIRST_FAILURE
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 Json = dict[str, Any]
 _PART = {**SINGLE, Kind.Polygon: Kind.LineString}
@@ -54,10 +54,10 @@ class _Document:
                 self.members[name] = value
         if not self.collection:
             if self.members.get("type") not in ("Feature", *_KINDS):
-                raise InputError(f"{job.name} is not GeoJSON: it has no features", code="wrong-format")
+                raise InputError(tr("{name} is not GeoJSON: it has no features", name=job.name), code="wrong-format")
             self._survey(self._raw_features())
         elif "geometryType" in self.members or "spatialReference" in self.members:
-            raise InputError(f"{job.name} is ESRI JSON; export it as GeoJSON", code="wrong-format")
+            raise InputError(tr("{name} is ESRI JSON; export it as GeoJSON", name=job.name), code="wrong-format")
         self.evidence = Evidence(crs=self._crs(), usual_crs=WGS84)
         title = self.members.get("name")
         self.name = title if title and isinstance(title, str) else job.input.stem
@@ -77,9 +77,9 @@ class _Document:
     def _survey(self, features: Iterable[Any]) -> None:
         for number, feature in enumerate(features, 1):
             if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
-                raise damaged(self._job.name, f"item {number} is not a feature")
+                raise damaged(self._job.name, tr("item {number} is not a feature", number=number))
             if "geometry" not in feature and feature.get("type") != "Feature":
-                raise damaged(self._job.name, f"item {number} is not a feature")
+                raise damaged(self._job.name, tr("item {number} is not a feature", number=number))
             self.property_names.update(feature.get("properties") or ())
             for holder in (feature, feature.get("geometry")):
                 if isinstance(holder, dict) and holder.get("crs") and holder["crs"] not in self._inner_crs[:10]:
@@ -88,14 +88,14 @@ class _Document:
     def _crs(self) -> str | None:
         stated = {_stated_crs(crs) for crs in (self.members.get("crs"), *self._inner_crs) if crs}
         if len(stated) > 1:
-            raise InputError(f"{self._job.name}: its features name more than one CRS", code="many-crs")
+            raise InputError(tr("{name}: its features name more than one CRS", name=self._job.name), code="many-crs")
         return stated.pop() if stated else None
 
     def _shape(self, feature: Json, number: int) -> Shape | None:
         try:
             return None if feature.get("geometry") is None else _from_json(feature["geometry"])
         except (KeyError, TypeError, ValueError, OverflowError):
-            raise damaged(self._job.name, f"feature {number} has no valid geometry") from None
+            raise damaged(self._job.name, tr("feature {number} has no valid geometry", number=number)) from None
 
 
 def _stated_crs(crs: Any) -> str | None:
@@ -244,7 +244,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         records.add(document.name, shape, values | (feature.get("properties") or {}))
         others.update(feature.keys() - {"id", "geometry", "properties"})
     if others := others - {"type", "name", "crs", "bbox"}:
-        job.notice("left-out", f"only GeoJSON has a place for the members {listed(sorted(others))}")
+        job.notice("left-out", tr("only GeoJSON has a place for the members {names}", names=listed(sorted(others))))
     (layer,) = records.layers(document.evidence)
     return [replace(layer, id_column=id_column if id_column in layer.schema.names else None)]
 
@@ -254,7 +254,14 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     label = None
     if len(layers) > 1:
         label = columns.unused_name("layer", (name for layer in layers for name in layer.schema.names))
-        job.notice("layers-merged", f"GeoJSON holds one layer, so {len(layers)} are merged; `{label}` tells them apart")
+        job.notice(
+            "layers-merged",
+            tr(
+                "GeoJSON holds one layer, so {count} are merged; `{label}` tells them apart",
+                count=len(layers),
+                label=label,
+            ),
+        )
     name = job.output.stem if label else layers[0].name
     with _create(job.output) as file:
         file.write(_opening(_head(job, {"type": "FeatureCollection", "name": name}, crs)))
@@ -272,7 +279,12 @@ def _features(job: Job, layer: Layer, label: str | None) -> Iterator[Json]:
                 values[name] = json.loads(values[name])
         for name in reals:
             if values[name] is not None and not math.isfinite(values[name]):
-                job.notice("values-changed", f"layer {layer.name}: JSON has no NaN or infinity; {name} has null there")
+                job.notice(
+                    "values-changed",
+                    tr(
+                        "layer {layer}: JSON has no NaN or infinity; {name} has null there", layer=layer.name, name=name
+                    ),
+                )
                 values[name] = None
         feature: Json = {"type": "Feature"}
         if layer.id_column and not label and values[layer.id_column] is not None:

@@ -19,6 +19,7 @@ from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Items, Mover, Place
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.route import Statuses
+from egsa87.wording import tr
 
 
 class GeometryMover:
@@ -31,7 +32,7 @@ class GeometryMover:
     def __init__(self, job: Job, evidence: Evidence, where: str = "") -> None:
         longest = job.options.densify
         if longest is not None and not 0 < longest < math.inf:
-            raise OptionError(f"--densify takes a length in metres above 0, not {longest:g}")
+            raise OptionError(tr("--densify takes a length in metres above 0, not {longest:g}", longest=longest))
         self._job, self._evidence, self._where = job, evidence, where
         self._mover: Mover | None = None
         self._added = 0
@@ -87,8 +88,10 @@ class GeometryMover:
         if job.options.heights in ("ellipsoidal", "orthometric") and job.reads.kind == "layer" and (z == 0).any():
             job.notice(
                 "z-zero",
-                "Z = 0 is converted as a real height. If it only stands for no height, as it often does, "
-                "the new Z there means nothing: leave out --heights to keep it",
+                tr(
+                    "Z = 0 is converted as a real height. If it only stands for no height, as it often does, the new "
+                    "Z there means nothing: leave out --heights to keep it"
+                ),
             )
         result = mover.move(
             x, y, None if np.isnan(z).all() else z, items, np.repeat(np.asarray(owners, np.intp), counts)
@@ -137,7 +140,7 @@ class GeometryMover:
     def _placed(self, vertices: Floats) -> Mover:
         mover = self._job.place(_sampled(self._evidence, vertices, self._where))
         if (mover.placement.origin.crs or "").startswith(("COMPD_CS", "COMPOUNDCRS")):
-            self._job.notice("vertical-crs-dropped", "the output does not repeat the input's vertical CRS")
+            self._job.notice("vertical-crs-dropped", tr("the output does not repeat the input's vertical CRS"))
         return mover
 
     def _split(self, run: Shape) -> Shape:
@@ -147,7 +150,7 @@ class GeometryMover:
         if arcs and edges.in_degrees(run.vertices) != (self._job.target.form == "geographic"):
             self._job.notice(
                 "arcs-split",
-                "arcs are split into shorter arcs, to keep their shape within 1 mm between degrees and metres",
+                tr("arcs are split into shorter arcs, to keep their shape within 1 mm between degrees and metres"),
             )
             return run._replace(vertices=edges.shortened_arcs(run.vertices))
         return run
@@ -198,7 +201,9 @@ def _runs_of(shapes: Sequence[Shape | None]) -> tuple[Floats, list[int], list[in
 
 
 def _refusal(job: Job, place: str, error: InputError) -> InputError:
-    return InputError(f"{', '.join(filter(None, (job.name, place)))}: {error}", code=error.code)
+    return InputError(
+        tr("{names}: {error}", names=", ".join(filter(None, (job.name, place))), error=error), code=error.code
+    )
 
 
 def _keep_rings_closed(before: Floats, after: Floats, first: ArrayLike, last: ArrayLike) -> None:

@@ -19,6 +19,7 @@ from egsa87.formats.layers.markup import Element
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 _FEATURES = {"wpt": "waypoints", "rte": "routes", "trk": "tracks"}
 _VERTICES = {"rte": ("rtept", "route_points"), "trk": ("trkpt", "track_points")}
@@ -37,7 +38,9 @@ _ROOT = (
 
 def _batches(job: Job) -> Iterator[tuple[markup.Batch, list[Element]]]:
     if job.options.heights in ("ellipsoidal", "orthometric"):
-        job.notice("heights-assumed", "GPX elevations are taken as ellipsoidal; most receivers write them above sea")
+        job.notice(
+            "heights-assumed", tr("GPX elevations are taken as ellipsoidal; most receivers write them above sea")
+        )
     for batch in markup.read(job, job.input, lambda element: element.name in _FEATURES):
         elements = batch.elements
         markup.require_root(job, elements, "gpx")
@@ -51,7 +54,7 @@ def _position(job: Job, point: Element) -> Floats:
 
 def edit(job: Job, scratch: Path) -> bool:
     if job.options.densify:
-        raise OptionError("--densify would invent fixes in a GPX file; write another format")
+        raise OptionError(tr("--densify would invent fixes in a GPX file; write another format"))
     mover = GeometryMover(job, Evidence(crs=WGS84))
     count = 0
     with markup.create(job.output) as file:
@@ -123,7 +126,7 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     layers = [columns.renamed(job, layer, markup.element_name) for layer in layers if not layer.secondary] or layers
     layers = [columns.as_text_unless(job, layer, lambda f: columns.is_text(f) or _is_time(f)) for layer in layers]
     if len(layers) > 1:
-        job.notice("layers-merged", f"GPX has no layers, so {len(layers)} are merged")
+        job.notice("layers-merged", tr("GPX has no layers, so {count} are merged", count=len(layers)))
     with markup.create(job.output) as file:
         file.write(_ROOT)
         for tag in _OWN_ELEMENTS:
@@ -159,13 +162,21 @@ def _members(job: Job, layer: Layer, shape: Shape | None) -> list[Shape]:
     members = [member for member in shape.members() if not member.empty] if shape else []
     if any(member.kind is Kind.Polygon for member in members):
         raise InputError(
-            f"{job.name}: layer {layer.name} has polygons, and GPX holds only points and lines; write .kml",
+            tr(
+                "{name}: layer {layer} has polygons, and GPX holds only points and lines; write .kml",
+                name=job.name,
+                layer=layer.name,
+            ),
             code="cannot-hold",
         )
     if not members:
-        job.notice("left-out", f"layer {layer.name}: GPX has no place for its features that have no geometry")
+        job.notice(
+            "left-out", tr("layer {layer}: GPX has no place for its features that have no geometry", layer=layer.name)
+        )
     elif len(members) > 1 and any(member.kind is Kind.Point for member in members):
-        job.notice("geometry-changed", f"layer {layer.name}: each point of a feature is a waypoint of its own")
+        job.notice(
+            "geometry-changed", tr("layer {layer}: each point of a feature is a waypoint of its own", layer=layer.name)
+        )
     return members
 
 

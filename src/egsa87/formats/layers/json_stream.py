@@ -9,6 +9,7 @@ from egsa87.errors import InputError
 from egsa87.files.encodings import codec_named, marked_codec
 from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
+from egsa87.wording import tr
 
 LONGEST_VALUE = 2**28
 """Characters in one feature."""
@@ -40,7 +41,7 @@ class _Scanner:
 
     def members(self, streamed: str) -> Iterator[tuple[str, Any]]:
         for _ in self._entries("{}"):
-            name = self._value() if self._next() == '"' else self._fail("expected a name")
+            name = self._value() if self._next() == '"' else self._fail(tr("expected a name"))
             self._take(":")
             if name == streamed:
                 items = (self._value() for _ in self._entries("[]"))
@@ -50,7 +51,7 @@ class _Scanner:
             else:
                 yield name, self._value()
         if self._next():
-            self._fail("there is more after the end")
+            self._fail(tr("there is more after the end"))
 
     def _entries(self, brackets: str) -> Iterator[None]:
         """Stop before each entry of an array or object."""
@@ -74,18 +75,18 @@ class _Scanner:
                     self._at += at
                     self._fail(cause)
             except (RecursionError, ValueError):
-                self._fail("a value is nested too deep or has too many digits")
+                self._fail(tr("a value is nested too deep or has too many digits"))
             else:
                 if end < len(self._text) - 16 or not self._read_more():  # a number near the end may go on
                     if _SURROGATE.search(self._text, self._at, end) and not _encodable(value):
-                        self._fail("half of a surrogate pair is not text")
+                        self._fail(tr("half of a surrogate pair is not text"))
                     self._at = end
                     return value
 
     def _take(self, allowed: str) -> str:
         mark = self._next()
         if not mark or mark not in allowed:
-            self._fail(f"expected {' or '.join(allowed)}" if mark else "it ends early")
+            self._fail(tr("expected {names}", names=" or ".join(allowed)) if mark else tr("it ends early"))
         self._at += 1
         return mark
 
@@ -99,12 +100,24 @@ class _Scanner:
     def _read_more(self) -> bool:
         waiting = len(self._text) - self._at
         if waiting > LONGEST_VALUE:
-            raise InputError(f"{self._job.name}: one feature is over {LONGEST_VALUE >> 20} MB", code="too-large")
+            raise InputError(
+                tr(
+                    "{name}: one feature is over {longest_value} MB",
+                    name=self._job.name,
+                    longest_value=LONGEST_VALUE >> 20,
+                ),
+                code="too-large",
+            )
         try:
             more = self._file.read(max(_CHUNK, waiting))
         except UnicodeError:
-            cause = f"its text is not {self._job.options.encoding or 'UTF-8'}; name the encoding with --encoding"
-            raise InputError(f"{self._job.name}: {cause}, such as cp1253", code="encoding") from None
+            cause = tr(
+                "its text is not {encoding}; name the encoding with --encoding",
+                encoding=self._job.options.encoding or "UTF-8",
+            )
+            raise InputError(
+                tr("{name}: {cause}, such as cp1253", name=self._job.name, cause=cause), code="encoding"
+            ) from None
         if more:
             self._lines_before += self._text.count("\n", 0, self._at)
             self._text, self._at = self._text[self._at :] + more, 0
@@ -113,4 +126,4 @@ class _Scanner:
 
     def _fail(self, cause: str) -> NoReturn:
         line = self._lines_before + self._text.count("\n", 0, self._at) + 1
-        raise damaged(self._job.name, f"line {line}: {cause}")
+        raise damaged(self._job.name, tr("line {line}: {cause}", line=line, cause=cause))

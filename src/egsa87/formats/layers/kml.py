@@ -24,7 +24,7 @@ from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import MULTIPLE, Kind, Shape
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.datums import HTRS07
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _MAIN = PurePosixPath("doc.kml")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "Track", "MultiTrack", "Model")
@@ -59,7 +59,7 @@ def _unpacked(job: Job, scratch: Path) -> tuple[archive.Members, list[PurePosixP
     members = archive.unpack(job.input, job.name, scratch) if job.input.suffix.lower() == ".kmz" else {_MAIN: job.input}
     documents = [name for name in members if name.suffix.lower() == ".kml"]
     if not documents:
-        raise InputError(f"{job.name} holds no KML document", code="wrong-format")
+        raise InputError(tr("{name} holds no KML document", name=job.name), code="wrong-format")
     return members, documents
 
 
@@ -88,7 +88,9 @@ def _holds_positions(element: Element) -> bool:
 
 def _warn_of_heights(job: Job) -> None:
     if job.options.heights in ("ellipsoidal", "orthometric"):
-        job.notice("heights-assumed", "KML altitudes are taken as ellipsoidal; Google Earth's are above sea or ground")
+        job.notice(
+            "heights-assumed", tr("KML altitudes are taken as ellipsoidal; Google Earth's are above sea or ground")
+        )
 
 
 def edit(job: Job, scratch: Path) -> bool:
@@ -111,7 +113,7 @@ def edit(job: Job, scratch: Path) -> bool:
     else:
         shutil.move(members.pop(documents[0]), job.output)
         if members:
-            job.notice("left-out", f"only KMZ has a place for {listed(map(str, members))}")
+            job.notice("left-out", tr("only KMZ has a place for {names}", names=listed(map(str, members))))
     describe(job, [(job.input.stem, count)])
     return True
 
@@ -128,7 +130,7 @@ def _move(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
         else:
             element.text = markup.spelled(run, "," if element.name == "coordinates" else " ")
     if job.source and job.source.datum is not HTRS07 and any(e.name in ("LookAt", "GroundOverlay") for e in elements):
-        job.notice("not-moved", "KML views and overlays are copied as they are, not moved")
+        job.notice("not-moved", tr("KML views and overlays are copied as they are, not moved"))
 
 
 def read(job: Job, scratch: Path) -> list[Layer]:
@@ -158,7 +160,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
             shape = next((_shape(job, child) for child in element.children if child.name in _GEOMETRIES), None)
             records.add(folder if apart else job.input.stem, shape, values)
     if lost:
-        job.notice("left-out", f"only a copy in KML keeps its {', '.join(sorted(lost))}")
+        job.notice("left-out", tr("only a copy in KML keeps its {names}", names=", ".join(sorted(lost))))
     return records.layers(Evidence(crs=WGS84))
 
 
@@ -203,7 +205,9 @@ def _shape(job: Job, element: Element) -> Shape:
     if element.name not in ("Point", "Model"):
         return shapes.run(Kind.LineString, vertices)
     if len(vertices) > 1:
-        raise damaged(job.name, f"line {element.line}: a point has {len(vertices)} positions")
+        raise damaged(
+            job.name, tr("line {line}: a point has {count} positions", line=element.line, count=len(vertices))
+        )
     return shapes.run(Kind.Point, vertices)
 
 
@@ -280,7 +284,7 @@ def _placemarks(job: Job, layer: Layer, schema: str) -> Iterator[str]:
         if data:
             yield f'<ExtendedData><SchemaData schemaUrl="#{schema}">{data}</SchemaData></ExtendedData>'
         if shape and shape.empty:
-            job.notice("geometry-changed", f"layer {layer.name}: empty geometries are written as none")
+            job.notice("geometry-changed", tr("layer {layer}: empty geometries are written as none", layer=layer.name))
         elif shape:
             yield _geometry(shape)
         yield "</Placemark>\n"

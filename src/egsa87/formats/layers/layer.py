@@ -2,12 +2,13 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from egsa87.errors import InputError
 from egsa87.files.scratch import new_folder
@@ -16,7 +17,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
 from egsa87.formats.mover import Items, Place
 from egsa87.formats.rejects import BadRow
-from egsa87.wording import counted
+from egsa87.wording import tr, trn
 
 BATCH = 4096
 """Features in memory at a time."""
@@ -53,6 +54,8 @@ class Layer:
     """Where a feature is in the file, from its index, if the file does not just number them."""
     unreadable: Sequence[BadRow] = ()
     """Rows that gave no feature, in order."""
+    extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """As in `Items`, for all the features."""
 
     # Once it is moved.
     crs: str | None = None
@@ -79,7 +82,8 @@ class Layer:
             return bisect_right(self.unreadable, line, key=lambda row: row.line) if index else 0
 
         unreadable = self.unreadable[before(first) : before(first + size)] if self.unreadable else ()
-        return Items(size, lambda index: self.place(first + index), None, unreadable)
+        extras = {key: values[first : first + size] for key, values in self.extras.items()}
+        return Items(size, lambda index: self.place(first + index), None, unreadable, extras)
 
     def features(self) -> Iterator[tuple[Shape | None, dict[str, Any]]]:
         for batch in self.batches():
@@ -121,14 +125,19 @@ def stored(layer: Layer, scratch: Path) -> Layer:
 
 def refuse_many_layers(job: Job, count: int) -> None:
     if count > MOST_LAYERS:
-        raise InputError(f"{job.name}: it has more than {MOST_LAYERS:,} layers", code="too-large")
+        raise InputError(
+            tr("{name}: it has more than {most_layers:,} layers", name=job.name, most_layers=MOST_LAYERS),
+            code="too-large",
+        )
 
 
 def describe(job: Job, features: Iterable[tuple[str, int]]) -> None:
     """Put in the summary what was read, from each layer's name and number of features."""
     counts = list(features)
-    layers = f" in {len(counts):,} layers" if len(counts) > 1 else ""
-    job.summary.read = f"{job.reads.title}, {counted(sum(count for _, count in counts), 'feature')}{layers}"
+    read = trn("{count:,} feature", "{count:,} features", sum(count for _, count in counts))
+    if len(counts) > 1:
+        read = tr("{features} in {count:,} layers", features=read, count=len(counts))
+    job.summary.read = f"{job.reads.title}, " + read
     job.summary.details["layers"] = [{"name": name, "features": count} for name, count in counts]
 
 

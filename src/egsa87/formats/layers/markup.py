@@ -16,6 +16,7 @@ from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.mover import Items, mark_name, marks_of
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
+from egsa87.wording import tr
 
 DEEPEST_NESTING = 100
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -139,10 +140,20 @@ class _Reader:
         except InputError:
             raise
         except expat.ExpatError as error:
-            hint = ". If its text is not UTF-8, give --encoding" if "invalid token" in str(error) else ""
-            raise damaged(self._job.name, f"line {error.lineno}: {expat.ErrorString(error.code)}{hint}") from None
+            hint = tr(". If its text is not UTF-8, give --encoding") if "invalid token" in str(error) else ""
+            raise damaged(
+                self._job.name,
+                tr(
+                    "line {lineno}: {errorstring}{hint}",
+                    lineno=error.lineno,
+                    errorstring=expat.ErrorString(error.code),
+                    hint=hint,
+                ),
+            ) from None
         except (LookupError, ValueError) as error:
-            raise InputError(f"{self._job.name}: its encoding cannot be read: {error}", code="encoding") from None
+            raise InputError(
+                tr("{name}: its encoding cannot be read: {error}", name=self._job.name, error=error), code="encoding"
+            ) from None
         ready = self._ready if chunk else len(self._pieces)
         batch, self._pieces, self._ready = Batch(self._pieces[:ready]), self._pieces[ready:], 0
         return batch
@@ -150,7 +161,14 @@ class _Reader:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._close_text()
         if len(self._open) >= DEEPEST_NESTING:
-            raise InputError(f"{self._job.name}: its elements nest over {DEEPEST_NESTING} deep", code="too-large")
+            raise InputError(
+                tr(
+                    "{name}: its elements nest over {deepest_nesting} deep",
+                    name=self._job.name,
+                    deepest_nesting=DEEPEST_NESTING,
+                ),
+                code="too-large",
+            )
         parent = self._open[-1] if self._open else None
         element = Element(tag, tag.rpartition(":")[2], attributes, parent, self.parser.CurrentLineNumber)
         if self._held and parent:
@@ -185,7 +203,10 @@ class _Reader:
     def _doctype(self, name: str, system: str | None, public: str | None, internal: bool) -> None:
         if system or internal:
             raise InputError(
-                f"{self._job.name}: it has a DOCTYPE, whose entities could bring in other files; remove that line",
+                tr(
+                    "{name}: it has a DOCTYPE, whose entities could bring in other files; remove that line",
+                    name=self._job.name,
+                ),
                 code="points-elsewhere",
             )
 
@@ -193,7 +214,10 @@ class _Reader:
 def require_root(job: Job, elements: list[Element], name: str) -> None:
     """Refuse a document whose root, if it is among `elements`, is not `name`."""
     if elements and elements[0].parent is None and elements[0].name.lower() != name:
-        raise InputError(f"{job.name} is not {name.upper()}: it starts with <{elements[0].tag}>", code="wrong-format")
+        raise InputError(
+            tr("{name} is not {name2}: it starts with <{tag}>", name=job.name, name2=name.upper(), tag=elements[0].tag),
+            code="wrong-format",
+        )
 
 
 def vertices(job: Job, element: Element, positions: Iterable[list[str]]) -> Floats:
@@ -203,7 +227,7 @@ def vertices(job: Job, element: Element, positions: Iterable[list[str]]) -> Floa
         try:
             x, y, z = map(float, words if len(words) != 2 else (*words, "nan"))
         except ValueError:
-            cause = f"line {element.line}: {' '.join(words)[:60]!r} is not a position"
+            cause = tr("line {line}: {names!r} is not a position", line=element.line, names=" ".join(words)[:60])
             raise damaged(job.name, cause) from None
         rows.append((x, y, z))
     return np.array(rows).reshape(-1, 3)
@@ -236,7 +260,7 @@ def spelled(vertices: Floats, within: str, between: str = " ") -> str:
 def escaped(job: Job, text: str) -> str:
     """A user's text as the content of an element."""
     if _FORBIDDEN.search(text):
-        job.notice("text-changed", "XML cannot hold control characters; each is written as \ufffd")
+        job.notice("text-changed", tr("XML cannot hold control characters; each is written as �"))
     return _FORBIDDEN.sub("\ufffd", text).translate(_IN_TEXT)
 
 

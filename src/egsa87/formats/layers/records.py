@@ -16,7 +16,7 @@ from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import BATCH, DATETIME, GEOMETRY, Layer, refuse_many_layers
 from egsa87.formats.layers.shapes import Shape, to_wkb
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 MOST_COLUMNS = 1990
 """Just under what a GeoPackage can hold."""
@@ -56,7 +56,14 @@ class Records:
             if value is not None:
                 kinds.add(_kind(value))
         if len(table.kinds) > MOST_COLUMNS:
-            raise InputError(f"{self._job.name}: it has more than {MOST_COLUMNS:,} attributes", code="too-large")
+            raise InputError(
+                tr(
+                    "{name}: it has more than {most_columns:,} attributes",
+                    name=self._job.name,
+                    most_columns=MOST_COLUMNS,
+                ),
+                code="too-large",
+            )
         table.pending.append((shape and to_wkb(shape), values))
         self._pending += 1
         if self._pending == BATCH:
@@ -79,7 +86,10 @@ class Records:
                 mixed.append(column)
             fields.append(pa.field(column, found or pa.string(), metadata=DATETIME if kinds == {"datetime"} else None))
         if mixed:
-            self._job.notice("types-changed", f"layer {name}: no one type fits {listed(mixed)}, written as text")
+            self._job.notice(
+                "types-changed",
+                tr("layer {name}: no one type fits {names}, written as text", name=name, names=listed(mixed)),
+            )
         schema = pa.schema([*fields, pa.field(GEOMETRY, pa.binary())])
 
         def batches() -> Iterator[pa.RecordBatch]:

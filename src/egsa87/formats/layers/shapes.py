@@ -10,6 +10,7 @@ import numpy as np
 
 from egsa87.errors import InputError
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 DEEPEST_NESTING = 32
 
@@ -119,7 +120,7 @@ def from_wkb(wkb: bytes) -> Shape:
     try:
         return _parse(wkb, 0, 0)[0]
     except (struct.error, ValueError, KeyError, IndexError):
-        raise InputError("its geometry is damaged, or of an unknown type", code="corrupt") from None
+        raise InputError(tr("its geometry is damaged, or of an unknown type"), code="corrupt") from None
 
 
 def type_of(wkb: bytes) -> tuple[Kind, bool, bool]:

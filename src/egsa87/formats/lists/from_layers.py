@@ -20,7 +20,7 @@ from egsa87.formats.lists.layout import unique_names
 from egsa87.formats.lists.writing.columns import Column, Precision, axis_names, usual_order
 from egsa87.formats.lists.writing.sinks import Sheet, open_sink
 from egsa87.formats.mover import STATUS_NAMES
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _NUMBER = "egsa87:number"
 
@@ -32,19 +32,26 @@ def as_points(job: Job, layers: list[Layer], scratch: Path) -> list[Layer]:
     points = [layer for layer in layers if layer.count and layer.kinds & {Kind.Point, Kind.MultiPoint}]
     if not points:
         raise InputError(
-            f"{job.name} has no points, and a list holds nothing else: give -o a file such as .gpkg, .shp or .geojson",
+            tr(
+                "{name} has no points, and a list holds nothing else: give -o a file such as .gpkg, .shp or .geojson",
+                name=job.name,
+            ),
             code="cannot-hold",
         )
     names = {layer.name for layer in points}
     if others := [layer.name for layer in layers if layer.name not in names and layer.count]:
-        job.notice("left-out", f"a list holds only points, so these layers are left out: {listed(others)}")
+        job.notice(
+            "left-out", tr("a list holds only points, so these layers are left out: {names}", names=listed(others))
+        )
     return [_one_point_each(job, layer) for layer in points]
 
 
 def _one_point_each(job: Job, layer: Layer) -> Layer:
     """Every point gets a Z, if only NaN, so that a geocentric target has a place for its own."""
     if layer.m:
-        job.notice("m-dropped", f"layer {layer.name}: a list cannot hold M values, so they are left out")
+        job.notice(
+            "m-dropped", tr("layer {layer}: a list cannot hold M values, so they are left out", layer=layer.name)
+        )
     schema = layer.schema.insert(0, pa.field(_NUMBER, pa.int64()))
     features: list[int] = []
 
@@ -58,10 +65,14 @@ def _one_point_each(job: Job, layer: Layer) -> Layer:
                 runs = [run for run in shape.runs() if len(run.vertices)] if shape else []
                 if not runs or any(run.kind is not Kind.Point for run in runs):
                     job.summary.skipped += 1
-                    job.notice("left-out", f"layer {layer.name}: features that are not points are left out")
+                    job.notice(
+                        "left-out", tr("layer {layer}: features that are not points are left out", layer=layer.name)
+                    )
                     continue
                 if len(runs) > 1:
-                    job.notice("geometry-changed", f"layer {layer.name}: each point of a multipoint gets a row")
+                    job.notice(
+                        "geometry-changed", tr("layer {layer}: each point of a multipoint gets a row", layer=layer.name)
+                    )
                 rows += [row] * len(runs)
                 vertices += [[*run.vertices[0, : 2 + run.z].tolist(), math.nan][:3] for run in runs]
             if rows:

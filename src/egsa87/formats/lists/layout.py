@@ -11,6 +11,7 @@ from egsa87.formats.lists.tables.sources import Source
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 NO_VALUE = ("", "-", "--", "NA", "N/A", "NULL", "null")
 """Ways of writing that a row has no height."""
@@ -48,12 +49,15 @@ class Field:
             return float("nan")
         if not all(map(row.cell, self.columns)):
             raise InputError(
-                f"no {self.name}" if not text else f"the {self.name} {text!r} lacks a part", code="missing"
+                tr("no {name}", name=self.name)
+                if not text
+                else tr("the {name} {text!r} lacks a part", name=self.name, text=text),
+                code="missing",
             )
         try:
             return self._value(text)
         except InputError as error:
-            raise InputError(f"{self.name} {error}", code=error.code) from None
+            raise InputError(tr("{name} {error}", name=self.name, error=error), code=error.code) from None
 
     def _value(self, text: str) -> float:
         if self.axis is None:
@@ -61,8 +65,11 @@ class Field:
         bare = bare_angle(text) if len(self.columns) == 1 else None
         if bare and self.sexagesimal:
             raise InputError(
-                f"{text!r} breaks the list's form, which has degrees and minutes. Say what such numbers are with "
-                "--angles degrees or --angles dd.mmss",
+                tr(
+                    "{text!r} breaks the list's form, which has degrees and minutes. Say what such numbers are with "
+                    "--angles degrees or --angles dd.mmss",
+                    text=text,
+                ),
                 code="angle-form",
             )
         if bare and self.packed:
@@ -71,7 +78,9 @@ class Field:
             return self.numbers.parse(text)
         degrees, axis = parse_angle(text) if not self.packed or has_minutes(text) else (parse_packed(text), None)
         if axis not in (None, self.axis):
-            raise InputError(f"{text!r} has the hemisphere letter of a {axis}", code="hemisphere")
+            raise InputError(
+                tr("{text!r} has the hemisphere letter of a {axis}", text=text, axis=axis), code="hemisphere"
+            )
         return degrees
 
 

@@ -14,6 +14,7 @@ from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import MARKS, NumberForm, is_number, read_number
 from egsa87.formats.lists.tables.sources import Source, is_comment
 from egsa87.formats.options import Options
+from egsa87.wording import tr
 
 _DEFAULTS = Options()
 
@@ -40,7 +41,7 @@ def read_table(path: Path, options: Options = _DEFAULTS, *, name: str | None = N
         every = (row for block in blocks for row in block.rows())
         rows = [row for row in every if any(map(str.isalnum, row.text)) and not is_comment(row)]
     if not rows:
-        raise InputError(f"{source.name} is empty", code="empty")
+        raise InputError(tr("{source} is empty", source=source.name), code="empty")
     header, rows = _table_header(source, rows)
     width = max([len(header), *(row.width for row in rows)])
     return Table(

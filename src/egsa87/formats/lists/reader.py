@@ -32,6 +32,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, parameters
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _SYSTEM_HEADER = re.compile(
     fold("(cs|crs|srs|epsg|projection|datum|coord[a-z.]* ?sys[a-z]*|utm zone|προβολή|σύστημα( αναφοράς| συντ.*)?)")
@@ -43,14 +44,25 @@ _MOST_CODES = 20
 def open_source(path: Path, options: Options, name: str, systems: Sequence[System | None] = ()) -> Source:
     """`systems` are those that the coordinates are said to be in."""
     if not path.is_file():
-        raise InputError(f"{name} {'is a folder' if path.is_dir() else 'does not exist'}", code="no-file")
+        raise InputError(
+            tr("{name} {value}", name=name, value="is a folder" if path.is_dir() else "does not exist"), code="no-file"
+        )
     if (format := format_of(path)).kind != "list":
-        raise InputError(f"{name} is a {format.kind}, and a list is needed here", code="unsupported-format")
+        raise InputError(
+            tr("{name} is a {kind}, and a list is needed here", name=name, kind=format.kind), code="unsupported-format"
+        )
     source: Source = format.own_code.open_table(path, name, options, list(filter(None, systems)))
     if not source.sample:
-        raise InputError(f"{name} is empty", code="empty")
+        raise InputError(tr("{name} is empty", name=name), code="empty")
     if max(len(row.cells) for row in source.sample) > MOST_COLUMNS:
-        raise InputError(f"{name} has over {MOST_COLUMNS:,} columns; a list has one point a row", code="too-large")
+        raise InputError(
+            tr(
+                "{name} has over {most_columns:,} columns; a list has one point a row",
+                name=name,
+                most_columns=MOST_COLUMNS,
+            ),
+            code="too-large",
+        )
     return source
 
 

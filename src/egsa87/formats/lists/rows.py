@@ -19,6 +19,7 @@ from egsa87.formats.lists.tables.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 POINT, OTHER, HEADER, DROPPED, BAD = range(5)
 """What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
@@ -139,7 +140,7 @@ def _usual_values(block: Block, field: Field) -> tuple[Floats, NDArray[np.bool_]
 
 def _cause(row: Row, error: InputError) -> Message:
     if row.width < 2 and _has_coordinates(row):
-        return Message("separator", "this row has another separator than the rest of the list")
+        return Message("separator", tr("this row has another separator than the rest of the list"))
     return Message(error.code, str(error))
 
 
@@ -163,7 +164,7 @@ def _refuse_shifted(parsed: Parsed, position: Position) -> None:
     indexes = indexes[np.array([any(fits(row, shift) for shift in (1, 2, 3, -1, -2)) for row in rows], bool)]
     lines = set(parsed.block.lines[indexes].tolist())
     parsed.bad = [row for row in parsed.bad if row.line not in lines]
-    text = (
+    text = tr(
         "this row has more or fewer words before its coordinates than the others. Put a name that holds a space in "
         "quotes, or separate the columns with tabs"
     )
@@ -176,7 +177,9 @@ def _refuse_late_heights(parsed: Parsed, layout: Layout) -> None:
         if parsed.block.cells.to_series(column).null_count() < len(parsed.kinds):
             number = r"^-?[0-9]+([.,][0-9]+)?([\s,;|]|$)" if column in layout.spare else r"^-?[0-9]+[.,][0-9]+(\s|$)"
             found = parsed.block.clean(column).str.contains(number).to_numpy() & (parsed.kinds == POINT)
-            text = f"column {column + 1} holds a number, but the rows above have no height; see --columns"
+            text = tr(
+                "column {column} holds a number, but the rows above have no height; see --columns", column=column + 1
+            )
             parsed.refuse(np.flatnonzero(found), [Message("late-height", text)] * int(found.sum()))
 
 
@@ -199,13 +202,16 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
         if after is not None:
             odd |= block.clean(after).str.contains(r"^-?[0-9.]+(,|$)").to_numpy()
         split = indexes[odd & block.clean(last + 1).str.contains(r"^[0-9]+(,|$)").to_numpy()]
-        text = f"the {field.name} seems to have a decimal comma, which is also the separator; if not, give --decimal ."
+        text = tr(
+            "the {field} seems to have a decimal comma, which is also the separator; if not, give --decimal .",
+            field=field.name,
+        )
         parsed.refuse(split, [Message("comma-twice", text)] * len(split))
 
 
 def commented_notice(lines: list[int]) -> list[Message]:
-    text = "is a comment that holds coordinates; comments are not read as points, and are not converted"
-    return [Message("commented-points", f"line {line} {text}") for line in lines[:1]]
+    text = tr("is a comment that holds coordinates; comments are not read as points, and are not converted")
+    return [Message("commented-points", tr("line {line} {text}", line=line, text=text)) for line in lines[:1]]
 
 
 def other_columns(block: Block, layout: Layout, separator: str | None) -> dict[int, pl.Series]:

@@ -26,6 +26,7 @@ from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.relabel import relabel
 from egsa87.formats.raster.rewrite import is_indexed, rewrite
 from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
+from egsa87.wording import tr
 
 
 def survey(job: Job, scratch: Path) -> list[Evidence]:
@@ -46,14 +47,20 @@ def _evidence(job: Job, source: Source, transform: Affine) -> Evidence:
 
 def edit(job: Job, scratch: Path) -> bool:
     if job.options.resampling not in (None, *resample.METHODS):
-        raise OptionError(f"resampling must be one of {', '.join(resample.METHODS)}, not {job.options.resampling!r}")
+        raise OptionError(
+            tr(
+                "resampling must be one of {names}, not {resampling!r}",
+                names=", ".join(resample.METHODS),
+                resampling=job.options.resampling,
+            )
+        )
     with open_source(job.input, job.name) as source:
         dataset = source.dataset
         old = _transform(job, source)
         centre = old @ (dataset.width / 2, dataset.height / 2)
         mover = job.place(_evidence(job, source, old))
         if "geocentric" in (mover.source.form, job.target.form):
-            raise OptionError("a raster cannot be in geocentric X Y Z")
+            raise OptionError(tr("a raster cannot be in geocentric X Y Z"))
         relief = elevation.relief(job, source) if not mover.keeps_heights else None
         mapping = Mapping.measure(mover, old, dataset.width, dataset.height, relief.typical if relief else 0.0)
         pixels = _plan(job, source, mover, mapping)
@@ -70,8 +77,12 @@ def edit(job: Job, scratch: Path) -> bool:
         if pixels.not_heights:
             job.notice(
                 "dem-no-data",
-                f"{job.name}: cells such as {min(pixels.not_heights):g} cannot be heights, and are kept as they are, "
-                "although the file does not declare them as nodata",
+                tr(
+                    "{name}: cells such as {not_heights:g} cannot be heights, and are kept as they are, although the "
+                    "file does not declare them as nodata",
+                    name=job.name,
+                    not_heights=min(pixels.not_heights),
+                ),
             )
         _write_side_files(job, source, crs, pixels.transform, copied=copied)
         x, y = np.array(centre)[:, None]
@@ -86,21 +97,37 @@ def _transform(job: Job, source: Source) -> Affine:
     transform = world if dataset.transform.is_identity else dataset.transform
     if transform is None and (dataset.gcps[0] or dataset.rpcs):
         raise InputError(
-            f"{job.name} is placed by control points or RPCs alone; rectify it first, in its own CRS",
+            tr("{name} is placed by control points or RPCs alone; rectify it first, in its own CRS", name=job.name),
             code="not-georeferenced",
         )
     if transform is None:
-        raise InputError(f"{job.name} has no georeferencing, and no world file beside it", code="not-georeferenced")
+        raise InputError(
+            tr("{name} has no georeferencing, and no world file beside it", name=job.name), code="not-georeferenced"
+        )
     if not all(map(math.isfinite, transform[:6])) or transform.is_degenerate:
-        raise InputError(f"{job.name}: its georeferencing gives the pixels no size", code="not-georeferenced")
+        raise InputError(
+            tr("{name}: its georeferencing gives the pixels no size", name=job.name), code="not-georeferenced"
+        )
     if world_file and dataset.transform.is_identity and side_files.seems_cut(world_file):
-        job.notice("world-file-cut", f"{job.name}: {world_file.name} seems to be cut in its last number; check it")
+        job.notice(
+            "world-file-cut",
+            tr(
+                "{name}: {world_file} seems to be cut in its last number; check it",
+                name=job.name,
+                world_file=world_file.name,
+            ),
+        )
     if world and world_file:
         corners = [(column, row) for column in (0, dataset.width) for row in (0, dataset.height)]
         if (apart := max(math.dist((~transform @ world) @ corner, corner) for corner in corners)) > TOLERANCE:
             job.notice(
                 "world-file-ignored",
-                f"{job.name}: its own georeferencing is used, and {world_file.name} is {apart:,.1f} pixels from it",
+                tr(
+                    "{name}: its own georeferencing is used, and {world_file} is {apart:,.1f} pixels from it",
+                    name=job.name,
+                    world_file=world_file.name,
+                    apart=apart,
+                ),
             )
     return transform
 
@@ -116,25 +143,44 @@ def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
             ignored = max(abs(fit.transform.b) * dataset.height, abs(fit.transform.d) * dataset.width)
             job.notice(
                 "rotation-terms",
-                f"{job.name}: the georeferencing has rotation terms, and a program that ignores them will be up to "
-                f"{ignored / math.sqrt(abs(fit.transform.determinant)):,.1f} pixels off; "
-                "--resampling gives a north-up raster",
+                tr(
+                    "{name}: the georeferencing has rotation terms, and a program that ignores them will be up to "
+                    "{ignored:,.1f} pixels off; --resampling gives a north-up raster",
+                    name=job.name,
+                    ignored=ignored / math.sqrt(abs(fit.transform.determinant)),
+                ),
             )
         return Pixels(source, mapping, fit.transform, dataset.width, dataset.height, None, new_heights)
 
     method = job.options.resampling or ("nearest" if is_indexed(dataset) else "bilinear")
     if is_indexed(dataset) and method != "nearest":
-        raise InputError(f"{job.name} has a palette, whose colours only nearest can resample", code="resampling")
+        raise InputError(
+            tr("{name} has a palette, whose colours only nearest can resample", name=job.name), code="resampling"
+        )
     transform, width, height = mapping.upright_grid(square=job.target.form == "plane")
     if width * height * dataset.count > MAX_VALUES:
-        raise InputError(f"{job.name} would become {width:,} × {height:,} pixels, over the limit", code="too-large")
+        raise InputError(
+            tr(
+                "{name} would become {width:,} × {height:,} pixels, over the limit",
+                name=job.name,
+                width=width,
+                height=height,
+            ),
+            code="too-large",
+        )
     job.summary.read = f"{size}, resampled ({method}) to {width:,} × {height:,}"
     if job.options.resampling is None:
-        advice = "which places each pixel to half a pixel" if method == "nearest" else "use nearest for classes"
+        advice = tr("which places each pixel to half a pixel") if method == "nearest" else tr("use nearest for classes")
         job.notice(
             "resampled",
-            f"{job.name}: new georeferencing alone would be {mapping.closest.misfit:,.2f} pixels off, "
-            f"so the pixels are resampled with --resampling {method} ({advice})",
+            tr(
+                "{name}: new georeferencing alone would be {misfit:,.2f} pixels off, so the pixels are resampled "
+                "with --resampling {method} ({advice})",
+                name=job.name,
+                misfit=mapping.closest.misfit,
+                method=method,
+                advice=advice,
+            ),
         )
     return Pixels(source, mapping, transform, width, height, method, new_heights)
 
@@ -147,7 +193,9 @@ def _writing(job: Job) -> Iterator[None]:
         cause = str(error.__cause__ or error).replace(str(job.output.absolute()), job.output.name)
         if re.search("(?i)write error|too large|no space|writing|seek", cause):
             raise failed_write(cause) from None
-        raise InputError(f"{job.output.name} cannot be written: {cause}", code="cannot-write") from None
+        raise InputError(
+            tr("{output} cannot be written: {cause}", output=job.output.name, cause=cause), code="cannot-write"
+        ) from None
 
 
 def _write_side_files(job: Job, source: Source, crs: str, transform: Affine, *, copied: bool) -> None:

@@ -11,6 +11,7 @@ from egsa87.formats.mover import Mover, could_be_heights
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.source import Source
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
+from egsa87.wording import tr
 
 _METRES = (None, "", "m", "metre", "meter", "metres", "meters")
 _SAMPLE_SIDE = 1024
@@ -29,8 +30,11 @@ def relief(job: Job, source: Source) -> Relief:
     plain = (dataset.scales[0], dataset.offsets[0]) == (1, 0) and (dataset.units[0] or "").lower() in _METRES
     if dataset.count != 1 or not dataset.dtypes[0].startswith("float") or not plain:
         raise InputError(
-            f"{job.name}: --heights needs a DEM with one band of floating-point metres, unscaled; "
-            "without --heights the values are kept",
+            tr(
+                "{name}: --heights needs a DEM with one band of floating-point metres, unscaled; without --heights "
+                "the values are kept",
+                name=job.name,
+            ),
             code="not-a-dem",
         )
     with source.reading():
@@ -55,7 +59,14 @@ def report_placing(job: Job, mover: Mover, mapping: Mapping, centre: tuple[float
     if metres.max() >= _NOTICED_METRES:
         job.notice(
             "dem-placed",
-            f"{job.name}: it is placed for its median height, {dem.typical:,.0f} m, which leaves its lowest or highest "
-            f"cells about {metres[1:3].max():.3f} m ({pixels[1:3].max():.1f} pixels) from where a cloud would land. "
-            f"An orthophoto is placed for 0 m, and so lies {metres[3]:.3f} m from this DEM",
+            tr(
+                "{name}: it is placed for its median height, {typical:,.0f} m, which leaves its lowest or highest "
+                "cells about {max:.3f} m ({max2:.1f} pixels) from where a cloud would land. An orthophoto is placed "
+                "for 0 m, and so lies {metres:.3f} m from this DEM",
+                name=job.name,
+                typical=dem.typical,
+                max=metres[1:3].max(),
+                max2=pixels[1:3].max(),
+                metres=metres[3],
+            ),
         )

@@ -13,6 +13,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.raster.geokeys import one_pixel_tiff
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000
 from egsa87.formats.raster.source import Source
+from egsa87.wording import tr
 
 _GEOJP2 = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")
 _WORLD_FILE_BOX = bytes.fromhex("96a9f1f1dc98402da7aed68e34451809")
@@ -31,7 +32,10 @@ def relabel(job: Job, source: Source, crs: str, transform: Affine) -> None:
         with rasterio.open(job.output.absolute(), "r+", driver=GEOTIFF.driver) as output:
             output.crs, output.transform = crs, transform
         if source.dataset.tags(ns="IMAGE_STRUCTURE").get("LAYOUT") == "COG":
-            job.notice("not-cog", f"{job.name}: the output keeps its tiles and overviews, but is not laid out as a COG")
+            job.notice(
+                "not-cog",
+                tr("{name}: the output keeps its tiles and overviews, but is not laid out as a COG", name=job.name),
+            )
     for ending, file in ((".msk", source.side.mask), (".ovr", source.side.overviews)):
         if file:
             shutil.copyfile(file, job.output.with_name(job.output.name + ending))
@@ -56,7 +60,9 @@ def _copy_jp2(source: Source, path: Path, crs: str, transform: Affine) -> None:
             length, kind, long_length = struct.unpack_from(">I4sQ", head)
             length = {0: size - start, 1: long_length}.get(length, length)
             if not 8 <= length <= size - start:
-                raise InputError(f"{source.name} is cut or damaged: its JP2 boxes do not add up", code="corrupt")
+                raise InputError(
+                    tr("{source} is cut or damaged: its JP2 boxes do not add up", source=source.name), code="corrupt"
+                )
             if kind == b"jp2c" and geojp2:
                 output.write(struct.pack(">I4s", 8 + len(geojp2), b"uuid") + geojp2)
                 geojp2 = b""

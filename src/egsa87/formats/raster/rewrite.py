@@ -16,6 +16,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG, JPEG_2000, Kind, raster_kind
 from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.source import WINDOW_BYTES, Source, pixel_bytes
+from egsa87.wording import tr
 
 _TILE = 256
 _STRIP_ROWS = 16
@@ -44,7 +45,10 @@ def rewrite(job: Job, pixels: Pixels, crs: str) -> None:
             rasterio.shutil.copy(tiff.absolute(), job.output.absolute(), driver=kind.driver, **_OPTIONS.get(kind, {}))
         lossy = kind is JPEG
     if lossy:
-        job.notice("recompressed", f"{job.name}: the pixels went through lossy compression, which alters them slightly")
+        job.notice(
+            "recompressed",
+            tr("{name}: the pixels went through lossy compression, which alters them slightly", name=job.name),
+        )
 
 
 def has_palette(dataset: Any) -> bool:
@@ -63,7 +67,10 @@ def _check_holds(job: Job, source: Source, kind: Kind) -> None:
     )
     if not fits or (kind is JPEG and is_indexed(dataset)):
         what = "a palette" if fits else f"{dataset.count} band{'s' * (dataset.count > 1)} of {dataset.dtypes[0]}"
-        raise InputError(f"{job.name} has {what}, which {kind.title} cannot hold; use .tif", code="unsupported-format")
+        raise InputError(
+            tr("{name} has {what}, which {kind} cannot hold; use .tif", name=job.name, what=what, kind=kind.title),
+            code="unsupported-format",
+        )
 
 
 def _compression(source: Source) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from rasterio import Affine
 from egsa87.errors import InputError
 from egsa87.files.encodings import read_small_text
 from egsa87.files.side_files import first_beside, world_endings
+from egsa87.wording import tr
 
 MAX_TEXT_BYTES = 64 * 2**20
 _TO_CENTRE = Affine.translation(0.5, 0.5)  # a world file places the centre of the first pixel, GDAL its corner
@@ -31,12 +32,12 @@ def find_side_files(raster: Path) -> SideFiles:
 
 
 def _unusable(path: Path, cause: str) -> InputError:
-    return InputError(f"{path.name} is cut or damaged: {cause}", code="corrupt")
+    return InputError(tr("{name} is cut or damaged: {cause}", name=path.name, cause=cause), code="corrupt")
 
 
 def read_text(path: Path) -> str:
     if path.stat().st_size > MAX_TEXT_BYTES:
-        raise _unusable(path, f"it is over the limit of {MAX_TEXT_BYTES >> 20} MB")
+        raise _unusable(path, tr("it is over the limit of {max_text_bytes} MB", max_text_bytes=MAX_TEXT_BYTES >> 20))
     return read_small_text(path, MAX_TEXT_BYTES)
 
 
@@ -47,7 +48,7 @@ def read_world_file(path: Path) -> Affine:
         if not all(map(math.isfinite, numbers)):
             raise ValueError
     except ValueError:
-        raise _unusable(path, "a world file holds six numbers, one a line") from None
+        raise _unusable(path, tr("a world file holds six numbers, one a line")) from None
     return Affine(a, b, c, d, e, f) @ ~_TO_CENTRE
 
 
@@ -64,7 +65,7 @@ def read_aux(path: Path) -> ElementTree.Element:
     except ElementTree.ParseError as error:
         raise _unusable(path, str(error)) from None
     if root is None or root.tag != "PAMDataset":
-        raise _unusable(path, "it is not GDAL's PAMDataset")
+        raise _unusable(path, tr("it is not GDAL's PAMDataset"))
     return root
 
 

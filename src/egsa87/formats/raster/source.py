@@ -28,6 +28,7 @@ from egsa87.errors import InputError
 from egsa87.formats.raster.kinds import GEOTIFF, Kind, raster_kind
 from egsa87.formats.raster.side_files import SideFiles, find_side_files, read_aux
 from egsa87.model.progress import Progress
+from egsa87.wording import tr
 
 MAX_SIDE = 500_000
 MAX_VALUES = 10**11
@@ -94,7 +95,9 @@ def _open_checked(path: Path, name: str, kind: Kind, beside: dict[str, Path]) ->
         dataset = _open(path, kind, beside)
     try:
         if dataset.tags(ns="OVERVIEWS"):  # asked first: nearly any other question makes GDAL open that file
-            raise InputError(f"{name} names another file as its overviews, which is not followed", code="reference")
+            raise InputError(
+                tr("{name} names another file as its overviews, which is not followed", name=name), code="reference"
+            )
         _check_size(dataset, name)
         if kind is GEOTIFF:
             _check_tiff(path, name)
@@ -149,13 +152,29 @@ def _check_size(dataset: Any, name: str) -> None:
     width, height, bands = dataset.width, dataset.height, dataset.count
     if not 0 < bands <= MAX_BANDS or max(width, height) > MAX_SIDE or width * height * bands > MAX_VALUES:
         raise InputError(
-            f"{name} has {width:,} × {height:,} pixels in {bands:,} bands; the limits are {MAX_SIDE:,} pixels a side, "
-            f"{MAX_BANDS:,} bands and {MAX_VALUES:,} values",
+            tr(
+                "{name} has {width:,} × {height:,} pixels in {bands:,} bands; the limits are {max_side:,} pixels a "
+                "side, {max_bands:,} bands and {max_values:,} values",
+                name=name,
+                width=width,
+                height=height,
+                bands=bands,
+                max_side=MAX_SIDE,
+                max_bands=MAX_BANDS,
+                max_values=MAX_VALUES,
+            ),
             code="too-large",
         )
     rows, columns = dataset.block_shapes[0]
     if rows * columns * pixel_bytes(dataset) > MAX_BLOCK_BYTES:
-        raise InputError(f"{name} is stored in blocks over the limit of {MAX_BLOCK_BYTES >> 20} MB", code="too-large")
+        raise InputError(
+            tr(
+                "{name} is stored in blocks over the limit of {max_block_bytes} MB",
+                name=name,
+                max_block_bytes=MAX_BLOCK_BYTES >> 20,
+            ),
+            code="too-large",
+        )
 
 
 def pixel_bytes(dataset: Any) -> int:
@@ -168,7 +187,9 @@ def _check_tiff(path: Path, name: str) -> None:
     with _refusing_damage(name), tifffile.TiffFile(path) as tiff:
         for page in tiff.pages:
             if any(start + length > size for start, length in zip(page.dataoffsets, page.databytecounts, strict=False)):
-                raise InputError(f"{name} is cut or damaged: it ends before its pixels do", code="corrupt")
+                raise InputError(
+                    tr("{name} is cut or damaged: it ends before its pixels do", name=name), code="corrupt"
+                )
 
 
 def _check_png(path: Path, name: str) -> None:
@@ -180,7 +201,7 @@ def _check_png(path: Path, name: str) -> None:
             if kind == b"IEND":
                 return
             file.seek(length, io.SEEK_CUR)
-    raise InputError(f"{name} is cut or damaged: it has no end chunk", code="corrupt")
+    raise InputError(tr("{name} is cut or damaged: it has no end chunk", name=name), code="corrupt")
 
 
 def _read_through(dataset: Any, progress: Progress) -> None:
@@ -232,4 +253,7 @@ def _refusing_damage(name: str, verdict: str = "is cut or damaged") -> Iterator[
             log.removeHandler(complaints)
     if complaints.damage:
         detail = re.sub(r"'?(/vsi\S*/)?raster\.[\w.]+'?[:,]? ?|<tifffile[^>]*> ", "", complaints.damage[0])
-        raise InputError(f"{name} {verdict} ({detail.strip().rstrip('.')})", code="corrupt")
+        raise InputError(
+            tr("{name} {verdict} ({rstrip})", name=name, verdict=verdict, rstrip=detail.strip().rstrip(".")),
+            code="corrupt",
+        )

@@ -19,6 +19,7 @@ from egsa87.model import store
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.status import Message
 from egsa87.pipeline.batch.task import Answer, Answers, Failure, Task, failure, perform, worker_died
+from egsa87.wording import tr
 
 CONNECT_SECONDS = 15
 NO_WORKER_SECONDS = 120
@@ -63,7 +64,9 @@ def on_cluster(tasks: Sequence[Task], address: str) -> Answers:
     try:
         client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"there is no Dask scheduler at {address}: {error}", code="no-scheduler") from None
+        raise InputError(
+            tr("there is no Dask scheduler at {address}: {error}", address=address, error=error), code="no-scheduler"
+        ) from None
     with client:
         # As a task, the kit stays with the scheduler. Scattered data would be lost with the worker that held it.
         run = uuid.uuid4().hex
@@ -98,7 +101,11 @@ def _next_ended(client: Any, ended: "queue.SimpleQueue[int]", address: str) -> i
             last_worker_seen = time.monotonic()
         elif time.monotonic() - last_worker_seen > NO_WORKER_SECONDS:
             raise InputError(
-                f"the cluster at {address} has had no worker for {NO_WORKER_SECONDS} s; a rerun skips what is done",
+                tr(
+                    "the cluster at {address} has had no worker for {no_worker_seconds} s; a rerun skips what is done",
+                    address=address,
+                    no_worker_seconds=NO_WORKER_SECONDS,
+                ),
                 code="no-workers",
             )
 
@@ -108,7 +115,9 @@ def _check_connected(client: Any, address: str) -> bool:
     if client.status == "running":
         with suppress(OSError, AttributeError):
             return bool(client.nthreads())
-    raise InputError(f"the scheduler at {address} was lost; a rerun skips what is done", code="no-scheduler")
+    raise InputError(
+        tr("the scheduler at {address} was lost; a rerun skips what is done", address=address), code="no-scheduler"
+    )
 
 
 def _deliver(kit: Kit) -> Kit:

@@ -15,6 +15,7 @@ from egsa87.files.side_files import owner
 from egsa87.formats.options import Options
 from egsa87.formats.table import ENDINGS, FORMATS, own_ending
 from egsa87.pipeline.batch.record import RECORD_NAME
+from egsa87.wording import tr
 
 MAX_FILES = 1_000_000
 
@@ -46,9 +47,11 @@ class Plan:
 def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
     """Sub-folders are mirrored. Patterns are expanded here, since the Windows shell does not."""
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in ENDINGS):
-        raise OptionError(f"{folder} names a file; many files are not merged, and need an output folder")
+        raise OptionError(
+            tr("{folder} names a file; many files are not merged, and need an output folder", folder=folder)
+        )
     if "-" in inputs:
-        raise OptionError("standard input cannot be one of many files")
+        raise OptionError(tr("standard input cannot be one of many files"))
     plan = Plan(folder.resolve())
     not_data = {Path(path).resolve() for path in (options.geoid, options.model) if path}
     found: dict[Path, tuple[Path, Path]] = {}
@@ -57,9 +60,12 @@ def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
             if path.resolve() not in not_data:
                 found.setdefault(path.resolve(), (path, base))
             if len(found) > MAX_FILES:
-                raise InputError(f"{text} holds more than the limit of {MAX_FILES:,} files", code="too-large")
+                raise InputError(
+                    tr("{text} holds more than the limit of {max_files:,} files", text=text, max_files=MAX_FILES),
+                    code="too-large",
+                )
     if not found and not plan.refused:
-        raise InputError(f"there is nothing to convert in {', '.join(inputs)}", code="no-file")
+        raise InputError(tr("there is nothing to convert in {names}", names=", ".join(inputs)), code="no-file")
 
     plan.passed_over -= {str(path) for path, _ in found.values()}
     side_files, taken = cache(_side_files_in), set()
@@ -68,7 +74,12 @@ def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
         target = (plan.folder / output).resolve()
         if target in found or target in taken:
             what = "an input" if target in found else "the output of another file"
-            cause = f"{path}: its output, {folder / output}, would replace {what}; choose another folder with -o"
+            cause = tr(
+                "{path}: its output, {folder}, would replace {what}; choose another folder with -o",
+                path=path,
+                folder=folder / output,
+                what=what,
+            )
             plan.refused.append((str(path), InputError(cause, code="exists")))
             continue
         taken.add(target)
@@ -85,7 +96,7 @@ def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
     if os.path.lexists(path) or not _WILDCARD.search(text):
         base, matches = path if path.is_dir() else path.parent, [path]
         if path.is_dir() and path.resolve() == plan.folder:
-            raise OptionError(f"{text} is both an input and the output folder; choose another with -o")
+            raise OptionError(tr("{text} is both an input and the output folder; choose another with -o", text=text))
     else:
         fixed = list(takewhile(lambda part: not _WILDCARD.search(part), path.parts))
         while len(fixed) < len(path.parts) - 1 and Path(*path.parts[: len(fixed) + 1]).is_dir():
@@ -100,12 +111,14 @@ def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
             if all(map(holds_data, (match, *match.parents)[not match.is_dir() : len(match.parts) - len(base.parts)]))
         ]
         if not matches:
-            plan.refused.append((text, InputError(f"{text} matches no file", code="no-file")))
+            plan.refused.append((text, InputError(tr("{text} matches no file", text=text), code="no-file")))
     for match in matches:
         if match.is_dir():
             yield from ((file, base) for file in _walk(match, plan))
         elif not match.is_file():
-            plan.refused.append((str(match), InputError(f"{match} does not exist, or is no file", code="no-file")))
+            plan.refused.append(
+                (str(match), InputError(tr("{match} does not exist, or is no file", match=match), code="no-file"))
+            )
         elif _is_data(match):
             yield match, base
 
@@ -123,7 +136,14 @@ def _is_data(path: Path) -> bool:
 
 def _walk(top: Path, plan: Plan) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
-        plan.refused.append((str(error.filename), InputError(f"{error.filename}: {error.strerror}", code="no-file")))
+        plan.refused.append(
+            (
+                str(error.filename),
+                InputError(
+                    tr("{filename}: {strerror}", filename=error.filename, strerror=error.strerror), code="no-file"
+                ),
+            )
+        )
 
     for parent, folders, names in os.walk(top, onerror=refuse):
         folders[:] = sorted(name for name in folders if _holds_data(plan, Path(parent, name)))

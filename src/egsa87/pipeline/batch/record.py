@@ -11,6 +11,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from egsa87.errors import InputError
+from egsa87.wording import tr
 
 RECORD_NAME = ".egsa87-batch.jsonl"
 RECORD_FORMAT = 1
@@ -68,7 +69,10 @@ class Record:
                 return entry if isinstance(entry.files, dict) and Path(entry.output).name in entry.files else None
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             return None
-        raise InputError(f"{self._path} has format {version}, which needs a newer version of egsa87", code="format")
+        raise InputError(
+            tr("{path} has format {version}, which needs a newer version of egsa87", path=self._path, version=version),
+            code="format",
+        )
 
     def add(self, entry: Entry) -> None:
         with self._path.open("a", encoding="ascii") as file:

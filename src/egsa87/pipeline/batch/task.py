@@ -10,6 +10,7 @@ from egsa87.errors import Egsa87Error, InputError
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.pipeline.conversion import run
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def failure(name: str, error: BaseException) -> Failure:
 
 
 def worker_died(name: str) -> Failure:
-    return failure(name, InputError("its worker died; it may have run out of memory", code="worker-died"))
+    return failure(name, InputError(tr("its worker died; it may have run out of memory"), code="worker-died"))
 
 
 def in_this_process(tasks: Sequence[Task]) -> Answers:

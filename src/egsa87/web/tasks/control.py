@@ -9,11 +9,12 @@ from egsa87.web.admission import admit
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, message_dict, too_large
 from egsa87.web.tasks.answers import as_json
+from egsa87.wording import tr
 
 
 def report(first: list[Path], second: list[Path], kind: str, options: Options, limits: Limits) -> bytes:
     """`kind` is "evaluate" or "diagnose". The page words the findings itself, and shows the report below them."""
-    extras.require("analysis", "checking control points")
+    extras.require("analysis", tr("checking control points"))
     from egsa87.analysis import diagnose, evaluate
     from egsa87.pipeline.point_pairs import read_pairs
     from egsa87.reports.diagnosis import diagnosis_report
@@ -35,7 +36,15 @@ def report(first: list[Path], second: list[Path], kind: str, options: Options, l
 def _list(files: list[Path], limits: Limits) -> Path:
     path = admit(files, limits)
     if format_of(path).kind != "list":
-        raise Refusal(422, "not-a-list", f"{path.name}: control points come as a list, in text or a workbook")
+        raise Refusal(
+            422, "not-a-list", tr("{name}: control points come as a list, in text or a workbook", name=path.name)
+        )
     if path.stat().st_size > limits.table:
-        raise too_large(f"{path.name} is over the limit of {megabytes(limits.table)} for control points")
+        raise too_large(
+            tr(
+                "{name} is over the limit of {megabytes} for control points",
+                name=path.name,
+                megabytes=megabytes(limits.table),
+            )
+        )
     return path

@@ -21,6 +21,7 @@ from egsa87.web.refusals import bad_row_dict, too_large
 from egsa87.web.tasks import atlas
 from egsa87.web.tasks.answers import as_json
 from egsa87.web.tasks.files import summary_dict
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.blocks import MovedBlock
@@ -35,7 +36,13 @@ def table(files: list[Path], options: Options, limits: Limits) -> bytes:
 
     path = admit(files, limits)
     if path.stat().st_size > limits.table:
-        raise too_large(f"{path.name} is over the limit of {megabytes(limits.table)} for a table; convert it to a file")
+        raise too_large(
+            tr(
+                "{name} is over the limit of {megabytes} for a table; convert it to a file",
+                name=path.name,
+                megabytes=megabytes(limits.table),
+            )
+        )
     job = Conversion(path, None, replace(options, skip_bad=True), name=path.name, large=False)
     source, layout, evidence = understood(job)
     mover, blocks, rows = job.place(evidence), [], 0
@@ -43,7 +50,13 @@ def table(files: list[Path], options: Options, limits: Limits) -> bytes:
         for moved in every:
             blocks.append(moved)
             if (rows := rows + int(moved.parsed.is_data.sum())) > limits.table_rows:
-                raise too_large(f"{job.name} is over the limit of {limits.table_rows:,} rows for a table")
+                raise too_large(
+                    tr(
+                        "{name} is over the limit of {table_rows:,} rows for a table",
+                        name=job.name,
+                        table_rows=limits.table_rows,
+                    )
+                )
     system, operation, summary = mover.source, mover.operation, job.finish()
     summary.notices = [notice for notice in summary.notices if notice.code not in ("rejects", "unused-option")]
     given = np.concatenate([moved.parsed.positions[0].rows[moved.indexes] for moved in blocks]).T

@@ -13,6 +13,7 @@ from egsa87.errors import InputError
 from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
+from egsa87.wording import tr
 
 _CATALOGUE = ("gpkg_contents", "gpkg_spatial_ref_sys", "gpkg_geometry_columns")
 
@@ -31,7 +32,7 @@ def copied(job: Job, path: Path) -> Iterator[sqlite3.Connection]:
     """Copy the input to `path`, with the edits that a GIS still holds in its log, and check every page."""
     with job.input.open("rb") as file:
         if file.read(16) != b"SQLite format 3\0":
-            raise InputError(f"{job.name} is not a GeoPackage", code="wrong-format")
+            raise InputError(tr("{name} is not a GeoPackage", name=job.name), code="wrong-format")
     shutil.copyfile(job.input, path)
     for ending in ("-wal", "-journal"):
         if Path(f"{job.input}{ending}").is_file():
@@ -51,12 +52,14 @@ def copied(job: Job, path: Path) -> Iterator[sqlite3.Connection]:
 def _check(job: Job, db: sqlite3.Connection, path: Path) -> None:
     pages, page_size = (db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "page_size"))
     if path.stat().st_size < pages * page_size:
-        raise damaged(job.name, "its last page is cut short")
+        raise damaged(job.name, tr("its last page is cut short"))
     (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
     if verdict != "ok":
         raise damaged(job.name, " ".join(verdict.split()))
     if not all(is_table(db, name) for name in _CATALOGUE):
-        raise InputError(f"{job.name} is a database, but not a GeoPackage of vector layers", code="wrong-format")
+        raise InputError(
+            tr("{name} is a database, but not a GeoPackage of vector layers", name=job.name), code="wrong-format"
+        )
 
 
 def quoted(name: str) -> str:

@@ -24,7 +24,7 @@ from egsa87.formats.layers.packed import Packed, Unusual
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
 from egsa87.formats.mover import Items, mark_name, marks_of
 from egsa87.model.status import FIRST_FAILURE
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _NEWEST_VERSION = 10300
 """GDAL 3.6 warns of anything later. Version 1.4 adds nothing that a reader of 1.3 trips on."""
@@ -41,7 +41,7 @@ def edit(job: Job, scratch: Path) -> bool:
         entries = database.entries(job, db)
         tables = [entry for entry in entries if entry.is_table]
         if not tables:
-            raise InputError(f"{job.name} has no layer with geometries", code="empty")
+            raise InputError(tr("{name} has no layer with geometries", name=job.name), code="empty")
         advance = counter(job, sum(_counts(db, tables).values()))
         db.execute("BEGIN")
         with _triggers_off(db):
@@ -53,7 +53,9 @@ def edit(job: Job, scratch: Path) -> bool:
             db.execute(f"PRAGMA user_version = {_NEWEST_VERSION}")
         db.execute("COMMIT")
         if unmoved := database.rasters(db):
-            job.notice("not-moved", f"tiles are copied with their own CRS, not converted: {listed(unmoved)}")
+            job.notice(
+                "not-moved", tr("tiles are copied with their own CRS, not converted: {names}", names=listed(unmoved))
+            )
         describe(job, _counts(db, tables).items())
     return True
 

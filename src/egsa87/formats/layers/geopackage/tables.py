@@ -17,7 +17,7 @@ from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.geopackage import database
 from egsa87.formats.layers.geopackage.database import quoted
 from egsa87.formats.layers.layer import Layer
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _VERSION = "1.2"
 """GDAL 3.6 warns of 1.4, which newer versions write by default."""
@@ -33,7 +33,9 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         with_ids = {name for name in names if name not in left_out and _has_own_ids(db, name)}
         _disarm(job, db, left_out)
     if left_out:
-        job.notice("left-out", f"views and tiles are kept only in a whole copy as .gpkg: {listed(left_out)}")
+        job.notice(
+            "left-out", tr("views and tiles are kept only in a whole copy as .gpkg: {names}", names=listed(left_out))
+        )
     layers = gdal.read(job, path, "GPKG", ids=with_ids) if len(left_out) < len(names) else []
     layers = [replace(layer, evidence=Evidence(crs=systems.get(layer.name.casefold()))) for layer in layers]
     return [gdal.checked_text(job, layer) for layer in layers]
@@ -62,7 +64,7 @@ def _disarm(job: Job, db: sqlite3.Connection, left_out: list[str]) -> None:
     # With a list of values, GDAL would give a code's description in place of the code.
     unlink = "UPDATE gpkg_data_columns SET constraint_name = NULL WHERE constraint_name NOT NULL"
     if database.is_table(db, "gpkg_data_columns") and db.execute(unlink).rowcount:
-        job.notice("left-out", "lists of allowed values are kept only in a whole copy as .gpkg")
+        job.notice("left-out", tr("lists of allowed values are kept only in a whole copy as .gpkg"))
     if database.is_table(db, "gpkg_extensions"):
         db.execute("DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'")
 
@@ -71,7 +73,7 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     path = new_folder(scratch) / "out.gpkg"
     for layer, name in zip(layers, columns.legal_names((layer.name for layer in layers), _table_name), strict=True):
         if name != layer.name:
-            job.notice("layer-renamed", f"layer {layer.name} is written as {name}")
+            job.notice("layer-renamed", tr("layer {layer} is written as {name}", layer=layer.name, name=name))
         layer = columns.as_text_unless(job, columns.renamed(job, replace(layer, name=name)), _has_type)
         key = layer.id_column if layer.id_column and _can_be_key(layer, layer.id_column) else None
         options = {

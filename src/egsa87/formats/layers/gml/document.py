@@ -11,7 +11,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers import markup
 from egsa87.formats.layers.markup import Element
 from egsa87.geodesy.numeric import Floats
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 NAMESPACE = "http://www.opengis.net/gml"
 BOXES = {"Envelope", "Box"}
@@ -85,11 +85,14 @@ class Survey:
     def crs(self) -> str | None:
         """The document's one CRS."""
         if not self._gml:
-            raise InputError(f"{self.job.name} is not GML", code="wrong-format")
+            raise InputError(tr("{name} is not GML", name=self.job.name), code="wrong-format")
         named = self._on_geometries or self._elsewhere
         if len(named) > 1 and not self.job.source:
             names = listed(sorted(str(name)[:40] for name in named))
-            raise InputError(f"{self.job.name} uses more than one CRS ({names}); split it by CRS", code="many-crs")
+            raise InputError(
+                tr("{name} uses more than one CRS ({names}); split it by CRS", name=self.job.name, names=names),
+                code="many-crs",
+            )
         return next(iter(named)) if len(named) == 1 else None
 
 

@@ -17,6 +17,7 @@ from egsa87.formats.layers.labels import crs_name, epsg_code, north_first
 from egsa87.formats.layers.layer import describe
 from egsa87.formats.layers.markup import Element
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 _LABELLED = STRAIGHT | BOXES
 
@@ -28,7 +29,7 @@ def edit(job: Job, scratch: Path) -> bool:
             survey.see(element)
     crs = survey.crs()
     if survey.curved:
-        job.notice("rewritten", "GML with arcs is written anew as simple features, without its application schema")
+        job.notice("rewritten", tr("GML with arcs is written anew as simple features, without its application schema"))
         return False
     mover = GeometryMover(job, Evidence(crs=crs, y_first=None))
     opening: markup.Batch | None = None  # holds the collection's bounds, and so is written last
@@ -117,7 +118,7 @@ def _renew_bounds(job: Job, mover: GeometryMover, elements: list[Element]) -> No
 def _densified(job: Job, mover: GeometryMover, element: Element, run: Floats) -> Floats:
     within = element.parent.name if element.parent else ""
     if within in ("LineString", "LinearRing", "LineStringSegment") and element.name in ("pos", "coord"):
-        job.notice("not-densified", "lines written as one element a vertex are not split; write another format")
+        job.notice("not-densified", tr("lines written as one element a vertex are not split; write another format"))
     return run if within in (*BOXES, "Triangle", "Rectangle") else mover.densified(run)
 
 

@@ -15,6 +15,7 @@ from egsa87.formats.layers.gml import document
 from egsa87.formats.layers.layer import GEOMETRY, Layer, stored, with_geometries
 from egsa87.formats.layers.markup import Element
 from egsa87.formats.layers.shapes import Kind, from_wkb, to_wkb, type_of
+from egsa87.wording import tr
 
 _POINTERS = ("schemaLocation", "noNamespaceSchemaLocation", "href", "srsName")
 _OTHER_SCHEMAS = ("import", "include", "redefine", "override")
@@ -42,8 +43,12 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     if found < survey.geometries:
         job.notice(
             "left-out",
-            f"{survey.geometries - found:,} of its {survey.geometries:,} geometries are left out: GDAL reads one "
-            "for each feature, and none that is malformed. A copy as .gml keeps them all",
+            tr(
+                "{geometries:,} of its {geometries2:,} geometries are left out: GDAL reads one for each feature, and "
+                "none that is malformed. A copy as .gml keeps them all",
+                geometries=survey.geometries - found,
+                geometries2=survey.geometries,
+            ),
         )
     return layers
 
@@ -66,7 +71,7 @@ def _disarm(job: Job, element: Element) -> None:
     for name in [name for name in element.attributes if name.rpartition(":")[2] in _POINTERS]:
         del element.attributes[name]
         if name.endswith("href"):
-            job.notice("left-out", "links (xlink:href) are not followed, and only a copy as .gml keeps them")
+            job.notice("left-out", tr("links (xlink:href) are not followed, and only a copy as .gml keeps them"))
 
 
 def _copy_schema(job: Job, schema: Path, copy: Path) -> None:

@@ -20,6 +20,7 @@ from egsa87.formats.layers.labels import crs_name, north_first
 from egsa87.formats.layers.layer import BATCH, Layer
 from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 _NAMESPACES = 'xmlns:ogr="http://ogr.maptools.org/" xmlns:gml="http://www.opengis.net/gml/3.2"'
 _GEOMETRY, _ID = "geometryProperty", "gml_id"
@@ -90,10 +91,14 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
 
 def _fitted(job: Job, layer: Layer, name: str) -> Layer:
     if name != layer.name:
-        job.notice("layer-renamed", f"layer {layer.name} is written as {name}")
+        job.notice("layer-renamed", tr("layer {layer} is written as {name}", layer=layer.name, name=name))
     if layer.z and not layer.even:
         job.notice(
-            "z-mixed", f"layer {layer.name}: only some features have Z; GDAL and QGIS will show the rest with Z = 0"
+            "z-mixed",
+            tr(
+                "layer {layer}: only some features have Z; GDAL and QGIS will show the rest with Z = 0",
+                layer=layer.name,
+            ),
         )
     layer = columns.renamed(job, replace(layer, name=name), markup.element_name, [_GEOMETRY, "boundedBy"])
     return columns.as_text_unless(job, layer, lambda field: field.type in _TYPES)
@@ -142,7 +147,7 @@ def _features(job: Job, layer: Layer, corners: list[Floats]) -> Iterator[str]:
         identifier = f"{layer.name}.{number}" if own_id is None else str(own_id)
         yield f"<ogr:featureMember><ogr:{layer.name} gml:id={markup.quoted(identifier)}>\n"
         if shape and shape.empty:
-            job.notice("geometry-changed", f"layer {layer.name}: empty geometries are written as none")
+            job.notice("geometry-changed", tr("layer {layer}: empty geometries are written as none", layer=layer.name))
         elif shape:
             corners += (run.vertices[:, :2] for run in straightened(shape).runs())
             if len(corners) > BATCH:
@@ -152,7 +157,12 @@ def _features(job: Job, layer: Layer, corners: list[Floats]) -> Iterator[str]:
         for name, value in values.items():
             if value == "":
                 job.notice(
-                    "values-changed", f"layer {layer.name}: readers of GML take the empty text in {name} for null"
+                    "values-changed",
+                    tr(
+                        "layer {layer}: readers of GML take the empty text in {name} for null",
+                        layer=layer.name,
+                        name=name,
+                    ),
                 )
             if value is not None:
                 yield f"  <ogr:{name}>{markup.escaped(job, columns.text_of(value))}</ogr:{name}>\n"

@@ -11,6 +11,7 @@ from egsa87.files import encodings
 from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
 from egsa87.formats.layers.shapefile.parts import Parts
+from egsa87.wording import tr
 
 _LANGUAGE_AT = 29
 _GREEK_LANGUAGES = {0x6A: "cp737", 0x86: "cp737", 0xCB: "cp1253"}
@@ -42,12 +43,14 @@ def check(parts: Parts, shapes: int) -> None:
     with path.open("rb") as file:
         header = file.read(32)
     if len(header) < 32:
-        raise damaged(parts.where, "its .dbf has no header")
+        raise damaged(parts.where, tr("its .dbf has no header"))
     rows, start, width = struct.unpack_from("<IHH", header, 4)
     if start < 32 or path.stat().st_size < start + rows * width:
-        raise damaged(parts.where, f"its .dbf is too short for its {rows:,} rows")
+        raise damaged(parts.where, tr("its .dbf is too short for its {rows:,} rows", rows=rows))
     if rows != shapes:
-        raise damaged(parts.where, f"it has {shapes:,} shapes, but its .dbf has {rows:,} rows")
+        raise damaged(
+            parts.where, tr("it has {shapes:,} shapes, but its .dbf has {rows:,} rows", shapes=shapes, rows=rows)
+        )
 
 
 def encoding(job: Job, parts: Parts) -> Encoding:
@@ -68,7 +71,10 @@ def encoding(job: Job, parts: Parts) -> Encoding:
     if language not in _DEFAULT_LANGUAGES:
         return Encoding(None)
     title = encodings.Encoding(codec)
-    job.notice("encoding-guessed", f"{parts.where} has no .cpg; its text is read as Greek {title} (see --encoding)")
+    job.notice(
+        "encoding-guessed",
+        tr("{where} has no .cpg; its text is read as Greek {title} (see --encoding)", where=parts.where, title=title),
+    )
     return Encoding(codec)
 
 

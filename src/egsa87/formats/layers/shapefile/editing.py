@@ -22,7 +22,7 @@ from egsa87.formats.mover import Items
 from egsa87.formats.prj import write_prj
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _COPIED = (".dbf", ".cpg", ".qml", ".sld")
 _LONGEST_FILE = 2**32
@@ -49,7 +49,9 @@ def edit(job: Job, scratch: Path) -> bool:
         archive.pack(members | others, job.output)
     if others:
         code, fate = ("not-moved", "copied as they are") if zipped else ("left-out", "left out")
-        job.notice(code, f"the other files in the zip are {fate}: {listed(map(str, others))}")
+        job.notice(
+            code, tr("the other files in the zip are {fate}: {names}", fate=fate, names=listed(map(str, others)))
+        )
     describe(job, written)
     return True
 
@@ -68,7 +70,7 @@ def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) ->
     if stale := [
         parts.name + ending for ending in (*SHAPEFILE_INDEXES, *SHAPEFILE_DESCRIPTIONS) if ending in parts.files
     ]:
-        job.notice("left-out", f"{listed(stale)} would describe the old coordinates, and is left out")
+        job.notice("left-out", tr("{names} would describe the old coordinates, and is left out", names=listed(stale)))
 
 
 def _write_shapes(parts: Parts, mover: GeometryMover, path: Path, advance: Callable[[int], None]) -> set[int]:
@@ -93,7 +95,9 @@ def _write_shapes(parts: Parts, mover: GeometryMover, path: Path, advance: Calla
                 index.write(struct.pack(">II", offset // 2, len(content) // 2))
                 offset += 8 + len(content)
             if offset > _LONGEST_FILE:
-                raise InputError(f"{parts.where}: the .shp would pass 4 GB; write .gpkg", code="too-large")
+                raise InputError(
+                    tr("{where}: the .shp would pass 4 GB; write .gpkg", where=parts.where), code="too-large"
+                )
             advance(len(batch))
         struct.pack_into("<6d", head, 36, *(mover.bounds or [0.0] * 4), *(heights or [0.0] * 2))
         for file in (main, index):

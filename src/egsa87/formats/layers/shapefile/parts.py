@@ -10,6 +10,7 @@ from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
+from egsa87.wording import tr
 
 _ENDINGS = (".shp", *SHAPEFILE_PARTS)
 
@@ -42,7 +43,9 @@ def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:
     by_name = {str(name).casefold(): name for name in members}
     stems = [str(name.with_suffix("")) for name in members if name.suffix.lower() == ".shp"]
     if not stems:
-        raise InputError(f"{job.name} holds no Shapefile; unpack it, and convert what is inside", code="wrong-format")
+        raise InputError(
+            tr("{name} holds no Shapefile; unpack it, and convert what is inside", name=job.name), code="wrong-format"
+        )
     refuse_many_layers(job, len(stems))
     found = []
     for stem in stems:
@@ -55,8 +58,11 @@ def find(job: Job, scratch: Path) -> tuple[list[Parts], archive.Members]:
 def _complete(parts: Parts) -> Parts:
     if missing := [parts.name + ending for ending in (".shp", ".shx", ".dbf") if ending not in parts.files]:
         raise InputError(
-            f"{parts.where}: {' and '.join(missing)} must be with it. A Shapefile is several files; keep them in one "
-            "folder or one .zip",
+            tr(
+                "{where}: {names} must be with it. A Shapefile is several files; keep them in one folder or one .zip",
+                where=parts.where,
+                names=" and ".join(missing),
+            ),
             code="missing-part",
         )
     return parts

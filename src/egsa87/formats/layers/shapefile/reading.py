@@ -9,13 +9,13 @@ from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.shapefile import dbf, shp
 from egsa87.formats.layers.shapefile.parts import Parts, find
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 
 def read(job: Job, scratch: Path) -> list[Layer]:
     shapefiles, others = find(job, scratch)
     if others:
-        job.notice("left-out", f"the other files in the zip are left out: {listed(map(str, others))}")
+        job.notice("left-out", tr("the other files in the zip are left out: {names}", names=listed(map(str, others))))
     names = columns.legal_names(parts.name for parts in shapefiles)
     return [_layer(job, parts, name, new_folder(scratch)) for parts, name in zip(shapefiles, names, strict=True)]
 

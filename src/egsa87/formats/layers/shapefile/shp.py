@@ -11,6 +11,7 @@ from egsa87.files.refusals import damaged
 from egsa87.formats.layers.layer import BATCH
 from egsa87.formats.layers.shapefile.parts import Parts
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 HEADER_BYTES = 100
 NULL, MULTIPATCH = 0, 31
@@ -42,10 +43,12 @@ def header(parts: Parts, ending: str) -> bytes:
     with parts.files[ending].open("rb") as file:
         head = file.read(HEADER_BYTES)
     if len(head) < HEADER_BYTES or struct.unpack_from(">i", head)[0] != _FILE_CODE:
-        raise damaged(parts.where, f"its {ending} does not start as one should")
+        raise damaged(parts.where, tr("its {ending} does not start as one should", ending=ending))
     stated, size = 2 * struct.unpack_from(">I", head, 24)[0], parts.files[ending].stat().st_size
     if not HEADER_BYTES <= stated <= size:
-        raise damaged(parts.where, f"its {ending} has {size:,} bytes of {stated:,}")
+        raise damaged(
+            parts.where, tr("its {ending} has {size:,} bytes of {stated:,}", ending=ending, size=size, stated=stated)
+        )
     return head
 
 
@@ -69,7 +72,7 @@ def batches(parts: Parts) -> Iterator[list[Record]]:
                     raise ValueError
                 batch.append(_parse(_content(shp, offset, length)))
             except (struct.error, ValueError):
-                raise damaged(parts.where, f"shape {number} cannot be read") from None
+                raise damaged(parts.where, tr("shape {number} cannot be read", number=number)) from None
             if len(batch) == BATCH or held > _BATCH_BYTES or number == total:
                 yield batch
                 batch, held = [], 0

@@ -17,7 +17,7 @@ from egsa87.formats.layers import columns, gdal
 from egsa87.formats.layers.layer import GEOMETRY, Layer, stored, with_geometries
 from egsa87.formats.layers.shapes import MULTIPLE, SINGLE, Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.prj import write_prj
-from egsa87.wording import listed
+from egsa87.wording import listed, tr
 
 _FAMILIES = {Kind.Point: "points", Kind.LineString: "lines", Kind.Polygon: "polygons"}
 _NAME_BYTES, _TEXT_BYTES = 10, 254
@@ -31,8 +31,11 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     if job.output.suffix.lower() == ".shp":
         if len(layers) > 1:
             raise InputError(
-                f"{job.name} mixes points, lines or polygons, and a Shapefile holds one kind: write .zip, which gets "
-                "a Shapefile for each, or .gpkg",
+                tr(
+                    "{name} mixes points, lines or polygons, and a Shapefile holds one kind: write .zip, which gets "
+                    "a Shapefile for each, or .gpkg",
+                    name=job.name,
+                ),
                 code="cannot-hold",
             )
         for file in _write_one(job, layers[0], scratch):
@@ -41,7 +44,7 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     members: archive.Members = {}
     for layer, name in zip(layers, columns.legal_names((layer.name for layer in layers), _file_name), strict=True):
         if name != layer.name:
-            job.notice("layer-renamed", f"layer {layer.name} is written as {name}")
+            job.notice("layer-renamed", tr("layer {layer} is written as {name}", layer=layer.name, name=name))
         members |= {PurePosixPath(name + file.suffix): file for file in _write_one(job, layer, scratch)}
     archive.pack(members, job.output)
 
@@ -59,7 +62,12 @@ def _by_family(job: Job, layer: Layer, scratch: Path) -> list[Layer]:
     if len(parts) > 1:
         parts = [replace(part, name=f"{layer.name}_{_FAMILIES[f]}") for part, f in zip(parts, families, strict=True)]
     job.notice(
-        "geometry-changed", f"layer {layer.name} is written by kind of geometry: {listed(p.name for p in parts)}"
+        "geometry-changed",
+        tr(
+            "layer {layer} is written by kind of geometry: {names}",
+            layer=layer.name,
+            names=listed(p.name for p in parts),
+        ),
     )
     return [stored(part, scratch) for part in parts]
 
@@ -99,7 +107,15 @@ def _has_type(job: Job, layer: Layer, field: pa.Field) -> bool:
         if not abs(value) < 10.0 ** (_REAL_WIDTH - 2):
             return False
         if not math.isclose(round(value, _REAL_DECIMALS), value, rel_tol=1e-12):
-            job.notice("values-changed", f"layer {layer.name}: {field.name} is rounded to {_REAL_DECIMALS} decimals")
+            job.notice(
+                "values-changed",
+                tr(
+                    "layer {layer}: {field} is rounded to {real_decimals} decimals",
+                    layer=layer.name,
+                    field=field.name,
+                    real_decimals=_REAL_DECIMALS,
+                ),
+            )
     return True
 
 
@@ -118,7 +134,14 @@ def _text_plan(job: Job, layer: Layer) -> tuple[str, dict[str, int]]:
             ):
                 size[field.name] = max([size[field.name], *lengths])
             if "" in values:
-                job.notice("values-changed", f"layer {layer.name}: a .dbf holds the empty text in {field.name} as null")
+                job.notice(
+                    "values-changed",
+                    tr(
+                        "layer {layer}: a .dbf holds the empty text in {field} as null",
+                        layer=layer.name,
+                        field=field.name,
+                    ),
+                )
 
     def excess(encoding: str) -> int:
         of_names = sum(max(len(name.encode(encoding)) - _NAME_BYTES, 0) for name in names)
@@ -126,7 +149,15 @@ def _text_plan(job: Job, layer: Layer) -> tuple[str, dict[str, int]]:
 
     encoding = min(sizes, key=excess) if greek else "UTF-8"
     if cut := [name for name, size in sizes[encoding].items() if size > _TEXT_BYTES]:
-        job.notice("values-changed", f"layer {layer.name}: text is cut to {_TEXT_BYTES} bytes in {listed(cut)}")
+        job.notice(
+            "values-changed",
+            tr(
+                "layer {layer}: text is cut to {text_bytes} bytes in {names}",
+                layer=layer.name,
+                text_bytes=_TEXT_BYTES,
+                names=listed(cut),
+            ),
+        )
     return encoding, {f.name: min(max(sizes[encoding][f.name], columns.width_of(f)), _TEXT_BYTES) for f in texts}
 
 

@@ -13,6 +13,7 @@ from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.model.recognise import why_unrecognised
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _FINE_DECIMALS = 4
 """Degrees have at least this many, and heights seldom do."""
@@ -31,8 +32,11 @@ def distinct_positions(clues: Clues) -> list[Candidate]:
             chosen.append(candidate)
         elif not candidate.hits and not rival.named and all(is_numeric(clues.rows, c) for c in candidate.columns):
             raise clues.ambiguous(
-                f"the header puts the coordinates in {clues.call(candidate)}, where they are outside Greece; "
-                f"{clues.call(rival)} would be inside"
+                tr(
+                    "the header puts the coordinates in {call}, where they are outside Greece; {call2} would be inside",
+                    call=clues.call(candidate),
+                    call2=clues.call(rival),
+                )
             )
         elif not rival.named and len(rival.first) == 1 and rival.second == candidate.first:
             chosen[chosen.index(rival)] = _left_or_right(clues, rival, candidate)
@@ -95,7 +99,9 @@ def _left_or_right(clues: Clues, left: Candidate, right: Candidate) -> Candidate
         return right
     elif left.hits > right.hits:
         return left
-    raise clues.ambiguous(f"the coordinates may be {clues.call(left)} or {clues.call(right)}")
+    raise clues.ambiguous(
+        tr("the coordinates may be {call} or {call2}", call=clues.call(left), call2=clues.call(right))
+    )
 
 
 def is_coarse(clues: Clues, candidate: Candidate) -> bool:
@@ -131,7 +137,7 @@ def the_position(clues: Clues, found: list[Candidate], target: System | None) ->
         known = list(filter(wanted, known)) or known
     if len(known) > 1:
         choices = " or ".join(clues.call(candidate) for candidate in known[:4])
-        raise clues.ambiguous(f"a row holds more than one position: {choices}")
+        raise clues.ambiguous(tr("a row holds more than one position: {choices}", choices=choices))
     _refuse_chance(clues, known[0])
     return known[0]
 
@@ -146,13 +152,20 @@ def _refuse_chance(clues: Clues, candidate: Candidate) -> None:
     whole = not has_fractions(rows, candidate.first) or not has_fractions(rows, candidate.second)
     if candidate.named:
         if whole and sum(label.role == "lat" for label in clues.labels) > 1:
-            raise clues.ambiguous(f"{clues.call(candidate)} hold whole degrees, whose minutes may be elsewhere")
+            raise clues.ambiguous(
+                tr("{call} hold whole degrees, whose minutes may be elsewhere", call=clues.call(candidate))
+            )
         return
     crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 4, 0), after + 5)) >= 5
     if crowded or (spoilt and _most_decimals(rows, after - 1) <= _FINE_DECIMALS and not is_numeric(rows, after)):
         raise clues.ambiguous(
-            f"{clues.call(candidate)} look like Greek degrees, but so do the numbers beside them, which may be "
-            f"coordinates that are mistyped or outside Greece (line {rows[0].line}: {rows[0].text.strip()[:80]})"
+            tr(
+                "{call} look like Greek degrees, but so do the numbers beside them, which may be coordinates that "
+                "are mistyped or outside Greece (line {line}: {text})",
+                call=clues.call(candidate),
+                line=rows[0].line,
+                text=rows[0].text.strip()[:80],
+            )
         )
 
 
@@ -167,16 +180,26 @@ def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
     pieces = rows[0]._replace(cells=re.split(r"[\s,;|]+", rows[0].text))
     if not named and any(has_fractions([pieces], c.first) for c in positions.neighbours([pieces], ())):
         raise InputError(
-            f"{clues.name}, line {pieces.line}: the row mixes separators, or has another than --separator names "
-            f"({pieces.text.strip()[:80]}). Save the list with one separator throughout",
+            tr(
+                "{name}, line {line}: the row mixes separators, or has another than --separator names ({text}). Save "
+                "the list with one separator throughout",
+                name=clues.name,
+                line=pieces.line,
+                text=pieces.text.strip()[:80],
+            ),
             code="separator",
         )
     numeric = [candidate for candidate in named if all(is_numeric(rows, column) for column in candidate.columns)]
     candidate = next(iter(numeric or named), None) or positions.unknown_position(rows)
     if candidate is None:
         raise InputError(
-            f"{clues.name}: no two columns hold coordinates (line {rows[0].line}: {rows[0].text.strip()[:80]}). "
-            "If they do, name them with --columns, and the separator with --separator",
+            tr(
+                "{name}: no two columns hold coordinates (line {line}: {text}). If they do, name them with "
+                "--columns, and the separator with --separator",
+                name=clues.name,
+                line=rows[0].line,
+                text=rows[0].text.strip()[:80],
+            ),
             code="no-coordinates",
         )
     if clues.systems:
@@ -187,18 +210,35 @@ def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
             first, second = (values_of(text)[0][0] for text in texts)
             if 1.8e6 < first < 4.7e6 and abs(second) < 3000:  # a Greek northing, and no easting in Greece
                 raise InputError(
-                    f"{clues.name}, line {row.line}: {texts[0]} and {texts[1]} look like a northing and a height, "
-                    f"so the easting is missing or mistyped ({row.text.strip()[:80]})",
+                    tr(
+                        "{name}, line {line}: {texts} and {texts2} look like a northing and a height, so the easting "
+                        "is missing or mistyped ({text})",
+                        name=clues.name,
+                        line=row.line,
+                        texts=texts[0],
+                        texts2=texts[1],
+                        text=row.text.strip()[:80],
+                    ),
                     code="no-easting",
                 )
             raise InputError(
-                f"{clues.name}, line {row.line}: the numbers ({texts[0]}, {texts[1]}) are not in a system that can "
-                f"be recognised: {why_unrecognised(first, second)}",
+                tr(
+                    "{name}, line {line}: the numbers ({texts}, {texts2}) are not in a system that can be "
+                    "recognised: {why_unrecognised}",
+                    name=clues.name,
+                    line=row.line,
+                    texts=texts[0],
+                    texts2=texts[1],
+                    why_unrecognised=why_unrecognised(first, second),
+                ),
                 code="unrecognised",
             )
     text = next(text for text in map(rows[0].cell, sorted(candidate.columns)) if not values_of(text))
-    cause = f"{text[:60]!r} is not a number" if text else "a coordinate is missing"
-    raise InputError(f"{clues.name}, line {rows[0].line}: {cause}, and no row has both", code="not-a-number")
+    cause = tr("{text!r} is not a number", text=text[:60]) if text else tr("a coordinate is missing")
+    raise InputError(
+        tr("{name}, line {line}: {cause}, and no row has both", name=clues.name, line=rows[0].line, cause=cause),
+        code="not-a-number",
+    )
 
 
 def _refuse_wrapped(clues: Clues) -> None:
@@ -207,21 +247,33 @@ def _refuse_wrapped(clues: Clues) -> None:
     where = f"{clues.name}, line {row.line}"
     if len(re.findall(r"\b[XYENΧΥ] ?= ?[0-9]", row.text)) > 1:
         raise InputError(
-            f"{where}: the numbers have labels ({row.text.strip()[:80]}). Remove X=, Y= and Z= with Find and Replace",
+            tr(
+                "{where}: the numbers have labels ({text}). Remove X=, Y= and Z= with Find and Replace",
+                where=where,
+                text=row.text.strip()[:80],
+            ),
             code="labelled-numbers",
         )
     if any(re.match(r"(1 day,|1900-01-0[12]) [0-9]+:[0-9]{2}:", cell) for cell in row.cells):
         raise InputError(
-            f"{where}: the angles are stored as Excel times, which are read only to a thousandth of a second (3 cm). "
-            "Multiply them by 24 and format them as numbers, which gives decimal degrees",
+            tr(
+                "{where}: the angles are stored as Excel times, which are read only to a thousandth of a second (3 "
+                "cm). Multiply them by 24 and format them as numbers, which gives decimal degrees",
+                where=where,
+            ),
             code="angles-as-times",
         )
     for column, cell in enumerate(row.cells if len(row.cells) > 1 else ()):
         halves = [row._replace(cells=re.split(r",\s+|(?<=[0-9]{4}),|\s+", cell))]
         if len(halves[0].cells) == 2 and any(has_fractions(halves, c.first) for c in positions.neighbours(halves, ())):
             raise InputError(
-                f"{where}: column {column + 1} holds both coordinates ({cell[:60]}). Give each a column of its own, "
-                "as Excel's Text to Columns does",
+                tr(
+                    "{where}: column {column} holds both coordinates ({cell}). Give each a column of its own, as "
+                    "Excel's Text to Columns does",
+                    where=where,
+                    column=column + 1,
+                    cell=cell[:60],
+                ),
                 code="one-cell",
             )
 
@@ -259,9 +311,13 @@ def the_two_positions(clues: Clues, found: list[Candidate]) -> list[Candidate]:
             found += [Candidate((a,), (b,)) for a, b in pairs if b == a + 1 and any(is_number(r.cell(a)) for r in rows)]
     if len(found) != 2:
         raise InputError(
-            f"{clues.name}: common points need two positions in each row, such as id,lat,lon,h,E,N or "
-            f"source_x,source_y,target_x,target_y, and this has {len(found) or 'none'}. Name the columns with "
-            "--columns, or give each set of coordinates as a file of its own",
+            tr(
+                "{name}: common points need two positions in each row, such as id,lat,lon,h,E,N or "
+                "source_x,source_y,target_x,target_y, and this has {count}. Name the columns with --columns, or give "
+                "each set of coordinates as a file of its own",
+                name=clues.name,
+                count=len(found) or "none",
+            ),
             code="not-pairs",
         )
     return sorted(found, key=lambda candidate: candidate.first)

@@ -15,6 +15,7 @@ from egsa87.formats.lists.tables.numbers import MARKS
 from egsa87.formats.lists.tables.sources import Source, is_comment
 from egsa87.formats.options import Options
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -43,15 +44,19 @@ class Clues:
         return f"columns {numbers}" + (f" ({names})" if names else "")
 
     def ambiguous(self, cause: str) -> InputError:
-        remedy = "Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3"
-        return InputError(f"{self.name}: {cause}. {remedy}", code="ambiguous-columns")
+        remedy = tr("Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3")
+        return InputError(
+            tr("{name}: {cause}. {remedy}", name=self.name, cause=cause, remedy=remedy), code="ambiguous-columns"
+        )
 
 
 def check_options(options: Options) -> None:
     if options.decimal not in (None, *MARKS):
-        raise OptionError(f"the decimal mark must be . or , and not {options.decimal!r}", code="decimal")
+        raise OptionError(
+            tr("the decimal mark must be . or , and not {decimal!r}", decimal=options.decimal), code="decimal"
+        )
     if options.angles not in (None, "dd.mmss", "degrees"):
-        raise OptionError(f"angles must be dd.mmss or degrees, not {options.angles!r}", code="angles")
+        raise OptionError(tr("angles must be dd.mmss or degrees, not {angles!r}", angles=options.angles), code="angles")
 
 
 def gather(source: Source, options: Options, systems: Sequence[System]) -> Clues:
@@ -60,7 +65,7 @@ def gather(source: Source, options: Options, systems: Sequence[System]) -> Clues
     best = max(found, key=lambda candidate: (candidate.hits, len(candidate.first)), default=None)
     preamble = find_preamble(source, rows, best or (positions.unknown_position(rows) if rows else None))
     if not preamble.data and (preamble.header or not rows):
-        raise InputError(f"{source.name} has no points", code="empty")
+        raise InputError(tr("{source} has no points", source=source.name), code="empty")
     data = preamble.data or rows
     names = aligned(preamble.names, data, found)
     names = names + [""] * (max(len(row.cells) for row in data) - len(names))

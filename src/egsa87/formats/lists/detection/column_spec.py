@@ -4,6 +4,7 @@ import re
 
 from egsa87.errors import OptionError
 from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, fold, names_a_position, read_label
+from egsa87.wording import tr
 
 _FORMS = "Give the names in order, as in id,lat,lon,h (- skips a column), or by header or number, as in E=3,N=2"
 
@@ -16,18 +17,18 @@ def named_columns(spec: str, header: list[str], width: int) -> dict[int, str]:
     elif all(item.isdecimal() or _in_header(item, header) is not None for item in items):
         named = _selection([_column(item, header, width) for item in items], header)
     elif len(items) > width:
-        raise _wrong(f"it names {len(items)} columns and the list has {width}")
+        raise _wrong(tr("it names {count} columns and the list has {width}", count=len(items), width=width))
     else:
         named = {column: item for column, item in enumerate(items) if item not in ("", "-", "_")}
     roles = {read_label(name).role for name in named.values()}
     horizontal = roles & {*X_ROLES, *Y_ROLES}
     if (horizontal or "=" not in spec) and not names_a_position(list(named.values())):
-        raise _wrong("it needs both coordinates: lat and lon, E and N, or x and y")
+        raise _wrong(tr("it needs both coordinates: lat and lon, E and N, or x and y"))
     return named
 
 
 def _wrong(cause: str) -> OptionError:
-    return OptionError(f"--columns: {cause}. {_FORMS}", code="columns")
+    return OptionError(tr("--columns: {cause}. {forms}", cause=cause, forms=_FORMS), code="columns")
 
 
 def _by_role(items: list[str], header: list[str], width: int) -> dict[int, str]:
@@ -35,13 +36,13 @@ def _by_role(items: list[str], header: list[str], width: int) -> dict[int, str]:
     for item in items:
         role, _, place = (part.strip() for part in item.partition("="))
         if not place or not read_label(role).role:
-            raise _wrong(f"{item!r} is not one of id, lat, lon, E, N, x, y, z or h with its column")
+            raise _wrong(tr("{item!r} is not one of id, lat, lon, E, N, x, y, z or h with its column", item=item))
         if match := re.fullmatch(r"([0-9]{1,4})-([0-9]{1,4})", place):
             place = "+".join(map(str, range(int(match[1]), int(match[2]) + 1))) or place
         for part in [place] if _in_header(place, header) is not None else place.split("+"):
             column = _column(part.strip(), header, width)
             if column in named:
-                raise _wrong(f"column {column + 1} is named twice")
+                raise _wrong(tr("column {column} is named twice", column=column + 1))
             named[column] = role
     return named
 
@@ -56,7 +57,7 @@ def _selection(columns: list[int], header: list[str]) -> dict[int, str]:
     elif len(columns) in (2, 4):
         names = ["x", "y"] if len(columns) == 2 else ["id", "x", "y", "z"]
     else:
-        raise _wrong("it does not say which of these columns is which")
+        raise _wrong(tr("it does not say which of these columns is which"))
     return dict(zip(columns, names, strict=True))
 
 
@@ -70,5 +71,7 @@ def _column(place: str, header: list[str], width: int) -> int:
     column = int(place) - 1 if place.isdecimal() and len(place) < 9 else _in_header(place, header)
     if column is None or not 0 <= column < width:
         has = f"its header is {', '.join(filter(None, header))[:300]}" if header else "it has no header"
-        raise _wrong(f"the list has no column {place!r}: it has {width}, and {has}")
+        raise _wrong(
+            tr("the list has no column {place!r}: it has {width}, and {has}", place=place, width=width, has=has)
+        )
     return column

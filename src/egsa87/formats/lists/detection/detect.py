@@ -19,6 +19,7 @@ from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _SOURCE_WORDS = re.compile(fold("source|src|from|old|local|αρχικ|παλ"))
 _TARGET_WORDS = re.compile(fold("target|tgt|dst|dest|^to$|new|τελικ|^νέ[οα]"))
@@ -44,7 +45,11 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
     others = [c for c in _believable(clues, found) if c is not chosen and not clues.label(c).aside]
     if not others:
         return layout
-    text = f"{clues.call(chosen)} are read; {clues.call(others[0])} are left as they are (see --columns)"
+    text = tr(
+        "{call} are read; {call2} are left as they are (see --columns)",
+        call=clues.call(chosen),
+        call2=clues.call(others[0]),
+    )
     return replace(layout, notices=(*layout.notices, Message("several-positions", text)))
 
 
@@ -110,9 +115,14 @@ def _refuse_comma_twice(clues: Clues, found: list[Candidate]) -> None:
     split = positions.split_decimals(rows)
     if 2 * split >= len(rows) and split > max(sound, default=0):
         raise InputError(
-            f"{clues.name}, line {rows[0].line}: the comma is both separator and decimal mark "
-            f"({rows[0].text.strip()[:80]}), so it is ambiguous where each number ends. Save the list with semicolons "
-            "or with decimal points; if these really are whole numbers, say so with --decimal .",
+            tr(
+                "{name}, line {line}: the comma is both separator and decimal mark ({text}), so it is ambiguous "
+                "where each number ends. Save the list with semicolons or with decimal points; if these really are "
+                "whole numbers, say so with --decimal .",
+                name=clues.name,
+                line=rows[0].line,
+                text=rows[0].text.strip()[:80],
+            ),
             code="comma-twice",
         )
 

@@ -13,6 +13,7 @@ from egsa87.formats.options import Options
 from egsa87.model.recognise import axis_order
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 
 def make_position(
@@ -33,7 +34,7 @@ def make_position(
 
     if system and system.form == "geocentric":
         if z is None:
-            raise InputError(f"{clues.name}: geocentric coordinates need X, Y and Z", code="no-height")
+            raise InputError(tr("{name}: geocentric coordinates need X, Y and Z", name=clues.name), code="no-height")
         axes = Field("X", x, forms.x), Field("Y", y, forms.y), Field("Z", (z,), forms.z)
         return Position(system, told_by, *axes), notices
     if system and system.form == "geographic":
@@ -56,8 +57,12 @@ def make_position(
 def _refuse_other_units(clues: Clues, columns: list[int]) -> None:
     for column in columns:
         if unit := clues.labels[column].unit:
-            cause = f"the column {clues.names[column]!r} is in {unit}; only metres and degrees are read"
-            raise InputError(f"{clues.name}: {cause}", code="units")
+            cause = tr(
+                "the column {names!r} is in {unit}; only metres and degrees are read",
+                names=clues.names[column],
+                unit=unit,
+            )
+            raise InputError(tr("{name}: {cause}", name=clues.name, cause=cause), code="units")
 
 
 def _is_swapped(clues: Clues, candidate: Candidate) -> bool:
@@ -86,15 +91,27 @@ def _contradictions(clues: Clues, candidate: Candidate, x: int, y: int) -> list[
         return []
     who = "--columns" if clues.outright else "the header"
     said = " and ".join(f"{clues.names[c]!r} holds {axis}" for c, axis in zip((x, y), system.axes, strict=False))
-    return [Message("header-contradicted", f"{who} contradicts the numbers, which are followed: {said}")]
+    return [
+        Message(
+            "header-contradicted", tr("{who} contradicts the numbers, which are followed: {said}", who=who, said=said)
+        )
+    ]
 
 
 def _packed_notices(clues: Clues, x: int, cells: list[str]) -> list[Message]:
     """DD.MMSS is valid as decimal degrees too, so it is never guessed: only pointed out."""
-    remedy = "--angles dd.mmss reads them so, and --angles degrees confirms decimal degrees"
+    remedy = tr("--angles dd.mmss reads them so, and --angles degrees confirms decimal degrees")
     if re.search(r"D[.,]MM", fold(clues.names[x])):
-        raise InputError(f"{clues.name}: the header says that the angles are DD.MMSS; {remedy}", code="packed")
+        raise InputError(
+            tr("{name}: the header says that the angles are DD.MMSS; {remedy}", name=clues.name, remedy=remedy),
+            code="packed",
+        )
     cells = [bare for bare in map(bare_angle, cells) if bare and not is_whole(bare)]
     if cells and all(re.fullmatch(r"[0-9]{2}[.,][0-5][0-9][0-5][0-9]+", cell) for cell in cells):
-        return [Message("maybe-packed", f"the angles are read as decimal degrees but could be DD.MMSS; {remedy}")]
+        return [
+            Message(
+                "maybe-packed",
+                tr("the angles are read as decimal degrees but could be DD.MMSS; {remedy}", remedy=remedy),
+            )
+        ]
     return []

@@ -13,6 +13,7 @@ from egsa87.formats.lists.tables.numbers import is_whole
 from egsa87.formats.mover import STATUS_NAMES
 from egsa87.model import parameters
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 _FROM_ELLIPSOID_TO_SEA = ("ellipsoidal", "", "elevation", "orthometric")
 
@@ -62,13 +63,16 @@ def _is_measure(rows: Sequence[Row], column: int) -> bool:
 
 def _taken_from(clues: Clues, best: int, columns: list[int]) -> tuple[int, list[Message]]:
     unused = ", ".join(repr(clues.names[column]) for column in columns if column != best)
-    text = f"the height is taken from {clues.names[best]!r}; {unused} is left as it is"
+    text = tr("the height is taken from {names!r}; {unused} is left as it is", names=clues.names[best], unused=unused)
     return best, [Message("several-heights", text)] if unused else []
 
 
 def _not_a_height(clues: Clues, column: int) -> Message:
     name = repr(clues.names[column]) if clues.names[column] else f"column {column + 1}"
-    return Message("not-a-height", f"{name} is not read as a height; --columns h={column + 1} does that")
+    return Message(
+        "not-a-height",
+        tr("{name} is not read as a height; --columns h={column} does that", name=name, column=column + 1),
+    )
 
 
 def _headed_heights(clues: Clues, position: Candidate, *, alone: bool) -> list[int]:
@@ -121,13 +125,17 @@ def _by_kind(clues: Clues, position: Candidate, columns: list[int]) -> int:
     best, *rest = sorted(columns, key=rank)
     if rest and rank(best) == rank(rest[0]):
         names = " or ".join(repr(clues.names[column]) for column in (best, rest[0]))
-        raise _two_heights(clues, f"the height of {clues.call(position)} may be {names}", best, rest[0])
+        raise _two_heights(
+            clues, tr("the height of {call} may be {names}", call=clues.call(position), names=names), best, rest[0]
+        )
     return best
 
 
 def _two_heights(clues: Clues, cause: str, one: int, other: int) -> InputError:
-    remedy = f"Say which with --columns h={one + 1} or --columns h={other + 1}"
-    return InputError(f"{clues.name}: {cause}. {remedy}", code="ambiguous-columns")
+    remedy = tr("Say which with --columns h={one} or --columns h={other}", one=one + 1, other=other + 1)
+    return InputError(
+        tr("{name}: {cause}. {remedy}", name=clues.name, cause=cause, remedy=remedy), code="ambiguous-columns"
+    )
 
 
 def _unheaded_height(
@@ -145,13 +153,22 @@ def _unheaded_height(
     measure_follows = column + 1 not in taken and _is_measure(rows, column + 1)
     if not (too_large or (counting and no_identifier) or any(re.match(r"0[0-9]", cell) for cell in cells)):
         if measure_follows:
-            cause = f"the height may be the whole numbers in column {column + 1}, or they are codes and it comes next"
+            cause = tr(
+                "the height may be the whole numbers in column {column}, or they are codes and it comes next",
+                column=column + 1,
+            )
             raise _two_heights(clues, cause, column, column + 1)
-        text = f"the whole numbers in column {column + 1} are read as heights; if they are names, give --columns x,y,id"
+        text = tr(
+            "the whole numbers in column {column} are read as heights; if they are names, give --columns x,y,id",
+            column=column + 1,
+        )
         return column, [Message("whole-heights", text)] if no_identifier else []
     if measure_follows:
         return column + 1, []
-    text = f"column {column + 1} is read as a name or code, not as a height; --columns h={column + 1} says otherwise"
+    text = tr(
+        "column {column} is read as a name or code, not as a height; --columns h={column} says otherwise",
+        column=column + 1,
+    )
     return None, [Message("not-a-height", text)]
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from egsa87.errors import InputError
 from egsa87.formats.lists.tables.cells import Block
 from egsa87.formats.lists.tables.sources import Source, take_sample
+from egsa87.wording import tr
 
 MOST_CELLS = 30_000_000
 _BLOCK_ROWS = 50_000
@@ -48,7 +49,9 @@ def _block(frame: pl.DataFrame, lines: NDArray[np.int64], done: int, width: int)
 
 def unreadable(name: str, title: str, error: BaseException) -> InputError:
     cause = (str(error).splitlines() or [type(error).__name__])[0][:200]
-    return InputError(f"{name} cannot be read as {title}: {cause}", code="damaged")
+    return InputError(
+        tr("{name} cannot be read as {title}: {cause}", name=name, title=title, cause=cause), code="damaged"
+    )
 
 
 def _text(value: object) -> str:

@@ -9,6 +9,7 @@ import polars as pl
 
 from egsa87.errors import InputError
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 MARKS = {".": "decimal point", ",": "decimal comma"}
 _GROUP_MARKS = {".": ",' ’\u00a0\u202f", ",": ".' ’\u00a0\u202f"}
@@ -70,8 +71,13 @@ class NumberForm:
         marks = (self.mark, self._other) if self.mixed else (self.mark,)
         if not (self.mixed or self.sure) and self.thousands and self._other in number and _TWO_WAYS.fullmatch(number):
             raise InputError(
-                f"{text!r} is ambiguous: the list has the {MARKS[self.mark]}, so its mark is a slip or a thousands "
-                f'mark. Correct it, or confirm the thousands mark with --decimal "{self.mark}"',
+                tr(
+                    "{text!r} is ambiguous: the list has the {marks}, so its mark is a slip or a thousands mark. "
+                    'Correct it, or confirm the thousands mark with --decimal "{mark}"',
+                    text=text,
+                    marks=MARKS[self.mark],
+                    mark=self.mark,
+                ),
                 code="ambiguous-number",
             )
         for thousands in (False, self.thousands):
@@ -79,8 +85,11 @@ class NumberForm:
                 if (value := read_number(number, mark, thousands=thousands)) is not None:
                     return value
         if read_number(number, self._other, thousands=self.thousands) is not None:
-            raise InputError(f"{text!r} breaks the list's form, which has the {MARKS[self.mark]}", code="decimal-mark")
-        raise InputError(f"{text[:60]!r} is not a number", code="not-a-number")
+            raise InputError(
+                tr("{text!r} breaks the list's form, which has the {marks}", text=text, marks=MARKS[self.mark]),
+                code="decimal-mark",
+            )
+        raise InputError(tr("{text!r} is not a number", text=text[:60]), code="not-a-number")
 
     def parse_plain(self, cells: pl.Series) -> Floats:
         """What `parse` gives for the usual cells, at once, and NaN for the others."""

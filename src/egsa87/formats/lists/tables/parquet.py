@@ -15,6 +15,7 @@ from egsa87.formats.lists.writing.columns import AXES
 from egsa87.formats.lists.writing.sinks import Sheet, Write, as_float
 from egsa87.formats.options import Options
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 
 def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
@@ -22,7 +23,10 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
         body = pl.scan_parquet(path, glob=False)
         schema = body.collect_schema()
         if nested := [column for column, kind in schema.items() if kind.is_nested() or kind == pl.Binary]:
-            raise InputError(f"{name}: the column {nested[0]!r} holds neither text nor numbers", code="column-type")
+            raise InputError(
+                tr("{name}: the column {nested!r} holds neither text nor numbers", name=name, nested=nested[0]),
+                code="column-type",
+            )
         # The shortest text of a 32-bit float is not its value.
         return frame_source(name, "parquet", "Parquet", schema.names(), body.cast({pl.Float32: pl.Float64}))
     except pl.exceptions.PolarsError as error:

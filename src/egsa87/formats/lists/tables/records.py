@@ -15,6 +15,7 @@ from egsa87.formats.lists.writing.columns import AXES, axis_names
 from egsa87.formats.lists.writing.sinks import Sheet, Write, as_float
 from egsa87.formats.options import Options
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 LARGEST_JSON = 2**28
 """Bytes. The file is read whole."""
@@ -23,7 +24,9 @@ LARGEST_JSON = 2**28
 def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
     """An array of objects. The members of "attributes" become columns, as `--format json` writes them."""
     if path.stat().st_size > LARGEST_JSON:
-        raise InputError(f"{name} is over 256 MB, the limit for JSON; use CSV or Parquet", code="too-large")
+        raise InputError(
+            tr("{name} is over 256 MB, the limit for JSON; use CSV or Parquet", name=name), code="too-large"
+        )
     try:
         records = json.loads(path.read_bytes())
         if not all(isinstance(record, dict) for record in records):
@@ -36,7 +39,10 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
                 record[f"{key}_attribute" if key in record else key] = value
     header = list(dict.fromkeys(key for record in records for key in record))
     if not header or len(header) * len(records) > MOST_CELLS:
-        raise InputError(f"{name} is empty" if not header else f"{name} has over 30 million cells", code="empty")
+        raise InputError(
+            tr("{name} is empty", name=name) if not header else tr("{name} has over 30 million cells", name=name),
+            code="empty",
+        )
     rows = [[record.get(key) for key in header] for record in records]
     return frame_source(name, "json", "JSON", header, texts(rows, len(header)))
 
@@ -45,7 +51,10 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
 def sink(job: Job, sheet: Sheet) -> Iterator[Write]:
     target = job.target
     if axis_names(target, "keep")["x"] != target.axes[0]:
-        text = f"JSON does not name its system, and these numbers look like another: read it with --from {target.name}"
+        text = tr(
+            "JSON does not name its system, and these numbers look like another: read it with --from {target}",
+            target=target.name,
+        )
         job.notice("json-system", text)
     places = {column.role: pl.nth(index) for index, column in enumerate(sheet.columns)}
     others = [pl.nth(i).alias(column.name) for i, column in enumerate(sheet.columns) if column.role == "other"]

@@ -29,6 +29,7 @@ from egsa87.formats.lists.tables.sources import Source, take_sample
 from egsa87.formats.lists.writing.sinks import Sheet, Write
 from egsa87.formats.options import Options
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";", "bar": "|", "pipe": "|"}
 
@@ -71,7 +72,9 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
 def _named_separator(word: str) -> str:
     separator = _SEPARATOR_WORDS.get(word.lower().removesuffix("s"), word)
     if separator not in SEPARATORS and (len(separator) != 1 or separator.isalnum() or separator in '"\r\n.'):
-        raise OptionError(f"the separator must be one character, tab or space, not {word!r}", code="separator")
+        raise OptionError(
+            tr("the separator must be one character, tab or space, not {word!r}", word=word), code="separator"
+        )
     return separator
 
 

@@ -25,6 +25,7 @@ from egsa87.formats.lists.writing.sinks import Sheet, Write
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 LARGEST_WORKBOOK = 2**30
 """Bytes, unpacked. A workbook is read whole."""
@@ -46,17 +47,24 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
         raise unreadable(name, "a workbook", error) from None
     filled = [source for source in sources if source.sample]
     if not filled:
-        raise InputError(f"{name} is empty", code="empty")
+        raise InputError(tr("{name} is empty", name=name), code="empty")
     if len(filled) > 1:
         filled = [source for source in filled if positions.neighbours(source.sample, systems)] or filled
     if len(filled) > 1:
         choices = ", ".join(repr(source.details["sheet"]) for source in filled)
         raise InputError(
-            f"{name} has several sheets that may be the list ({choices}); choose with --sheet", code="sheet"
+            tr(
+                "{name} has several sheets that may be the list ({choices}); choose with --sheet",
+                name=name,
+                choices=choices,
+            ),
+            code="sheet",
         )
     filled[0].details["sheets"] = sheets
     if len(sheets) > 1 and sum(bool(source.sample) for source in sources) > 1:
-        filled[0].notices = (Message("one-sheet", f"only the sheet {filled[0].details['sheet']!r} is read"),)
+        filled[0].notices = (
+            Message("one-sheet", tr("only the sheet {details!r} is read", details=filled[0].details["sheet"])),
+        )
     return filled[0]
 
 
@@ -64,28 +72,43 @@ def _refuse_huge(path: Path, name: str) -> None:
     """Before the sheets are loaded: one stray cell in a far corner makes billions of empty ones."""
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-            raise InputError(f"{name} is over 1 GB unpacked; save it as CSV", code="too-large")
+            raise InputError(tr("{name} is over 1 GB unpacked; save it as CSV", name=name), code="too-large")
         for member in archive.namelist():
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
                 with archive.open(member) as file:
                     corner = re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', file.read(4096))
                 columns = column_number(corner[1]) if corner else 0
                 if corner and columns * int(corner[2]) > MOST_CELLS:
-                    cause = f"a sheet reaches {(corner[1] + corner[2]).decode()}, which makes over 30 million cells"
-                    raise InputError(f"{name}: {cause}; delete the stray cells, or save it as CSV", code="too-large")
+                    cause = tr(
+                        "a sheet reaches {corner}, which makes over 30 million cells",
+                        corner=(corner[1] + corner[2]).decode(),
+                    )
+                    raise InputError(
+                        tr("{name}: {cause}; delete the stray cells, or save it as CSV", name=name, cause=cause),
+                        code="too-large",
+                    )
 
 
 def _named_sheet(name: str, sheets: list[str], wanted: str) -> str:
     by_key = {str(number): sheet for number, sheet in enumerate(sheets, 1)} | {fold(sheet): sheet for sheet in sheets}
     if wanted not in sheets and fold(wanted) not in by_key:
-        raise InputError(f"{name} has no sheet {wanted!r}; it has {', '.join(map(repr, sheets))}", code="sheet")
+        raise InputError(
+            tr(
+                "{name} has no sheet {wanted!r}; it has {names}",
+                name=name,
+                wanted=wanted,
+                names=", ".join(map(repr, sheets)),
+            ),
+            code="sheet",
+        )
     return wanted if wanted in sheets else by_key[fold(wanted)]
 
 
 def _open_sheet(path: Path, name: str, sheet: Any) -> Source:
     if sheet.height * sheet.width > MOST_CELLS:
         raise InputError(
-            f"{name}: the sheet {sheet.name!r} has over 30 million cells; save it as CSV", code="too-large"
+            tr("{name}: the sheet {sheet!r} has over 30 million cells; save it as CSV", name=name, sheet=sheet.name),
+            code="too-large",
         )
     top, left = sheet.start or (0, 0)
     rows = [[""] * left + row for row in sheet.to_python()]
@@ -132,8 +155,13 @@ def sink(job: Job, sheet: Sheet) -> Iterator[Write]:
             nonlocal row
             if row >= _WORKBOOK_ROWS or any(isinstance(v, str) and len(v) > _CELL_CHARACTERS for v in values):
                 raise InputError(
-                    f"{job.output.name}: a workbook holds at most {_WORKBOOK_ROWS:,} rows and {_CELL_CHARACTERS:,} "
-                    "characters in a cell; write CSV or Parquet",
+                    tr(
+                        "{output}: a workbook holds at most {workbook_rows:,} rows and {cell_characters:,} "
+                        "characters in a cell; write CSV or Parquet",
+                        output=job.output.name,
+                        workbook_rows=_WORKBOOK_ROWS,
+                        cell_characters=_CELL_CHARACTERS,
+                    ),
                     code="too-large",
                 )
             for column, value in enumerate(values):

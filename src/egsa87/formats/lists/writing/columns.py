@@ -14,6 +14,7 @@ from egsa87.geodesy.angles import format_dms
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.datums import EGSA87
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 AXES = ("x", "y", "z")
 # Not h and H, which Excel, DBF and a hurried reader take for the same thing.
@@ -40,12 +41,16 @@ class Precision:
     def of(cls, job: Job) -> "Precision":
         system, options = job.target, job.options
         if options.dms and job.writes is JSON:
-            raise OptionError("--dms does not go with JSON, whose x and y are numbers", code="dms")
+            raise OptionError(tr("--dms does not go with JSON, whose x and y are numbers"), code="dms")
         decimals, degrees = options.decimals, system.form == "geographic"
         if decimals is not None and decimals not in range(13):
-            raise OptionError(f"decimals must be a whole number from 0 to 12, not {decimals!r}", code="decimals")
+            raise OptionError(
+                tr("decimals must be a whole number from 0 to 12, not {decimals!r}", decimals=decimals), code="decimals"
+            )
         if options.dms and not degrees:
-            raise OptionError(f"--dms is for latitude and longitude, and {system.name} is in metres", code="dms")
+            raise OptionError(
+                tr("--dms is for latitude and longitude, and {system} is in metres", system=system.name), code="dms"
+            )
         usual = 5 if options.dms else system.decimals
         horizontal = usual if decimals is None else decimals
         # Fewer decimals of a degree do not coarsen the height, which is in metres.
