@@ -27,8 +27,8 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-OUTSIDE = {name: os.environ.get(name) for name in ("EGSA87_REAL_DIR", *(entry.variable for entry in DATASETS.values()))}
-OUTSIDE = {name: Path(value).absolute() for name, value in OUTSIDE.items() if value}
+VARIABLES = ("EGSA87_REAL_DIR", "EGSA87_EPOCH_SAMPLES", *(entry.variable for entry in DATASETS.values()))
+OUTSIDE = {name: Path(value).absolute() for name in VARIABLES if (value := os.environ.get(name))}
 
 
 @pytest.hookimpl(wrapper=True)
@@ -54,6 +54,7 @@ def data_folder(monkeypatch, tmp_path_factory):
         monkeypatch.delenv(entry.variable, raising=False)
         monkeypatch.setenv(entry.mirror_variable, "http://127.0.0.1:1/never-the-publisher.zip")
     monkeypatch.setenv("EGSA87_OFFLINE", "1")
+    monkeypatch.setenv("EGSA87_LANG", "en")
     folder = tmp_path_factory.mktemp("data") / "egsa87"
     monkeypatch.setenv("EGSA87_DATA_DIR", str(folder))
     return folder
@@ -118,6 +119,12 @@ def official_geoid(official_data):
 def real():
     """The folder of other people's real files."""
     return _outside("EGSA87_REAL_DIR", "real survey files")
+
+
+@pytest.fixture
+def epoch_samples():
+    """The folder of other people's PPP, SINEX and drone files."""
+    return _outside("EGSA87_EPOCH_SAMPLES", "real PPP and drone files")
 
 
 @pytest.fixture

@@ -21,7 +21,8 @@ from egsa87.model.operation import Operation
 from egsa87.model.progress import Progress
 from egsa87.model.status import Status
 from egsa87.model.store import PathLike
-from egsa87.pipeline.placement import decide, no_heights
+from egsa87.pipeline.heights import no_heights
+from egsa87.pipeline.placement import decide
 from egsa87.wording import tr, trn
 
 LARGE_INPUT_BYTES = 8 * 2**20

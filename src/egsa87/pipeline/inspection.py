@@ -19,7 +19,8 @@ from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System
 from egsa87.pipeline.conversion import Conversion
-from egsa87.pipeline.placement import decide, regions_of
+from egsa87.pipeline.placement import decide
+from egsa87.pipeline.regions import regions_of
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
