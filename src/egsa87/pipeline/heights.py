@@ -1,6 +1,5 @@
 """What is done with a file's heights."""
 
-
 from egsa87.errors import InputError
 from egsa87.formats.evidence import Height
 from egsa87.formats.job import Job
