@@ -7,6 +7,7 @@ import pytest
 
 from egsa87 import Transformer
 from egsa87.model.explain import explain
+from egsa87.model.operation import Operation
 
 XYZ = (4382064.771, 2023782.319, 4155326.131)
 # [K08], to 1 mm. Its X in the second row of the inverse reads .810, a misprint: the rows after it follow from .807.
@@ -33,7 +34,7 @@ INVERSE = {
     ],
 )
 def test_the_worked_example_holds_at_every_step(official_grids, source, target, point, printed, angles):
-    steps = {step.code: [text for _, text in step.values] for step in explain(Transformer(source, target), *point)}
+    steps = {step.code: [text for _, text in step.values] for step in explain(Operation(source, target), *point)}
     for code, values in printed.items():
         assert list(map(float, steps[code])) == pytest.approx(values, abs=0.001), code
     assert tuple(text.split()[0] for text in steps["result-geographic"]) == angles
