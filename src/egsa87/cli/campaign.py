@@ -13,6 +13,7 @@ from egsa87.cli.list_input import ListInput, say_reading
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import InputError
+from egsa87.files.patterns import expanded
 from egsa87.wording import tr, trn
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def campaign(
     others = replace(lists, source=None, columns=None, angles=None, sheet=None) if points else lists
     try:
         result = analysis.campaign(
-            [file for log in logs or () for file in _expanded(log)],
+            expanded(*logs or ()),
             baselines=_baselines(baselines, others) if baselines else None,
             stations=replace(others, sheet=None).points(stations) if stations else None,
             tolerance=tolerance,
@@ -85,11 +86,6 @@ def _baselines(path: Path, lists: ListInput) -> list["Baseline"]:
     found, bad_rows = read_baselines(path, **vars(replace(lists, source=None, columns=None, angles=None)))
     say_reading(path.name, [trn("{count:,} baseline", "{count:,} baselines", len(found))], bad_rows)
     return found
-
-
-def _expanded(path: Path) -> list[Path]:
-    """The shells of Windows leave *.pos as it is."""
-    return [path] if path.exists() or not path.name else sorted(path.parent.glob(path.name)) or [path]
 
 
 def _show(result: "analysis.Campaign") -> None:

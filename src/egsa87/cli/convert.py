@@ -16,6 +16,7 @@ from egsa87.cli.need_grids import with_grids
 from egsa87.cli.spread import spread
 from egsa87.cli.standard_input import as_file
 from egsa87.errors import OptionError
+from egsa87.files.patterns import is_pattern
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.pipeline.conversion import run
@@ -110,10 +111,8 @@ def convert(
 
 
 def _is_many(inputs: list[str], output: str | None) -> bool:
-    first = Path(inputs[0])
-    pattern = not first.exists() and any(mark in inputs[0] for mark in "*?[")
     into_folder = output is not None and inputs[0] != "-" and (Path(output).is_dir() or output.endswith(("/", "\\")))
-    return len(inputs) > 1 or pattern or first.is_dir() or into_folder
+    return len(inputs) > 1 or is_pattern(inputs[0]) or Path(inputs[0]).is_dir() or into_folder
 
 
 def _convert_one(input: str, output: str | None, options: Options, allow_approximate: bool) -> None:

@@ -13,6 +13,7 @@ from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import OptionError
+from egsa87.files.patterns import expanded
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def homogeneity(
       egsa87 homogeneity --points survey.txt --threshold 5
       egsa87 homogeneity my-dE.grd my-dN.grd --json
     """
+    grids = expanded(*grids or ())
     if grids and len(grids) != 2:
         raise OptionError(
             tr("give two grid files, δE and then δN; a list of sites goes with --points, a model with --model")

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 import egsa87
+from egsa87.crs.bundled_data import use_bundled_data
 from egsa87.errors import Egsa87Error, OptionError
 from egsa87.wording import tr
 
@@ -95,4 +96,5 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that staged files are cleared away
     os.environ.setdefault("PROJ_NETWORK", "OFF")
+    use_bundled_data()
     app(prog_name="egsa87", windows_expand_args=False)

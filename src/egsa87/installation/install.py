@@ -13,6 +13,7 @@ from pathlib import Path
 
 from egsa87.errors import GridError
 from egsa87.files.archive import member_name
+from egsa87.files.patterns import expanded
 from egsa87.files.staging import staged_folder
 from egsa87.installation.download import download
 from egsa87.model import store
@@ -40,7 +41,7 @@ def install_grids(
     force: bool = False,
     progress: Progress | None = None,
 ) -> list[Path]:
-    """Install the grids, a geoid or both from folders, files, zips or URLs. Returns the files installed.
+    """Install the grids, a geoid or both from folders, files, patterns, zips or URLs. Returns the files installed.
 
     The official files are recognised by their values, whatever their names. Any other geoid must be named as a
     source of its own, and `force` is needed to replace an installed geoid with a different one.
@@ -54,7 +55,8 @@ def install_grids(
                 download(source, path, progress)
                 search.add_file(path, source, named=True)
             else:
-                search.add_path(Path(source).expanduser())
+                for path in expanded(Path(source).expanduser()):
+                    search.add_path(path)
     folder = Path(grid_dir).expanduser() if grid_dir else store.data_folder()
     return _commit(search.files(", ".join(map(str, sources)), folder), folder, force)
 

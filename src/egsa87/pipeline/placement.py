@@ -1,6 +1,5 @@
 """The one function that decides what a file's coordinates are. `inspect` shows its answer, and `convert` obeys it."""
 
-
 from egsa87.formats.evidence import Evidence, Placement
 from egsa87.formats.job import Job
 from egsa87.model.notices import COULD_BE_UTM

@@ -1,16 +1,15 @@
 """Which files the folders and patterns mean, and what each becomes in the output folder."""
 
-import glob
 import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
-from itertools import takewhile
 from pathlib import Path
 
 from egsa87.errors import InputError, OptionError
+from egsa87.files.patterns import is_pattern, matching
 from egsa87.files.side_files import owner
 from egsa87.formats.options import Options
 from egsa87.formats.table import ENDINGS, FORMATS, own_ending
@@ -20,7 +19,6 @@ from egsa87.wording import tr
 MAX_FILES = 1_000_000
 
 _NOT_LISTS = {ending for format in FORMATS if format.kind != "list" for ending in format.endings}
-_WILDCARD = re.compile(r"[*?[]")
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class Plan:
 
 
 def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
-    """Sub-folders are mirrored. Patterns are expanded here, since the Windows shell does not."""
+    """Sub-folders are mirrored."""
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in ENDINGS):
         raise OptionError(
             tr("{folder} names a file; many files are not merged, and need an output folder", folder=folder)
@@ -73,12 +71,14 @@ def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
     for (path, _), output in zip(found.values(), outputs, strict=True):
         target = (plan.folder / output).resolve()
         if target in found or target in taken:
-            what = "an input" if target in found else "the output of another file"
-            cause = tr(
-                "{path}: its output, {folder}, would replace {what}; choose another folder with -o",
-                path=path,
-                folder=folder / output,
-                what=what,
+            names = {"path": path, "output": folder / output}
+            cause = (
+                tr("{path}: its output, {output}, would replace an input; choose another folder with -o", **names)
+                if target in found
+                else tr(
+                    "{path}: its output, {output}, would replace that of another file; choose another folder with -o",
+                    **names,
+                )
             )
             plan.refused.append((str(path), InputError(cause, code="exists")))
             continue
@@ -93,17 +93,12 @@ def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
 def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
     """Each file, with the folder that the output folder stands for."""
     path = Path(text)
-    if os.path.lexists(path) or not _WILDCARD.search(text):
+    if not is_pattern(text):
         base, matches = path if path.is_dir() else path.parent, [path]
         if path.is_dir() and path.resolve() == plan.folder:
             raise OptionError(tr("{text} is both an input and the output folder; choose another with -o", text=text))
     else:
-        fixed = list(takewhile(lambda part: not _WILDCARD.search(part), path.parts))
-        while len(fixed) < len(path.parts) - 1 and Path(*path.parts[: len(fixed) + 1]).is_dir():
-            fixed.append(path.parts[len(fixed)])  # a real folder with brackets in its name
-        base = Path(*fixed).expanduser()
-        pattern = str(Path(*path.parts[len(fixed) :]))
-        matches = [base / name for name in sorted(glob.glob(pattern, root_dir=base, recursive=True))]  # noqa: PTH207
+        base, matches = matching(path)
         holds_data = cache(partial(_holds_data, plan))
         matches = [
             match

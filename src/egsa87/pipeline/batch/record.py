@@ -5,6 +5,7 @@ It is JSON Lines and only grows, so that an interrupted run loses at most its la
 
 import hashlib
 import json
+import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -17,6 +18,7 @@ RECORD_NAME = ".egsa87-batch.jsonl"
 RECORD_FORMAT = 1
 _HASHED_BYTES = 16 * 2**20
 _END_BYTES = 2**20
+_HAS_CHANGE_TIME = sys.platform != "win32"  # there, st_ctime is the time of creation
 
 
 def fingerprint(path: Path) -> str:
@@ -30,6 +32,14 @@ def fingerprint(path: Path) -> str:
         start = file.read(_END_BYTES)
         file.seek(-_END_BYTES, 2)
         return f"{hashlib.sha256(start + file.read()).hexdigest()} {stat.st_size} {stat.st_mtime_ns}"
+
+
+def change_mark(path: Path) -> int | str:
+    """Differs after any edit: the time of the last change where the system keeps one, or else a hash of it all."""
+    if _HAS_CHANGE_TIME:
+        return path.stat().st_ctime_ns
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def digest(parts: Iterable[object]) -> str:

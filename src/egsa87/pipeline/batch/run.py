@@ -16,7 +16,7 @@ from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.model import store
 from egsa87.pipeline.batch.plan import Item, Plan
-from egsa87.pipeline.batch.record import Entry, Record, digest, fingerprint
+from egsa87.pipeline.batch.record import Entry, Record, change_mark, digest, fingerprint
 from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
 from egsa87.pipeline.conversion import LARGE_INPUT_BYTES, check_options
 
@@ -154,7 +154,7 @@ class _Batch:
 
 
 def _content(item: Item) -> str:
-    """A large file is not hashed whole, so its time of change counts too, which no copy or unzip can set back."""
+    """A large file is not hashed whole, so it gets a second mark, which no copy or unzip can set back."""
     marks = [(path.name, fingerprint(path)) for path in (item.input, *item.beside)]
     large = [path for path, (_, mark) in zip((item.input, *item.beside), marks, strict=True) if " " in mark]
-    return digest([marks, [(str(path), path.stat().st_ctime_ns) for path in large]])
+    return digest([marks, [(str(path), change_mark(path)) for path in large]])
