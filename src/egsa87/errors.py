@@ -1,10 +1,12 @@
 """Every error that the package raises on purpose."""
 
+from egsa87.wording import tr
+
 
 class Egsa87Error(Exception):
     """The base class. The message names the cause and, where there is one, the remedy.
 
-    `code` is a short name for the kind of cause, by which the web page finds its Greek wording.
+    `code` is a short name for the kind of cause, for programs. `str()` is English; `in_language` gives the Greek.
     """
 
     def __init__(self, message: str, *, code: str = "") -> None:
@@ -24,7 +26,8 @@ class PointError(InputError):
     """A point cannot be transformed. `index` is its place in the input, None for a scalar; `cause` says why."""
 
     def __init__(self, cause: str, index: int | tuple[int, ...] | None = None, *, code: str = "") -> None:
-        super().__init__(cause if index is None else f"point at index {index}: {cause}", code=code)
+        placed = cause if index is None else tr("point at index {index}: {cause}", index=index, cause=cause)
+        super().__init__(placed, code=code)
         self.cause = cause
         self.index = index
 

@@ -1,10 +1,11 @@
 """Sentences that can be said in another language.
 
 `tr("{name} is empty", name=name)` is the English sentence, and a `str` like any other, but it remembers its template
-and values. A front end says it in the user's language. Adding texts with `+` or `joined` keeps that;
+and values, from which `languages.in_language` says it in Greek. Adding texts with `+` or `joined` keeps that;
 an f-string or `str.join` loses it. Give a whole sentence one template, with no English word among its values.
 """
 
+import errno
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -30,6 +31,9 @@ class Text(str):
     def __str__(self) -> str:
         return self
 
+    def __format__(self, spec: str) -> str:
+        return self[:1].upper() + self[1:] if spec == "capital" else super().__format__(spec)
+
     def __add__(self, other: str) -> "Text":
         return Text((self, other)) if isinstance(other, str) else NotImplemented
 
@@ -48,8 +52,17 @@ def _in_english(template: Template) -> str:
 def _kept(values: dict[str, Any]) -> dict[str, Any]:
     """Errors and paths as text, so that a Text can be pickled and holds on to nothing."""
     return {
-        name: str(v) if isinstance(v, BaseException) or hasattr(v, "__fspath__") else v for name, v in values.items()
+        name: _of_error(v) if isinstance(v, BaseException) else str(v) if hasattr(v, "__fspath__") else v
+        for name, v in values.items()
     }
+
+
+def _of_error(error: BaseException) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        before, found, after = str(error).partition(error.strerror)
+        if found:
+            return Text((before, os_cause(error), after))
+    return str(error)
 
 
 def tr(template: str, /, **values: Any) -> Text:
@@ -75,3 +88,44 @@ def first_few(items: Sequence[object], most: int) -> Text:
 
 def listed(names: Iterable[str], most: int = 12) -> Text:
     return first_few(list(names), most)
+
+
+def capital(text: object) -> Text:
+    """With a capital first letter, in whichever language it is said."""
+    return tr("{text:capital}", text=Text([str(text)]))
+
+
+def number(value: float, spec: str = ",") -> Text:
+    """A number outside a sentence. `f"{count:,}"` will not do: in Greek, 1,234 is a little more than one."""
+    return Text([Template(f"{{value:{spec}}}", None, {"value": value})])
+
+
+def os_cause(error: OSError) -> str:
+    """`error.strerror`, such as "Permission denied", as a Text where the cause is a common one."""
+    if getattr(error, "winerror", None) in (32, 33):
+        return tr("The file is open in another program")
+    causes = {
+        errno.ENOENT: tr("No such file or directory"),
+        errno.EACCES: tr("Permission denied"),
+        errno.EPERM: tr("Operation not permitted"),
+        errno.EEXIST: tr("File exists"),
+        errno.EISDIR: tr("Is a directory"),
+        errno.ENOTDIR: tr("Not a directory"),
+        errno.ENOTEMPTY: tr("Directory not empty"),
+        errno.ENOSPC: tr("No space left on device"),
+        errno.EDQUOT: tr("Disk quota exceeded"),
+        errno.EFBIG: tr("File too large"),
+        errno.EROFS: tr("Read-only file system"),
+        errno.ENAMETOOLONG: tr("File name too long"),
+        errno.ELOOP: tr("Too many levels of symbolic links"),
+        errno.EMFILE: tr("Too many open files"),
+        errno.EINVAL: tr("Invalid argument"),
+        errno.EIO: tr("Input/output error"),
+        errno.ENOMEM: tr("Cannot allocate memory"),
+        errno.EADDRINUSE: tr("Address already in use"),
+        errno.ECONNREFUSED: tr("Connection refused"),
+        errno.ECONNRESET: tr("Connection reset by peer"),
+        errno.ENETUNREACH: tr("Network is unreachable"),
+        errno.ETIMEDOUT: tr("Connection timed out"),
+    }
+    return causes.get(error.errno or 0) or error.strerror or str(error)

@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 
 import typer
 
+from egsa87.cli.language import said
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.wording import tr
@@ -39,16 +40,17 @@ def _printable(text: str) -> str:
 
 
 def say(message: object) -> None:
-    print(_printable(str(message)), file=sys.stderr)
+    print(_printable(said(message)), file=sys.stderr)
 
 
 def say_notices(notices: Iterable[Message]) -> None:
     for notice in notices:
-        say(tr("{value}: {text}", value="warning" if notice.code == "approximate" else "note", text=notice.text))
+        warns = notice.code == "approximate"
+        say(tr("warning: {text}", text=notice.text) if warns else tr("note: {text}", text=notice.text))
 
 
 def show(text: object = "") -> None:
-    print(_printable(str(text)))
+    print(_printable(said(text)))
 
 
 def show_json(data: object) -> None:
@@ -67,12 +69,12 @@ def show_result(result: F, in_words: Callable[[F], None], as_json: bool) -> None
 def show_rest(count: int, shown: int, what: str) -> None:
     """The line under a table that was cut."""
     if count > shown:
-        show(f"and {count - shown:,} {what}, which --json and --report list")
+        show(tr("and {count:,} {what}, which --json and --report list", count=count - shown, what=what))
 
 
 def show_table(rows: Sequence[Sequence[object]], align: str = "") -> None:
     """Aligned columns. `align` has "<" or ">" for each; by default only the first is to the left."""
-    cells = [[str(cell) for cell in row] for row in rows]
+    cells = [[said(cell) for cell in row] for row in rows]
     widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells), default=0))]
     sides = (align or "<").ljust(len(widths), ">")
     for row in cells:
@@ -100,5 +102,5 @@ def _start_bar(stack: ExitStack, label: str) -> Progress:
     from rich import console, markup, progress
 
     bar = stack.enter_context(progress.Progress(console=console.Console(stderr=True), transient=True))
-    task = bar.add_task(markup.escape(_printable(label)), total=None)
+    task = bar.add_task(markup.escape(_printable(said(label))), total=None)
     return lambda done, total: bar.update(task, completed=done, total=total)

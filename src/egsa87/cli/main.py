@@ -4,13 +4,17 @@ import io
 import os
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer._click.exceptions import NoArgsIsHelpError, UsageError
 from typer.core import TyperGroup
 
 import egsa87
+from egsa87.cli import language
 from egsa87.crs.bundled_data import use_bundled_data
 from egsa87.errors import Egsa87Error, OptionError
 from egsa87.wording import tr
@@ -23,6 +27,12 @@ _COMMANDS = (
 )
 
 
+def untranslated(name: str) -> Any:
+    command = typer.main.get_command(import_module(f"egsa87.cli.{name}").app)
+    command.name = name
+    return command
+
+
 class _Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_COMMANDS)
@@ -30,30 +40,42 @@ class _Commands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _COMMANDS:
             return None
-        command = typer.main.get_command(import_module(f"egsa87.cli.{cmd_name}").app)
-        command.name = cmd_name
+        command = untranslated(cmd_name)
+        language.translate_help(command)
         return command
 
+    def make_context(self, info_name: str | None, args: list[str], parent: Any = None, **extra: Any) -> Any:
+        with _one_message():
+            args = language.choose(args)
+            language.translate_help(self)
+            return super().make_context(info_name, args, parent, **extra)
+
     def invoke(self, ctx: Any) -> Any:
-        """Exit 1 is refused input and 2 is wrong usage, each with one message."""
-        try:
+        with _one_message():
             return super().invoke(ctx)
-        except Egsa87Error as error:
-            _fail(str(error), 2 if isinstance(error, OptionError) else 1)
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            _fail(
-                ": ".join(str(part) for part in (error.filename2 or error.filename, error.strerror or error) if part), 1
-            )
-        except KeyboardInterrupt:
-            _fail("interrupted", 130)
 
 
-def _fail(message: str, status: int) -> NoReturn:
+@contextmanager
+def _one_message() -> Iterator[None]:
+    """Exit 1 is refused input and 2 is wrong usage, each with one message."""
+    try:
+        yield
+    except NoArgsIsHelpError:
+        raise
+    except UsageError as error:
+        _leave(language.usage_error(error), 2)
+    except BrokenPipeError:
+        raise
+    except (Egsa87Error, OSError) as error:
+        _leave(tr("error: {message}", message=language.said(error)), 2 if isinstance(error, OptionError) else 1)
+    except KeyboardInterrupt:
+        _leave(tr("error: {message}", message=tr("interrupted")), 130)
+
+
+def _leave(message: str, status: int) -> NoReturn:
     from egsa87.cli.console import say
 
-    say(tr("error: {message}", message=message))
+    say(message)
     raise typer.Exit(status)
 
 

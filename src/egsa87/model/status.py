@@ -25,7 +25,7 @@ FIRST_FAILURE = int(Status.OUTSIDE)
 
 
 class Message(NamedTuple):
-    """A notice or a cause: English text, and a code by which the web page finds its Greek wording."""
+    """A notice or a cause: a code for programs, and English text, which `in_language` can say in Greek."""
 
     code: str
     text: str

@@ -1,0 +1,122 @@
+"""Saying a text in the user's language, from the gettext catalogue in locale/.
+
+The .po file itself is read, with the standard library, so that no copy of the package needs compiling. Nothing here
+remembers a current language: a server may answer in two at once.
+"""
+
+import os
+import re
+import sys
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from egsa87.errors import OptionError
+from egsa87.wording import Template, Text, os_cause, tr
+
+LANGUAGES = ("el", "en")
+
+_STRING = r'"(.*)"\n'
+_ENTRY = re.compile(
+    rf"^(#,.*fuzzy.*\n(?:#.*\n)*)?msgid {_STRING}(?:msgid_plural .*\n)?msgstr\S* {_STRING}(?:msgstr\[1\] {_STRING})?",
+    re.MULTILINE,
+)
+_WINDOWS_GREEK = 0x08  # LANG_GREEK, the low ten bits of a language identifier
+
+
+def in_language(said: object, lang: str) -> str:
+    """A Text, an error, a Message, or anything whose `str()` is a Text, in "el" or "en".
+
+    What has no template, such as a file's name, is given as it is. A template that has no Greek stays English.
+    """
+    text = _text_of(said)
+    if checked(lang) == "en" or not isinstance(text, Text):
+        return str.__str__(text)  # a plain str
+    return "".join(part if isinstance(part, str) else _translated(part, lang) for part in text.parts)
+
+
+def checked(lang: str) -> str:
+    if lang not in LANGUAGES:
+        raise OptionError(tr("the language must be el or en, not {lang!r}", lang=lang), code="language")
+    return lang
+
+
+def chosen_language(asked: str | None = None) -> str:
+    """`asked`, else EGSA87_LANG, else the system's language. A locale's name, such as el_GR.UTF-8, will do."""
+    name = asked if asked is not None else os.environ.get("EGSA87_LANG", "").strip()
+    if asked is None and not name:
+        return system_language()
+    return _language_of(name) if _language_of(name) in LANGUAGES else checked(name)
+
+
+def system_language() -> str:
+    """Greek if that is the language of Windows' own menus, or elsewhere of the locale's messages. Otherwise English."""
+    if sys.platform == "win32":  # which has no LANG, and whose locale says only how numbers and dates are written
+        import ctypes
+
+        return "el" if ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF == _WINDOWS_GREEK else "en"
+    locale = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "C")
+    preferred = [] if _language_of(locale) in ("c", "posix") else os.environ.get("LANGUAGE", "").split(":")
+    return next((lang for lang in map(_language_of, [*preferred, locale]) if lang in LANGUAGES), "en")
+
+
+def catalogue_path(lang: str) -> Path:
+    return Path(__file__).parent / "locale" / lang / "egsa87.po"
+
+
+@cache
+def catalogue(lang: str) -> dict[str, tuple[str, str]]:
+    """The singular and the plural of each English template. Empty and fuzzy entries are left out, as by msgfmt."""
+    if lang == "en":
+        return {}
+    text = re.sub(r'"\n"', "", catalogue_path(lang).read_text(encoding="utf-8") + "\n")
+    return {
+        _unescaped(english): (_unescaped(one), _unescaped(many or one))
+        for fuzzy, english, one, many in _ENTRY.findall(text)
+        if english and one and not fuzzy
+    }
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\(.)", lambda m: {"n": "\n", "t": "\t"}.get(m[1], m[1]), text) if "\\" in text else text
+
+
+def _language_of(locale: str) -> str:
+    return re.split(r"[-_.@]", locale.lower())[0]
+
+
+def _text_of(said: object) -> str:
+    if isinstance(said, tuple) and hasattr(said, "text"):  # a Message
+        return str(said.text)
+    if isinstance(said, OSError) and said.strerror:
+        name = said.filename2 or said.filename
+        return Text((f"{name}: " if name else "", os_cause(said)))
+    return str(said)
+
+
+def _translated(template: Template, lang: str) -> str:
+    singular, plural, values = template
+    forms = catalogue(lang).get(singular) or (singular, plural or singular)
+    return _Values(lang).vformat(forms[plural is not None and values["count"] != 1], (), values)
+
+
+class _Values(Formatter):
+    """Says the values of a template in its language too."""
+
+    def __init__(self, lang: str) -> None:
+        self.lang = lang
+
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        text = str(value)
+        if isinstance(text, Text):
+            value = Text([in_language(text, self.lang)])
+        return super().convert_field(value, conversion)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        """A comma is the decimal mark in Greek, so thousands are set apart by spaces.
+
+        The decimal point stays, as it is in the data and in what the user types.
+        """
+        text = format(value, format_spec)
+        return text.replace(",", "\N{NO-BREAK SPACE}") if "," in format_spec else text
