@@ -1,0 +1,3 @@
+from pyproj import CRS, Transformer, exceptions
+
+__all__ = ["CRS", "Transformer", "exceptions"]

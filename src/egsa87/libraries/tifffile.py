@@ -1,0 +1,3 @@
+from tifffile import TiffFile, TiffFileError
+
+__all__ = ["TiffFile", "TiffFileError"]
