@@ -1,5 +1,7 @@
 """A package's public names are imported on first use, so that a small job loads only what it needs."""
 
+from __future__ import annotations  # so that the plug-in can tell an old Python what it needs
+
 import sys
 from importlib import import_module
 

@@ -23,7 +23,7 @@ from egsa87.model.systems import DEGREES_BOX, FAMILIES, SYSTEMS, System, other_d
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
-    import pyproj
+    from egsa87.libraries import pyproj
 
 
 _DATUM_NAMES = {  # tried in order, on the datum's name without punctuation
@@ -53,7 +53,7 @@ _OWN_SYSTEMS: dict[tuple[str, object], str] = {
 
 def system_of(name: object) -> System:
     """The system for an EPSG or ESRI code, WKT, a PROJ string or a `pyproj.CRS`."""
-    import pyproj
+    from egsa87.libraries import pyproj
 
     try:
         # A bare word would go to PROJ's search by name, which finds something for nearly anything.
@@ -175,7 +175,7 @@ class _ProjProjection:
 
 
 def _foreign_system(crs: "pyproj.CRS", datum: str) -> System:
-    import pyproj
+    from egsa87.libraries import pyproj
 
     authority = crs.to_authority(min_confidence=100)
     name = ":".join(authority) if authority else crs.name

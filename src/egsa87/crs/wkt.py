@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    import pyproj
+    from egsa87.libraries import pyproj
 
 WGS84 = "EPSG:4326"
 
@@ -57,7 +57,7 @@ def _letters(name: str) -> str:
 
 @lru_cache
 def parsed(crs: str | None) -> "pyproj.CRS | None":
-    import pyproj
+    from egsa87.libraries import pyproj
 
     with suppress(pyproj.exceptions.CRSError):
         return pyproj.CRS(crs or "")

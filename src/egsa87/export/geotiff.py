@@ -7,7 +7,6 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-import tifffile
 
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
@@ -37,6 +36,8 @@ def encode(content: Content, bands: Sequence[Floats], box: Box, frame: Frame | N
 
     `frame` is the HTRS07 frame of `box`, or None for a plane with no name.
     """
+    import tifffile
+
     rows, columns = bands[0].shape
     steps = (box.east - box.west) / (columns - 1), (box.north - box.south) / (rows - 1)
     tags: list[Any] = [

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyproj
 
 from egsa87.errors import InputError, OptionError
 from egsa87.export import gsb
@@ -19,6 +18,7 @@ from egsa87.export.ways import FITTED, RIGHTS_NOTICE
 from egsa87.files.staging import refuse_existing, staged
 from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
+from egsa87.libraries import pyproj
 from egsa87.model import store
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.progress import Progress

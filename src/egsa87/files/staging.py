@@ -62,7 +62,7 @@ def _say_the_same(old: Path, new: Path) -> bool:
         return True
     if new.suffix.lower() != ".prj":
         return False
-    import pyproj
+    from egsa87.libraries import pyproj
 
     try:
         first, second = (pyproj.CRS.from_wkt(read_small_text(file, 2**16)) for file in (old, new))

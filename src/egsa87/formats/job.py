@@ -24,6 +24,7 @@ class Job(ABC):
     """`output` lies in an empty staging folder, whose files are moved into place if the job succeeds.
 
     A job with no output only reads. `piped` is true if the output goes on to standard output.
+    `formats` are those read and written by a caller that holds the data itself, as QGIS does; then no file is opened.
     """
 
     def __init__(
@@ -35,10 +36,11 @@ class Job(ABC):
         name: str | None = None,
         progress: Progress | None = None,
         piped: bool = False,
+        formats: tuple[Format, Format] | None = None,
     ) -> None:
         self.name = name or str(input)
         """What messages call the input."""
-        if not input.is_file():
+        if not (formats or input.is_file()):
             raise InputError(
                 tr("{name} {value}", name=self.name, value="is a folder" if input.is_dir() else "does not exist"),
                 code="no-file",
@@ -47,8 +49,9 @@ class Job(ABC):
         self.progress: Progress = progress or (lambda done, total: None)
         self.model, self.source, self.to = resolved(options)
         """`source` and `to` are the systems that the user named, if any."""
-        self.reads: Format = format_of(input)
-        self.writes = format_to_write(output, self.reads, options.format, piped=piped) if output else None
+        self.reads: Format = formats[0] if formats else format_of(input)
+        named = format_to_write(output, self.reads, options.format, piped=piped) if output else None
+        self.writes = formats[1] if formats else named
         self.summary = Summary(self.name)
         self.start()
 

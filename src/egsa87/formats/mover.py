@@ -22,7 +22,7 @@ from egsa87.model.transformer import Result
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
-    import pyproj
+    from egsa87.libraries import pyproj
 
 STATUS_NAMES = [str(Status(code)) for code in range(FIRST_FAILURE)]
 _MARK_NAMES = ("egsa87_status", "egsa87_sta", "status")  # the likeliest first; a .dbf cuts the name

@@ -130,7 +130,7 @@ def _read_gtx(path: Path) -> _GtxSurface:
 
 def _refuse_cut_tiff(path: Path, size: int) -> None:
     """PROJ would only report the missing part as having no cover."""
-    import tifffile
+    from egsa87.libraries import tifffile
 
     try:
         with tifffile.TiffFile(path) as tiff:
@@ -159,7 +159,7 @@ class _TiffSurface:
 
     @cached_property
     def _reader(self) -> tuple[Any, object]:
-        import pyproj
+        from egsa87.libraries import pyproj
 
         folder = tempfile.TemporaryDirectory(prefix="egsa87-", ignore_cleanup_errors=True)
         copy = Path(folder.name, "geoid.tif")

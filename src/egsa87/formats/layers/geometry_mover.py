@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +14,15 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.evidence import Evidence, Survey, extent_of
 from egsa87.formats.job import Job
 from egsa87.formats.layers import edges
-from egsa87.formats.layers.layer import GEOMETRY, Layer
 from egsa87.formats.layers.packed import Packed, Unusual
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Items, Mover, Place
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.route import Statuses
 from egsa87.wording import tr
+
+if TYPE_CHECKING:
+    from egsa87.formats.layers.layer import Layer
 
 
 class GeometryMover:
@@ -156,8 +159,10 @@ class GeometryMover:
         return run
 
 
-def surveyed(job: Job, layer: Layer) -> Evidence:
+def surveyed(job: Job, layer: "Layer") -> Evidence:
     """What a GeometryMover would place the layer by, and what `inspect` shows."""
+    from egsa87.formats.layers.layer import GEOMETRY  # here, since QGIS has no pyarrow
+
     evidence, survey, first = layer.evidence, Survey(), 0
     for batch in layer.batches():
         geometries = batch[GEOMETRY].to_pylist()

@@ -7,9 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from rasterio import Affine
-from rasterio._err import CPLE_BaseError
-from rasterio.errors import RasterioError
 
 from egsa87.crs.wkt import as_wkt
 from egsa87.errors import InputError, OptionError
@@ -26,6 +23,7 @@ from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.relabel import relabel
 from egsa87.formats.raster.rewrite import is_indexed, rewrite
 from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
+from egsa87.libraries.rasterio import Affine, CPLE_BaseError, RasterioError
 from egsa87.wording import tr
 
 

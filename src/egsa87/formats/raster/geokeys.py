@@ -31,7 +31,7 @@ class GeoKeys(NamedTuple):
 
 
 def one_pixel_tiff(crs: str, transform: tuple[float, ...] = (1, 0, 0, 0, -1, 1)) -> bytes:
-    import rasterio
+    from egsa87.libraries import rasterio
 
     with rasterio.Env(), rasterio.MemoryFile() as memory:
         size = {"width": 1, "height": 1, "count": 1, "dtype": "uint8"}

@@ -9,10 +9,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from rasterio import Affine
 
 from egsa87.formats.mover import Items, Mover
 from egsa87.geodesy.numeric import Floats
+from egsa87.libraries.rasterio import Affine
 
 TOLERANCE = 0.1
 """In pixels."""

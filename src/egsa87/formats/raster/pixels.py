@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rasterio import Affine
-from rasterio.enums import ColorInterp
-from rasterio.windows import Window
 
 from egsa87.formats.mover import could_be_heights
 from egsa87.formats.raster import resample
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.source import Source, has_mask
 from egsa87.geodesy.numeric import Floats
+from egsa87.libraries.rasterio import Affine, ColorInterp, Window
 
 _SPACING = 16  # pixels between the positions that are found exactly; the rest are interpolated
 _BATCH_ROWS = 128  # resampled at once, so that the arrays stay in the cache

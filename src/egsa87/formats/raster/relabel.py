@@ -5,14 +5,13 @@ import shutil
 import struct
 from pathlib import Path
 
-import rasterio
-from rasterio import Affine
-
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.raster.geokeys import one_pixel_tiff
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000
 from egsa87.formats.raster.source import Source
+from egsa87.libraries import rasterio
+from egsa87.libraries.rasterio import Affine
 from egsa87.wording import tr
 
 _GEOJP2 = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03")

@@ -6,16 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import rasterio
-import rasterio.shutil
-from rasterio.enums import ColorInterp, Resampling
-from rasterio.windows import Window
 
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.raster.kinds import GEOTIFF, JPEG, JPEG_2000, Kind, raster_kind
 from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.source import WINDOW_BYTES, Source, pixel_bytes
+from egsa87.libraries import rasterio
+from egsa87.libraries.rasterio import ColorInterp, Resampling, Window
 from egsa87.wording import tr
 
 _TILE = 256
@@ -42,7 +40,7 @@ def rewrite(job: Job, pixels: Pixels, crs: str) -> None:
         with tempfile.TemporaryDirectory(dir=job.output.parent) as folder:
             tiff = Path(folder, "pixels.tif")
             _write_tiff(job, pixels, crs, tiff, {"compress": "DEFLATE", "zlevel": 1}, [])
-            rasterio.shutil.copy(tiff.absolute(), job.output.absolute(), driver=kind.driver, **_OPTIONS.get(kind, {}))
+            rasterio.copy(tiff.absolute(), job.output.absolute(), driver=kind.driver, **_OPTIONS.get(kind, {}))
         lossy = kind is JPEG
     if lossy:
         job.notice(

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
-from rasterio import Affine
-
 from egsa87.errors import InputError
 from egsa87.files.encodings import read_small_text
 from egsa87.files.side_files import first_beside, world_endings
+from egsa87.libraries.rasterio import Affine
 from egsa87.wording import tr
 
 MAX_TEXT_BYTES = 64 * 2**20

@@ -17,16 +17,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-import rasterio
-import tifffile
-from rasterio._err import CPLE_BaseError
-from rasterio.abc import FileContainer
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.windows import Window
 
 from egsa87.errors import InputError
 from egsa87.formats.raster.kinds import GEOTIFF, Kind, raster_kind
 from egsa87.formats.raster.side_files import SideFiles, find_side_files, read_aux
+from egsa87.libraries import rasterio, tifffile
+from egsa87.libraries.rasterio import CPLE_BaseError, FileContainer, NotGeoreferencedWarning, RasterioError, Window
 from egsa87.model.progress import Progress
 from egsa87.wording import tr
 
@@ -220,7 +216,7 @@ def _read_through(dataset: Any, progress: Progress) -> None:
 
 def has_mask(dataset: Any) -> bool:
     """Whether it has a mask of its own, and not one that follows from alpha or nodata."""
-    return bool(dataset.mask_flag_enums[0] == [rasterio.enums.MaskFlags.per_dataset])
+    return bool(dataset.mask_flag_enums[0] == [rasterio.MaskFlags.per_dataset])
 
 
 class _Complaints(logging.Handler):
