@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,7 @@ class Engine:
         out = _staggered(x.size, 1), _staggered(x.size, 2), _staggered(x.size, 3), np.empty(x.size, np.uint8)
         kernel = None
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
+            call = replace(call, large=True)
             with suppress(GridsMissingError):  # the rigorous path raises it again, if a point needs them
                 kernel = self._kernel(compiled=bool(self._large or x.size >= COMPILED_FROM))
 

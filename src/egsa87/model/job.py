@@ -39,6 +39,12 @@ class Call:
     """Told what the user must know about these very points; perhaps more than once, and from several threads."""
     refuse: Callable[[Message], None] = _ignore
     """Told why a step does not take a single point."""
+    large: bool = False
+    """Whether the points are part of so many that a step may use a table in place of its formula."""
+
+    @property
+    def listens(self) -> bool:
+        return self.notice is not _ignore
 
     def part(self, index: Any) -> Self:
         """For some of the points."""

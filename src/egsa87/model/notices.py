@@ -59,7 +59,12 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
     found = [
         Message(
             "read-as-htrs07",
-            tr("{datum} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise", datum=datum),
+            tr(
+                "WGS84 is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise. True WGS84, as from PPP "
+                "or Galileo HAS, is the system itrf2020, with --epoch"
+            )
+            if datum == "WGS84"
+            else tr("{datum} is read as HTRS07: exact for HEPOS positions, about 1 m off otherwise", datum=datum),
         )
         for datum in sorted({source.read_as_htrs07, target.read_as_htrs07} - {""})[-1:]
     ]
@@ -72,7 +77,7 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
         own = dict.fromkeys(
             notice for step in _steps(operation, leg) if leg.status in statuses for notice in step.notices
         )
-        found += list(own) or ([APPROXIMATE] if Status.APPROXIMATE in statuses else [])
+        found += list(own) or ([APPROXIMATE] if Status.APPROXIMATE in statuses and not operation.takes_epoch else [])
     if not with_heights:
         if source.satellite != target.satellite and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)

@@ -89,7 +89,12 @@ class Operation:
 
             fitted = as_model(model)
         first, second = (fitted.system(name) if fitted else get_system(name) for name in (source, target))
-        job = Job(method, GridSource(folders), folders, dict(options or {}))
+        options = dict(options or {})
+        if options.get("epoch") is not None:
+            from egsa87.model.epochs.dates import checked_epoch
+
+            options["epoch"] = checked_epoch(options["epoch"])
+        job = Job(method, GridSource(folders), folders, options)
         kinds = height_kinds(first, second, heights)
         settings = Settings(first, second, job, region, heights, repair, fitted, threads, kinds)
         _check(settings)
@@ -148,10 +153,27 @@ class Operation:
         now = self.settings
         if now.repair:
             raise OptionError(tr("a repair has no inverse"))
+        return self._with(replace(now, source=now.target, target=now.source, height_kinds=now.height_kinds[::-1]))
+
+    @property
+    def epoch(self) -> float | None:
+        """That of every point. Without one, `Call.extras` may give each point its own."""
+        return self.settings.job.options.get("epoch")
+
+    @cached_property
+    def takes_epoch(self) -> bool:
+        hops = self.route.main_leg.hops if isinstance(self.route, RigorousRoute) else ()
+        return any(hasattr(hop.step, "epoch") for hop in hops)
+
+    def at(self, epoch: float | None) -> "Operation":
+        """The same at another epoch."""
+        job = self.settings.job
+        return self._with(replace(self.settings, job=replace(job, options={**job.options, "epoch": epoch})))
+
+    def _with(self, settings: Settings) -> "Operation":
+        _check(settings)
         other = object.__new__(Operation)
-        turned = replace(now, source=now.target, target=now.source, height_kinds=now.height_kinds[::-1])
-        _check(turned)
-        other._build(turned, self.sea_level.geoid if self.sea_level else None)
+        other._build(settings, self.sea_level.geoid if self.sea_level else None)
         return other
 
     def transform(
@@ -171,6 +193,8 @@ class Operation:
             raise InputError(tr("z is needed for geocentric coordinates and for orthometric heights"), code="no-height")
         with_z = z is not None or settings.target.form == "geocentric"
         if isinstance(x, _SCALARS) and isinstance(y, _SCALARS) and (z is None or isinstance(z, _SCALARS)):
+            if call.extras:
+                call = replace(call, extras={key: _per_point(each, key, ())[0] for key, each in call.extras.items()})
             point = float(x), float(y), 0.0 if z is None else float(z)
             new_x, new_y, new_z, status = self.move_one(*point, call)
             if status >= FIRST_FAILURE and errors == "raise":

@@ -1,15 +1,21 @@
 """The Transformer: what programs may rely on of an `Operation`."""
 
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NoReturn
 
 from numpy.typing import ArrayLike
 
 from egsa87.model import store
+from egsa87.model.job import Call
 from egsa87.model.operation import Operation
 from egsa87.model.operation import Result as Result
+from egsa87.model.status import Message
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from datetime import date
+
     from egsa87.model.fitted import FittedModel
 
 
@@ -32,6 +38,7 @@ class Transformer:
         model: a fitted model, or the path of a saved one, to use in place of `method`.
         threads: how many threads a large array may use; by default, every core.
         allow_approximate: also transform points beyond the grids, with the status `approximate`.
+        epoch: when ITRF or ETRF coordinates hold: a decimal year, a date, or a text such as "2026-05-14".
     """
 
     _operation: Operation
@@ -50,8 +57,9 @@ class Transformer:
         model: "FittedModel | store.PathLike | None" = None,
         threads: int | None = None,
         allow_approximate: bool = False,
+        epoch: "float | str | date | None" = None,
     ) -> None:
-        options = {"allow_approximate": allow_approximate}
+        options = {"allow_approximate": allow_approximate, "epoch": epoch}
         vars(self)["_operation"] = Operation(
             source,
             target,
@@ -109,14 +117,38 @@ class Transformer:
         return other
 
     def transform(
-        self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, *, errors: Literal["raise", "nan"] = "raise"
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        z: ArrayLike | None = None,
+        *,
+        errors: Literal["raise", "nan"] = "raise",
+        epoch: "ArrayLike | date | Sequence[date] | None" = None,
     ) -> Result:
         """Transform scalars or arrays. x is always λ or E. With no z, a height of 0 is used.
 
         With errors="raise", the first bad point raises `PointError`. With "nan" it comes back as NaN, with the status
         `outside` or `invalid`.
+
+        `epoch` takes the place of the Transformer's own, and may have a value for each point. A point in ITRF or ETRF
+        that an earthquake may have moved gives a `UserWarning`.
         """
-        return self._operation.transform(x, y, z, errors=errors)
+        operation = self._operation
+        if not operation.takes_epoch:
+            return operation.transform(x, y, z, errors=errors)
+        from egsa87.model.epochs import dates, earthquakes
+
+        told: list[Message] = []
+        extras = {} if epoch is None else {"epoch": dates.decimal_years(epoch)}
+        operation = self._undated if extras else operation
+        result = operation.transform(x, y, z, errors=errors, call=Call(extras, notice=told.append))
+        for text in sorted({notice.text for notice in told if notice.code == earthquakes.CODE}):
+            warnings.warn(text, stacklevel=2)
+        return result
+
+    @cached_property
+    def _undated(self) -> Operation:
+        return self._operation.at(None)
 
 
 def operation_of(transformer: Transformer) -> Operation:
