@@ -5,7 +5,7 @@ The parameters are EPSG's, v13.101, and each has the code of its operation besid
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +20,6 @@ from egsa87.model.job import Job
 from egsa87.model.systems import SYSTEMS as OWN_SYSTEMS
 from egsa87.model.systems import System, name_key
 from egsa87.wording import joined, tr
-
-if TYPE_CHECKING:
-    import pyproj
 
 _NONE = (0, 0, 0, 0, 0, 0, 0)
 _TITLES = {"ITRF": "International Terrestrial Reference Frame", "ETRF": "European Terrestrial Reference Frame"}
@@ -119,7 +116,8 @@ def system_of_frame(frame: str, *, geocentric: bool = False) -> System:
     return system
 
 
-def system_of(datum: Datum, shape: object, crs: "pyproj.CRS") -> System | None:
+def system_of(datum: Datum, shape: object, crs: Any) -> System | None:
+    """`crs` is a `pyproj.CRS`."""
     name = datum.name.lower()
     if not isinstance(shape, TransverseMercator):
         return SYSTEMS.get({"geographic": name, "geocentric": f"{name}-xyz"}.get(str(shape), ""))
