@@ -33,6 +33,7 @@ _DATUM_NAMES = {  # tried in order, on the datum's name without punctuation
     "HTRS07": HTRS07.pattern,
     "island": ISLAND.pattern,
     "EGSA87": EGSA87.pattern,
+    "other": r"g(1674|1762|2139|2296)(prime)?$|(etrf|europeanterrestrialreferenceframe)20(00|14|20)$",  # at an epoch
     "WGS84": r"wgs(19)?84|worldgeodeticsystem1984",
     "ETRS89": r"etr[sf]|europeanterrestrial",
 }

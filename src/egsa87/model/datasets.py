@@ -91,6 +91,18 @@ DATASETS = {
             "grids", "the official correction grids", _CADASTRE, "the official model", "EGSA87_GRID_DIR", _GRIDS_URL
         ),
         Dataset("geoid", "the geoid", _CADASTRE, "heights above sea level", "EGSA87_GEOID"),
+        Dataset(
+            "velocities",
+            tr("the table of GNSS velocities"),
+            tr("Nicolás Castro-Perdomo (FICORO_GNSS, 2024, doi:10.5281/zenodo.13921189, MIT licence)"),
+            tr("ITRF and ETRF coordinates at an epoch"),
+            "EGSA87_VELOCITIES",
+            "https://raw.githubusercontent.com/ncperdomo/FICORO_GNSS/8c0546e94488c6c5b8edf2725fd145a15c241a83/"
+            "results/combined_velocities/manual_filter/combined_vel_igb14_clean.csv",
+            "combined_vel_igb14_clean.csv",
+            1_092_666,
+            "f432771b8bea4445325c47288c3697ef15ab4cbfbaad3f41480dfe62a126dbad",
+        ),
     )
 }
 

@@ -15,7 +15,9 @@ from egsa87.model.frames import Datum, Form, Frame
 from egsa87.model.parameters import DEGREES_BOX as DEGREES_BOX
 from egsa87.wording import tr
 
-FAMILIES: dict[str, str] = {}
+FAMILIES: dict[str, str] = {
+    r"[ie]trf|ig[sbc]\d|(wgs(19)?84)?\(?g\d{3}|(galileo)?has(xyz)?$|etrs89\(?etrf": "egsa87.model.epochs.realisations",
+}
 """The systems on other datums: how their names start, as `name_key` gives them, and the module that has them.
 
 The module is loaded on first need. It has `DATUMS`; `system_named(name)`; and `system_of(datum, shape, crs)` for a CRS

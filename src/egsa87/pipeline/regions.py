@@ -16,7 +16,8 @@ def regions_of(job: Job, source: System, points: Floats) -> Statuses:
     """`KASTELLORIZO` for each row of x, y, z that is read as on the island, and a failure outside Greece."""
     options = job.options
     target, method = (job.target, "official") if job.model else ("htrs07", "shift")
-    probe = Operation(source, target, method, options.region, repair=options.repair, model=job.model)
+    at = {"epoch": 2007.5}  # at which no velocities are needed
+    probe = Operation(source, target, method, options.region, repair=options.repair, model=job.model, options=at)
     z = points[:, 2] if source.form == "geocentric" else 0.0
     statuses: Statuses = probe.transform(points[:, 0], points[:, 1], z, errors="nan").status
     return statuses
