@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.status import Message
 from egsa87.model.systems import System
 
 
@@ -46,6 +47,8 @@ class Evidence:
     """What the format prescribes for degrees that have none."""
     prj: Prj | None = None
     """Given by a format that finds its own. For the others, see `Format.prj`."""
+    undecided: Message | None = None
+    """Why the numbers must not settle the system, so that the user has to name it."""
     y_first: bool | None = False
     """Whether the file has y before x. If None, the numbers must tell, and `sample` is in the file's order."""
 

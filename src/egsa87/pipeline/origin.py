@@ -30,7 +30,9 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
                 ),
             )
         return Origin(named, "option", tr("it is named with {flag}", flag=flag), crs)
-    if evidence.fits:
+    if doubt := evidence.undecided:
+        raise InputError(tr("{where}: {cause}", where=where, cause=doubt.text), code=doubt.code)
+    if evidence.fits and not declared:
         return by_words(job, evidence, evidence.fits, flag)
     typical = evidence.typical
     if typical is None:

@@ -109,7 +109,7 @@ def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, 
 
 def note_stale_words(job: Job, statements: tuple[Statement, ...]) -> None:
     """For words that are copied to the output, and do not hold for the new coordinates."""
-    target, with_titles = job.target, job.writes and job.writes.titles and not job.options.format
+    target, with_titles = job.target, job.reads.titles and job.writes and job.writes.titles and not job.options.format
     for statement in statements:
         words = fold(statement.text)
         named = list(_systems_in(statement.text, target))

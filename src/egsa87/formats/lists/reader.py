@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +87,7 @@ def evidence_of(source: Source, layout: Layout, position: Position) -> Evidence:
                 sample.append([*(field.parse(row) for field in position.fields), np.nan][:3])
     first, second = sorted((position.x.columns[0], position.y.columns[0]))
     z = position.z.columns[0] if position.z else None
-    return Evidence(
+    found = Evidence(
         np.array(sample).reshape(-1, 3),
         y_first=position.y_first,
         fits=position.system,
@@ -94,6 +95,7 @@ def evidence_of(source: Source, layout: Layout, position: Position) -> Evidence:
         statements=tuple(_statements(source, layout)),
         height=None if z is None else Height(layout.name(z), z + 1, position.height),
     )
+    return replace(found, **source.declared)
 
 
 def _statements(source: Source, layout: Layout) -> Iterator[Statement]:

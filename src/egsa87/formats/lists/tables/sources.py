@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -40,6 +41,8 @@ class Source:
     details: dict[str, object] = field(default_factory=dict)
     bad_rows: tuple[BadRow, ...] = ()
     notices: tuple[Message, ...] = ()
+    declared: dict[str, Any] = field(default_factory=dict)
+    """The fields of `Evidence` that the format states outright, such as `crs`."""
 
     @property
     def separator(self) -> str | None:
