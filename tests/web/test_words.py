@@ -1,31 +1,16 @@
-"""The page has its words in both languages, and Greek for what the library says."""
+"""The page's words come from the catalogue, and the API speaks Greek only when it is asked to."""
 
-import ast
 import json
 import re
 from pathlib import Path
 
-import pytest
-
 import egsa87
 from egsa87.analysis.diagnosis import candidates
-from egsa87.model import explain
 from egsa87.model.systems import SYSTEMS
+from egsa87.web.words import WORDS
 
-SOURCE = Path(egsa87.__file__).parent
-STATIC = SOURCE / "web" / "static"
-GREEK, ENGLISH, MESSAGES = (
-    json.loads((STATIC / "words" / f"{name}.json").read_text(encoding="utf-8")) for name in ("el", "en", "el-messages")
-)
-# Faults in options that the page's fields cannot have, and in files that it never names.
-OUT_OF_REACH = {"angles", "decimal", "decimals", "exists", "format", "no-file", "not-plane"}
-
-
-def test_the_languages_have_the_same_words_with_the_same_fields():
-    def fields(words):
-        return {key: set(re.findall(r"\{\w+\}", text)) for key, text in words.items() if not key.startswith("message.")}
-
-    assert fields(GREEK) == fields(ENGLISH)
+STATIC = Path(egsa87.__file__).parent / "web" / "static"
+PARIS = {"from": "htrs07", "to": "egsa87", "points": [[2.35, 48.85], [23.7, 38.0]]}
 
 
 def test_every_word_that_is_used_exists():
@@ -33,42 +18,27 @@ def test_every_word_that_is_used_exists():
     used = set(re.findall(r'(?:data-word=|data-label=|\bword\()"([^"]+)"', code))
     used |= {f"system.{name}" for name in SYSTEMS}
     used |= {f"verdict.{method.name}" for method in (*candidates.MAINLAND, *candidates.ISLAND)}
-    assert len(used) > 100 and used - GREEK.keys() == set()
-    assert {f"step-{code}" for code in explain._STEPS} <= MESSAGES.keys()
+    assert len(used) > 100 and used - WORDS.keys() == set()
 
 
-def codes_in(path):
-    for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(call, ast.Call):
-            given = [keyword.value for keyword in call.keywords if keyword.arg == "code"]
-            place = {"Message": 0, "notice": 0, "BadRow": 1}.get(ast.unparse(call.func).rpartition(".")[2])
-            given += [] if place is None else call.args[place : place + 1]
-            yield from (node.value for node in given if isinstance(node, ast.Constant))
+def details(answer):
+    return [message.pop("detail") for message in (*answer["notices"], *answer["failures"])]
 
 
-@pytest.mark.parametrize(
-    "modules",
-    [
-        "analysis/diagnosis/verdict.py",
-        "analysis/evaluation/control_errors.py",
-        "formats/dxf/*.py",
-        "formats/las/*.py",
-        "formats/layers/**/*.py",
-        "formats/raster/*.py",
-        "formats/lists/*.py",
-        "formats/gnss/*.py",
-        "geodesy/angles.py",
-        "model/causes.py",
-        "model/notices.py",
-        "model/transformer.py",
-    ],
-)
-def test_whatever_can_be_said_on_the_page_has_a_greek_wording(modules):
-    codes = {code for path in SOURCE.glob(modules) for code in codes_in(path)}
-    assert codes and codes - MESSAGES.keys() - OUT_OF_REACH == set()
+def test_only_the_parameter_changes_the_language_and_only_of_details(api):
+    english = api.post("/api/v1/transform", json=PARIS, headers={"Accept-Language": "el"}).json()
+    greek = api.post("/api/v1/transform?lang=el", json=PARIS).json()
+    assert details(english)[-1] == "lon 2.35, lat 48.85 is outside Greece"
+    assert all(re.search("[α-ω]{5}", text) and "outside" not in text for text in details(greek))
+    assert greek == english
+    assert api.post("/api/v1/transform?lang=fr", json=PARIS).status_code == 422
 
 
-def test_a_wording_uses_only_what_its_pattern_finds():
-    for code, wordings in MESSAGES.items():
-        for pattern, sentence in (wording for wording in wordings if isinstance(wording, list)):
-            assert max(map(int, re.findall(r"\$(\d)", sentence)), default=0) <= re.compile(pattern).groups, code
+def test_a_worker_answers_in_the_language_of_its_request(api):
+    def convert(content, query):
+        return api.post(f"/api/v1/convert{query}", files={"file": ("a.csv", content)}, data={"to": "egsa87"})
+
+    good, bad = b"id,lat,lon,h\nA,38.0,23.7,100.0\n", b"id,lat,lon,h\nA,38.0,23.7,100.0\nB,38.0,,1.0\n"
+    for query, word, cause in (("?lang=el", "υψόμετρο", "μήκος"), ("", "height", "longitude")):
+        assert word in json.loads(convert(good, query).headers["Egsa87-Summary"])["notices"][0]["detail"]
+        assert cause in convert(bad, query).json()["rows"][0]["detail"]

@@ -49,13 +49,13 @@ def check_unpacked_size(path: Path, limits: Limits) -> list[str]:
         if file.read(4) != b"PK\3\4" and not (path.suffix.lower() in _ARCHIVES and zipfile.is_zipfile(file)):
             return []
     over = too_large(
-        tr("{name} unpacks to more than the limit of {megabytes}", name=path.name, megabytes=megabytes(limits.unpacked))
+        tr("{name} unpacks to more than the limit of {size}", name=path.name, size=megabytes(limits.unpacked))
     )
     with _opened(path) as archive:
         members = archive.infolist()
         if len(members) > limits.files:
             raise too_large(
-                tr("{name} holds more than the limit of {files:,} files", name=path.name, files=limits.files)
+                tr("{name} holds more than the limit of {count:,} files", name=path.name, count=limits.files)
             )
         if sum(member.file_size for member in members) > limits.unpacked:
             raise over
@@ -73,7 +73,7 @@ def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
     """In a zip, a note beside the data is usual. Among files chosen by hand it may be a second input."""
     candidates = [file for file in files if not _is_side_file(file)]
     if not candidates:
-        names = ", ".join(file.name for file in files[:5]) or "the upload"
+        names = ", ".join(file.name for file in files[:5]) or tr("the upload")
         raise Refusal(
             422, "no-main-file", tr("{names}: the main file is missing, such as the .shp or the image", names=names)
         )
@@ -109,7 +109,7 @@ def _unpack(path: Path) -> list[Path]:
 
 def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others inflate all at once
-        raise ValueError("it has an unusual compression")
+        raise ValueError(tr("it has an unusual compression"))
     with archive.open(member) as content:
         while piece := content.read(2**20):
             yield piece

@@ -2,10 +2,10 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from anyio import to_thread
-from fastapi import APIRouter, File, Request, Response
+from fastapi import APIRouter, Depends, File, Query, Request, Response
 from fastapi.responses import FileResponse
 from starlette.types import Receive, Scope, Send
 
@@ -14,6 +14,7 @@ from egsa87.web.forms import ConvertForm, contents
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.schemas import RefusalResponse, SystemInfo, SystemsResponse, TransformRequest, TransformResponse
+from egsa87.web.speech import SPEECH
 from egsa87.web.tasks import files, points
 from egsa87.web.uploads import Scratch
 from egsa87.web.workers import Workers
@@ -21,6 +22,7 @@ from egsa87.wording import tr
 
 _QUICK_BYTES = 2**16  # so few points take less time than handing them to a worker
 _SUMMARY_BYTES = 7000  # many clients and proxies take 8 kB in a header
+_PAGE_SUMMARY_BYTES = 60_000  # browsers take far more, and each Greek letter is escaped as six bytes
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     409: {"model": RefusalResponse, "description": "The grids, a geoid or an extra is not installed"},
     413: {"model": RefusalResponse, "description": "Over a limit"},
@@ -49,8 +51,14 @@ _CONVERTED = {
 }
 
 
+def _language(
+    lang: Annotated[Literal["en", "el"], Query(description="The language of every `detail`.")] = "en",
+) -> None:
+    """Declares and checks the parameter. `Guard` reads it, since its own refusals come earlier."""
+
+
 def routes(limits: Limits, workers: Workers) -> APIRouter:
-    router = APIRouter(prefix="/api/v1")
+    router = APIRouter(prefix="/api/v1", dependencies=[Depends(_language)])
 
     @router.get("/systems")
     async def systems() -> SystemsResponse:
@@ -81,17 +89,21 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
     @router.post("/convert", response_class=Response, responses={200: _CONVERTED, **_REFUSALS})
     async def convert(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
         """Convert a file of any kind that `egsa87 convert` takes."""
-        scratch = Scratch()
-        try:
-            inputs = await to_thread.run_sync(scratch.save, contents(form.file))
-            arguments = inputs, scratch.folder("out"), form.output, form.options(), limits
-            result, summary = await workers.run(files.convert, *arguments, scratch=scratch, request=request)
-            return _Download(result, summary, scratch)
-        except BaseException:
-            scratch.delete()
-            raise
+        return await converted(request, form, limits, workers)
 
     return router
+
+
+async def converted(request: Request, form: ConvertForm, limits: Limits, workers: Workers) -> Response:
+    scratch = Scratch()
+    try:
+        inputs = await to_thread.run_sync(scratch.save, contents(form.file))
+        arguments = inputs, scratch.folder("out"), form.output, form.options(), limits
+        result, summary = await workers.run(files.convert, *arguments, scratch=scratch, request=request)
+        return _Download(result, summary, scratch)
+    except BaseException:
+        scratch.delete()
+        raise
 
 
 class _Download(FileResponse):
@@ -99,7 +111,8 @@ class _Download(FileResponse):
 
     def __init__(self, path: Path, summary: dict[str, Any], scratch: Scratch) -> None:
         summary["more_notices"] = 0
-        while len(header := json.dumps(summary)) > _SUMMARY_BYTES and summary["notices"]:
+        most = _PAGE_SUMMARY_BYTES if SPEECH.get().for_page else _SUMMARY_BYTES
+        while len(header := json.dumps(summary)) > most and summary["notices"]:
             summary["notices"].remove(max(summary["notices"], key=lambda notice: len(notice["detail"])))
             summary["more_notices"] += 1
         headers = {"Egsa87-Summary": header.replace("\x7f", "\\u007f")}

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from egsa87.formats.options import Options
 from egsa87.formats.table import ENDINGS
 from egsa87.web.schemas import Heights, Method, Region, Repair, SystemName
+from egsa87.wording import tr
 
 _ENDINGS = [ending[1:] for ending in ENDINGS]
 
@@ -17,7 +18,7 @@ _ENDINGS = [ending[1:] for ending in ENDINGS]
 def _known_ending(ending: str) -> str:
     ending = ending.lower().removeprefix(".")
     if ending not in _ENDINGS:
-        raise ValueError(f"choose from {', '.join(_ENDINGS)}")
+        raise ValueError(tr("choose from {names}", names=", ".join(_ENDINGS)))
     return ending
 
 

@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
+from egsa87.web.speech import SPEECH, Speech
 from egsa87.wording import tr
 
 BASE_MAP = "https://tile.openstreetmap.org"
@@ -60,9 +61,10 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
+        SPEECH.set(Speech.of(scope["path"], scope["query_string"]))
         headers = Headers(scope=scope)
         limit = self._json_limits.get(scope["path"], self._limits.upload)
-        over = f"the request is over the limit of {megabytes(limit)}"
+        over = tr("the request is over the limit of {size}", size=megabytes(limit))
         received = 0
 
         async def counted_receive() -> Message:

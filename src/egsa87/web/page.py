@@ -6,11 +6,14 @@ from typing import Annotated, Any, Literal
 from anyio import to_thread
 from fastapi import APIRouter, File, Request, Response, UploadFile
 
+from egsa87.languages import LANGUAGES
+from egsa87.web.api import converted
 from egsa87.web.forms import ControlForm, ConvertForm, ReadingForm, contents
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal
 from egsa87.web.tasks import atlas, control, installation, reading, rows, steps
 from egsa87.web.uploads import Scratch
+from egsa87.web.words import words_in
 from egsa87.web.workers import Workers
 from egsa87.wording import tr
 
@@ -28,6 +31,10 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
     def check_may_install() -> None:
         if not may_install:
             raise Refusal(403, "install-off", tr("this server listens beyond its own machine, so it installs nothing"))
+
+    @router.get("/words")
+    def words() -> dict[str, Any]:
+        return {lang: words_in(lang) for lang in LANGUAGES}
 
     @router.get("/state")
     def state() -> dict[str, Any]:
@@ -50,6 +57,10 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
     @router.post("/rows")
     async def transform_rows(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
         return await with_files(request, rows.table, form.file, form.options())
+
+    @router.post("/convert")
+    async def convert(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
+        return await converted(request, form, limits, workers)
 
     @router.post("/steps")
     async def explain(request: Request) -> Response:

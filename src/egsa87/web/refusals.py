@@ -3,20 +3,25 @@
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
 from egsa87.errors import Egsa87Error, GridError, MissingExtraError
 from egsa87.formats.rejects import BadRow, BadRowsError
+from egsa87.languages import in_language
 from egsa87.model import store
 from egsa87.model.status import Message
+from egsa87.web.speech import SPEECH
+from egsa87.wording import tr
 
 SCRATCH_PREFIX = "egsa87-web-"
 _OWN_FOLDER = re.compile(rf"(?:{SCRATCH_PREFIX}\w+[/\\]\w+|\.?egsa87-\w{{8}})[/\\]")
 _TEMPORARY = tempfile.gettempdir()  # before a worker points it elsewhere
 _LONGEST_TEXT = 2000
-_REWORDED = {"grids-missing": f"the official correction grids are not installed. {store.HOW_TO_GET_GRIDS}"}
+_REWORDED = {
+    "grids-missing": tr("the official correction grids are not installed. {advice}", advice=store.HOW_TO_GET_GRIDS)
+}
 
 
 class Refusal(Exception):
@@ -36,7 +41,7 @@ class Refusal(Exception):
         return cls(status, error.code or "refused", _REWORDED.get(error.code, str(error)), rows)
 
     def to_dict(self) -> dict[str, Any]:
-        body: dict[str, Any] = {"code": self.code, "detail": without_paths(self.detail)}
+        body: dict[str, Any] = message_dict(Message(self.code, self.detail))
         if self.rows:
             body["rows"] = [bad_row_dict(row) for row in self.rows]
         return body
@@ -47,11 +52,17 @@ def too_large(detail: str) -> Refusal:
 
 
 def bad_row_dict(row: BadRow) -> dict[str, Any]:
-    return {"line": row.line, "code": row.code, "detail": _short(row.cause), "text": _short(row.text)}
+    return {"line": row.line, "code": row.code, **_worded(row.cause, _short), "text": _short(row.text)}
 
 
 def message_dict(message: Message) -> dict[str, str]:
-    return {"code": message.code, "detail": without_paths(message.text)}
+    return {"code": message.code, **_worded(message.text, without_paths)}
+
+
+def _worded(text: str, tidy: Callable[[str], str]) -> dict[str, str]:
+    speech = SPEECH.get()
+    languages = {"detail": "en", "el": "el"} if speech.for_page else {"detail": speech.lang}
+    return {key: tidy(in_language(text, lang)) for key, lang in languages.items()}
 
 
 def without_paths(text: str) -> str:

@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, FailFast, Field, FiniteFloat, ValidationError
 
+from egsa87.errors import OptionError
 from egsa87.model.systems import SYSTEMS, named_system
 from egsa87.web.refusals import Refusal
+from egsa87.web.speech import SPEECH
 from egsa87.wording import tr
 
 
@@ -16,7 +18,14 @@ def _name_or_code(name: str) -> str:
         return system.name
     if code := re.fullmatch(r"(?:(EPSG|ESRI):)?([0-9]{4,6})", name.strip().upper()):
         return f"{code[1] or 'EPSG'}:{code[2]}"
-    raise ValueError(f"unknown system {name!r}. Choose from {', '.join(SYSTEMS)}, or give an EPSG or ESRI code")
+    raise OptionError(
+        tr(
+            "unknown system {name!r}. Choose from {names}, or give an EPSG or ESRI code",
+            name=name,
+            names=", ".join(SYSTEMS),
+        ),
+        code="unknown-system",
+    )
 
 
 SystemName = Annotated[
@@ -32,7 +41,7 @@ Repair = Literal["shift", "helmert", "no-shift", "shift-reversed"]
 
 def _complete(point: list[float | None]) -> list[float | None]:
     if None in point[:2]:
-        raise ValueError("x and y must be numbers; only z may be null")
+        raise ValueError(tr("x and y must be numbers; only z may be null"))
     return point
 
 
@@ -110,10 +119,12 @@ class RefusalResponse(Notice):
 def invalid(errors: "ValidationError | list[Any]") -> Refusal:
     """The first fault, with its place and without the offending value, which may be huge or not even JSON."""
     first = (errors.errors(include_input=False) if isinstance(errors, ValidationError) else errors)[0]
-    place = ".".join(str(part)[:60] for part in first["loc"] if part != "body") or "the request"
-    cause = first["msg"].removeprefix("Value error, ")
-    code = getattr(first.get("ctx", {}).get("error"), "code", "")
-    code = code or ("unknown-system" if cause.startswith("unknown system") else "bad-request")
-    return Refusal(
-        400 if first["type"] == "json_invalid" else 422, code, tr("{place}: {cause}", place=place, cause=cause)
-    )
+    place = ".".join(str(part)[:60] for part in first["loc"] if part != "body") or tr("the request")
+    ours = first.get("ctx", {}).get("error") if first["type"] == "value_error" else None
+    if ours:
+        cause = tr("{place}: {cause}", place=place, cause=ours)
+    elif SPEECH.get().lang == "en" and not SPEECH.get().for_page:
+        cause = tr("{place}: {cause}", place=place, cause=first["msg"])
+    else:  # pydantic's own words follow as a quotation
+        cause = tr("{place}: not accepted ({cause})", place=place, cause=first["msg"])
+    return Refusal(400 if first["type"] == "json_invalid" else 422, getattr(ours, "code", "") or "bad-request", cause)

@@ -10,7 +10,7 @@ import uvicorn
 
 from egsa87.errors import InputError
 from egsa87.web.app import create_app
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 USUAL_PORT = 8787
 _SECONDS_TO_FINISH = 1  # for requests under way, after Ctrl-C
@@ -25,7 +25,7 @@ def listen(host: str, port: int | None) -> socket.socket:
     try:
         return socket.create_server((host, port or 0), family=family)
     except OSError as error:
-        cause = str(error.strerror).partition(" (while")[0]
+        cause = os_cause(OSError(error.errno, str(error.strerror).partition(" (while")[0]))
         raise InputError(
             tr("cannot listen on {host}, port {port}: {cause}", host=host, port=port or 0, cause=cause), code="no-port"
         ) from None

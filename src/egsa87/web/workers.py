@@ -17,9 +17,11 @@ import anyio
 import anyio.to_process
 import anyio.to_thread
 
+from egsa87.crs.bundled_data import use_bundled_data
 from egsa87.errors import Egsa87Error
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
+from egsa87.web.speech import SPEECH, Speech
 from egsa87.web.uploads import Scratch
 from egsa87.wording import tr
 
@@ -63,11 +65,11 @@ class Workers:
             request: a large job is stopped if its sender leaves.
         """
         limits = self._limits
-        job = limits, task, arguments, scratch.folder("temporary") if scratch else None
+        job = limits, SPEECH.get(), task, arguments, scratch.folder("temporary") if scratch else None
         large = size + (scratch.size if scratch else 0) > limits.small_job
         if large and self._large.statistics().tasks_waiting >= limits.waiting:
             raise Refusal(
-                429, "busy", tr("{waiting} large jobs are waiting already; try again shortly", waiting=limits.waiting)
+                429, "busy", tr("{count} large jobs are waiting already; try again shortly", count=limits.waiting)
             )
         outcome: Any = Refusal(
             408, "too-slow", tr("the job was stopped at the limit of {seconds:g} s", seconds=limits.seconds)
@@ -116,9 +118,10 @@ def _result(outcome: T | Refusal | _Crash) -> T:
 
 
 def _work(
-    limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...], temporary: Path | None
+    limits: Limits, speech: Speech, task: Callable[..., T], arguments: tuple[Any, ...], temporary: Path | None
 ) -> T | Refusal | _Crash:
     _confine(limits)
+    SPEECH.set(speech)
     tempfile.tempdir = str(temporary) if temporary else None
     return _attempt(limits, task, arguments)
 
@@ -131,9 +134,7 @@ def _attempt(limits: Limits, task: Callable[..., T], arguments: tuple[Any, ...])
     except Egsa87Error as error:
         return Refusal.of(error)
     except MemoryError:
-        return too_large(
-            tr("the job needs more than the limit of {megabytes} of memory", megabytes=megabytes(limits.memory))
-        )
+        return too_large(tr("the job needs more than the limit of {size} of memory", size=megabytes(limits.memory)))
     except BaseException as error:  # a panic in a Rust library is not an Exception
         return _Crash(type(error).__name__, traceback.format_exc())
 
@@ -143,6 +144,7 @@ def _confine(limits: Limits) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process; the server ends its workers itself
     gc.set_threshold(200_000)  # or a million parsed points would be searched for cycles over and over
     os.environ.update(_CONFINED)
+    use_bundled_data()
     if sys.platform != "win32":
         import resource
 

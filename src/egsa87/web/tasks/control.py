@@ -42,9 +42,9 @@ def _list(files: list[Path], limits: Limits) -> Path:
     if path.stat().st_size > limits.table:
         raise too_large(
             tr(
-                "{name} is over the limit of {megabytes} for control points",
+                "{name} is over the limit of {size} for control points",
                 name=path.name,
-                megabytes=megabytes(limits.table),
+                size=megabytes(limits.table),
             )
         )
     return path

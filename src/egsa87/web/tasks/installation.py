@@ -13,7 +13,7 @@ from egsa87.web.admission import check_unpacked_size
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal
 from egsa87.web.tasks.answers import as_json
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 
 def state() -> dict[str, Any]:
@@ -57,5 +57,5 @@ def install(files: list[Path], limits: Limits) -> bytes:
 
 def _refusal(error: GridError | OSError, status: int) -> Refusal:
     if isinstance(error, OSError):
-        return Refusal(409, "not-stored", tr("the files could not be stored: {strerror}", strerror=error.strerror))
+        return Refusal(409, "not-stored", tr("the files could not be stored: {cause}", cause=os_cause(error)))
     return Refusal(status, error.code or "not-grids", str(error))

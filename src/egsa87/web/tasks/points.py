@@ -33,7 +33,7 @@ def transform(body: bytes) -> bytes:
     x, y, z = np.array([(*point, None)[:3] for point in request.points], dtype=np.float64).reshape(-1, 3).T
     has_z = ~np.isnan(z)
     if (source.form == "geocentric" or request.heights == "orthometric") and not has_z.all():
-        raise Refusal(422, _NO_HEIGHT.code, tr("points.{argmin}: {text}", argmin=has_z.argmin(), text=_NO_HEIGHT.text))
+        raise Refusal(422, _NO_HEIGHT.code, f"points.{has_z.argmin()}: " + _NO_HEIGHT.text)
     z = np.where(has_z, z, 0.0)
     result = operation.transform(x, y, z, errors="nan")
     new_z = result.z if target.form == "geocentric" else np.where(has_z, result.z, np.nan)

@@ -38,9 +38,9 @@ def table(files: list[Path], options: Options, limits: Limits) -> bytes:
     if path.stat().st_size > limits.table:
         raise too_large(
             tr(
-                "{name} is over the limit of {megabytes} for a table; convert it to a file",
+                "{name} is over the limit of {size} for a table; convert it to a file",
                 name=path.name,
-                megabytes=megabytes(limits.table),
+                size=megabytes(limits.table),
             )
         )
     job = Conversion(path, None, replace(options, skip_bad=True), name=path.name, large=False)

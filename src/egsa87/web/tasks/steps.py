@@ -6,6 +6,8 @@ from egsa87.geodesy.angles import format_dms
 from egsa87.model.explain import explain
 from egsa87.model.operation import Operation
 from egsa87.model.scale import PointScale, point_scale
+from egsa87.model.status import Message
+from egsa87.web.refusals import message_dict
 from egsa87.web.schemas import ExplainRequest, invalid
 from egsa87.web.tasks.answers import as_json
 from egsa87.web.tasks.points import operation_for
@@ -29,7 +31,19 @@ def explain_point(body: bytes) -> bytes:
         "convergence": format_dms(scale.convergence, 1),
         **({} if scale.combined is None else {"combined": f"{scale.combined:.8f}"}),
     }
-    return as_json({"steps": [step._asdict() for step in steps], "zone": scale.zone, "scale": printed})
+    return as_json(
+        {
+            "steps": [
+                {**message_dict(Message(code, title)), "values": _printed(values)} for code, title, values in steps
+            ],
+            "zone": message_dict(Message("zone", scale.zone)),
+            "scale": printed,
+        }
+    )
+
+
+def _printed(values: tuple[tuple[str, str], ...]) -> list[list[dict[str, str]]]:
+    return [[message_dict(Message("", text)) for text in pair] for pair in values]
 
 
 def _scale(operation: Operation, x: float, y: float, z: float | None) -> PointScale:

@@ -45,12 +45,6 @@ function remedy({ command }, kind) {
   return word(`report.remedy.${flag ?? kind}`, { field: word("field.repair"), choice });
 }
 
-/** A wording leaves a method's name in «», to be put into the page's words here. */
-function clue(message) {
-  const text = sentence(message);
-  return make("li", {}, typeof text === "string" ? figures(text).replace(/«([a-z\d-]+)»/g, (_, name) => method(name)) : text);
-}
-
 function diagnosis(found) {
   const { verdict, from_official: offsets } = found;
   const kind = ["official", "ambiguous", "unknown"].includes(verdict) ? verdict : "wrong";
@@ -62,7 +56,7 @@ function diagnosis(found) {
       [word("report.offset.median"), `${metres(offsets.p50)} m`],
       [word("report.offset.max"), `${metres(offsets.max)} m`],
     ], "tiles"),
-    make("ul", { class: "evidence" }, found.evidence.filter(({ code }) => code !== "strays").map(clue)),
+    make("ul", { class: "evidence" }, found.evidence.filter(({ code }) => code !== "strays").map((clue) => make("li", {}, sentence(clue)))),
     make("p", {}, remedy(found, kind)),
     regions.size > 1 && make("p", { class: "notice warning" }, word("report.twoRegions")),
     named("report.strays", found.strays),

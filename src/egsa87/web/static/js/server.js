@@ -33,7 +33,7 @@ async function send(path, fields, signal) {
   }
   // A browser does not show an answer that comes before the upload ends.
   if (size > installation.upload_limit) {
-    throw { code: "too-large", detail: `the upload is over the limit of ${installation.upload_limit / 2 ** 20} MB` };
+    throw { code: "upload-limit", size: installation.upload_limit / 2 ** 20 };
   }
   return ask(path, { method: "POST", body, signal });
 }
@@ -42,7 +42,7 @@ export const post = async (path, fields, signal) => (await send(path, fields, si
 
 /** Converts files, and gives {blob, name, summary}. */
 export async function convert(fields, signal) {
-  const response = await send("/api/v1/convert", fields, signal);
+  const response = await send("/page/convert", fields, signal);
   const [, encoded, plain] = /filename\*=utf-8''(.+)|filename="(.+)"/.exec(response.headers.get("Content-Disposition"));
   const summary = JSON.parse(response.headers.get("Egsa87-Summary"));
   return { blob: await response.blob(), name: plain ?? decodeURIComponent(encoded), summary };

@@ -95,8 +95,7 @@ export function wholeTable() {
     if (i >= 0) {
       rows.push([ids[i], ...cells(result), ...statusCells[status[i]], ...cells(attributes)]);
     } else {
-      const cause = sentence(bad[~i]);
-      rows.push([word("line", { line: String(bad[~i].line) }), ...result.map(() => ""), cause.textContent ?? cause]);
+      rows.push([word("line", { line: String(bad[~i].line) }), ...result.map(() => ""), sentence(bad[~i])]);
     }
   }
   return [rows, [false, ...result.map(() => true), false, true]];

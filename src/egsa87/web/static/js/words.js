@@ -1,8 +1,7 @@
-// The page's language, and its words. They live in /static/words.
+// The page's language, and its words. They come from the program's own catalogue.
 
 const LANGUAGES = { el: "Ελληνικά", en: "English" };
-const load = async (name) => (await fetch(`/static/words/${name}.json`)).json();
-const [el, en, greekMessages] = await Promise.all(["el", "en", "el-messages"].map(load));
+const tables = await (await fetch("/page/words")).json();
 const listeners = [];
 
 function stored(value) {
@@ -17,12 +16,12 @@ function stored(value) {
 const wishes = [stored(), ...navigator.languages.map((tag) => tag.split("-")[0])];
 export let language = wishes.find((wish) => Object.hasOwn(LANGUAGES, wish)) ?? "en";
 
-const table = () => (language === "el" ? el : en);
+const table = () => tables[language];
 export const known = (key) => Object.hasOwn(table(), key);
 
-/** The words for a key, with {name} filled in. With a `count` of 1, "key.one" is preferred. */
+/** The words for a key, with {name} filled in. `count` chooses the singular or the plural. */
 export function word(key, fields = {}) {
-  const text = (fields.count === 1 && table()[`${key}.one`]) || table()[key] || key;
+  const text = table()[key]?.[fields.count === 1 ? 0 : 1] ?? key;
   return text.replace(/\{(\w+)\}/g, (_, name) => {
     const value = fields[name];
     return typeof value === "number" ? value.toLocaleString(language) : value;
@@ -37,19 +36,8 @@ export const labelled = (prefix, values) => values.map((value) => [value, word(`
 
 export const systemTitle = (name) => (known(`system.${name}`) ? word(`system.${name}`) : name);
 
-/**
- * A message of the server in Greek, or null if its code has no wording. A wording is a sentence, or a list of
- * [pattern, sentence] that ends in a sentence: a pattern picks specifics out of the English text, for $1 and $2.
- */
-export function inGreek({ code, detail }) {
-  if (!Object.hasOwn(greekMessages, code)) return null;
-  for (const wording of [greekMessages[code]].flat()) {
-    if (typeof wording === "string") return wording;
-    const match = new RegExp(wording[0]).exec(detail);
-    if (match) return wording[1].replace(/\$(\d)/g, (_, group) => match[group] ?? "");
-  }
-  return null;
-}
+/** The server says everything in both languages. */
+export const said = (message) => (language === "el" && message.el) || message.detail;
 
 /** Calls `render` now, and whenever the language changes. */
 export function inEachLanguage(render) {
