@@ -10,12 +10,13 @@ from egsa87.cli.console import new_app, say, say_notices, show, show_json
 from egsa87.cli.need_grids import with_grids
 from egsa87.geodesy.angles import format_dms
 from egsa87.model.explain import explain as explain_steps
+from egsa87.model.job import Call
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation, Result
-from egsa87.model.status import Status
+from egsa87.model.status import Message, Status
 from egsa87.model.systems import get_system
 from egsa87.pipeline.typed_point import read_typed
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 app = new_app()
 
@@ -44,15 +45,17 @@ def point(
       egsa87 point 37.9715 23.7267 150 --to egsa87 --explain
       egsa87 point 37 58 17.4 23 43 36.12 --to egsa87
       egsa87 point 475846.42 4202401.14 --to htrs07 --dms
+      egsa87 point 37.9715 23.7267 150 --from itrf2020 --epoch 2026-05-14 --to egsa87
     """
     typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
+    told: list[Message] = []
 
     def attempt(method: str) -> tuple[Operation, Result]:
         options = {"epoch": epoch, "allow_approximate": allow_approximate}
         operation = Operation(
             typed.system, to, method, region, heights or "ellipsoidal", grid_dir, geoid, options=options
         )
-        return operation, operation.transform(typed.x, typed.y, typed.z)
+        return operation, operation.transform(typed.x, typed.y, typed.z, call=Call(notice=told.append))
 
     fallback = partial(attempt, "helmert") if allow_approximate else None
     operation, result = with_grids(partial(attempt, method), fallback, hint=True)
@@ -61,22 +64,20 @@ def point(
     if as_json:
         data = {"x": result.x, "y": result.y, "z": result.z, "status": str(result.status), "accuracy": accuracy}
         data |= {"from": operation.source, "to": operation.target, "heights": operation.height_kinds[1]}
+        data |= {"epoch": operation.epoch} if operation.takes_epoch else {}
         listed = [{"step": step.code, "title": step.title, "values": dict(step.values)} for step in steps]
         show_json(data | ({"steps": listed} if explain else {}))
     else:
         for number, step in enumerate(steps, 1):
-            show(f"{number}. {step.title}\n   " + "   ".join(f"{label} {text}" for label, text in step.values))
+            show(f"{number}. " + step.title)
+            show("   " + joined("   ", (joined(" ", pair) for pair in step.values)))
         show(_line(operation, result, dms))
-    say(
-        tr(
-            "{source}{value} → {target} by {how}",
-            source=operation.source,
-            value="" if source else " (from the numbers)",
-            target=operation.target,
-            how=how,
-        )
-    )
-    say_notices(notices_for(operation, {result.status}, with_heights=typed.z is not None))
+    values_said = {"source": operation.source, "target": operation.target, "how": how}
+    if source:
+        say(tr("{source} → {target} by {how}", **values_said))
+    else:
+        say(tr("{source} (from the numbers) → {target} by {how}", **values_said))
+    say_notices(dict.fromkeys([*told, *notices_for(operation, {result.status}, with_heights=typed.z is not None)]))
 
 
 def _line(operation: Operation, result: Result, dms: bool) -> str:

@@ -6,6 +6,7 @@ from egsa87.geodesy.angles import format_dms
 from egsa87.model.frames import Form
 from egsa87.model.job import Call
 from egsa87.model.operation import Operation
+from egsa87.wording import tr
 
 
 class Step(NamedTuple):
@@ -20,20 +21,24 @@ def explain(operation: Operation, x: float, y: float, z: float | None = None) ->
     result = operation.transform(x, y, z)
     source, target = operation.systems
     height_in, height_out = ("H" if kind == "orthometric" else "h" for kind in operation.height_kinds)
-    steps = [Step("input", f"input, {source.title}", coordinates(source.form, x, y, z, height_in))]
+    steps = [Step("input", tr("input, {system}", system=source.title), coordinates(source.form, x, y, z, height_in))]
 
     def trace(code: str, title: str, labels: tuple[str, ...], values: tuple[float | str, ...]) -> None:
         steps.append(Step(code, title, _metres(labels, values)))
 
     operation.move_one(x, y, z or 0.0, Call(trace=trace))
     steps.append(
-        Step("result", f"result, {target.title}", coordinates(target.form, result.x, result.y, result.z, height_out))
+        Step(
+            "result",
+            tr("result, {system}", system=target.title),
+            coordinates(target.form, result.x, result.y, result.z, height_out),
+        )
     )
     if target.form == "plane" and operation.settings.model is None:
         frame = target.frame(island=operation.on_island(x, y, z or 0.0))
         longitude, latitude, _ = frame.to_geographic(result.x, result.y, 0.0)
         values = coordinates("geographic", longitude, latitude, None)
-        steps.append(Step("result-geographic", f"the same as φ λ on {frame.datum.name}", values))
+        steps.append(Step("result-geographic", tr("the same as φ λ on {datum}", datum=frame.datum.name), values))
     return steps
 
 

@@ -22,7 +22,7 @@ _LOWEST, _HIGHEST = -5.0, 60.0
 _GTX_HEADER = struct.Struct(">4d2i")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 MAX_FILE_BYTES = 2**30
-_ZONE_24 = System("tm07", "TM07, on Kastellorizo too", TM07, TM07)
+_ZONE_24 = System("tm07", "TM07", TM07, TM07)
 
 
 class _Surface(Protocol):

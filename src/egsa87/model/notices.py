@@ -1,6 +1,8 @@
 """What a user must be told about a transformation, once a job."""
 
 import math
+from collections.abc import Iterable
+from functools import reduce
 
 from egsa87.model.datums import APPROXIMATE as APPROXIMATE
 from egsa87.model.frames import Step
@@ -51,6 +53,10 @@ ELLIPSOIDAL_INPUT = Message(
         "keep"
     ),
 )
+UNUSED_EPOCH = Message(
+    "unused-option",
+    tr("--epoch has no effect on this job: it serves a change to or from ITRF or ETRF, as with --from itrf2020"),
+)
 
 
 def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bool) -> list[Message]:
@@ -78,6 +84,10 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
             notice for step in _steps(operation, leg) if leg.status in statuses for notice in step.notices
         )
         found += list(own) or ([APPROXIMATE] if Status.APPROXIMATE in statuses and not operation.takes_epoch else [])
+    if operation.takes_epoch and target.datum.dynamic:
+        found.append(_holds_at(target.datum.name, operation.epoch))
+    elif operation.epoch is not None and not operation.takes_epoch:
+        found.append(UNUSED_EPOCH)
     if not with_heights:
         if source.satellite != target.satellite and statuses != {Status.KASTELLORIZO}:
             found.append(NO_HEIGHTS)
@@ -85,35 +95,56 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
         found.append(ELLIPSOIDAL if source.satellite else ELLIPSOIDAL_INPUT)
     elif operation.sea_level:
         geoid = operation.sea_level.geoid
-        step = "h = H + N" if operation.sea_level.source_is_orthometric else "H = h − N"
-        kind = "the HEPOS geoid" if geoid.is_hepos else "a geoid not verified as the HEPOS one"
-        found.append(
-            Message(
-                "geoid" if geoid.is_hepos else "other-geoid",
-                tr("{step}, with {kind}: {path}", step=step, kind=kind, path=geoid.path),
-            )
-        )
+        values = {
+            "formula": "h = H + N" if operation.sea_level.source_is_orthometric else "H = h − N",
+            "path": geoid.path,
+        }
+        if geoid.is_hepos:
+            found.append(Message("geoid", tr("{formula}, with the HEPOS geoid: {path}", **values)))
+        else:
+            text = tr("{formula}, with a geoid not verified as the HEPOS one: {path}", **values)
+            found.append(Message("other-geoid", text))
     elif operation.heights == "orthometric":
         found.append(SEA_LEVEL_KEPT)
     return found
 
 
-def describe_method(operation: Operation, statuses: set[Status]) -> tuple[str, float]:
-    """How the points were transformed, in words, and the horizontal accuracy in metres."""
+def _holds_at(frame: str, epoch: float | None) -> Message:
+    if epoch is None:
+        return Message("holds-at-epoch", tr("each result is in {frame} at that point's own epoch", frame=frame))
+    text = tr(
+        "the result is in {frame} at the epoch {epoch:.3f}, which is not written with it: keep the two together",
+        frame=frame,
+        epoch=epoch,
+    )
+    return Message("holds-at-epoch", text)
+
+
+def describe_method(operation: Operation, statuses: set[Status], epochs: Iterable[float] = ()) -> tuple[str, float]:
+    """How the points were transformed, in words, and the horizontal accuracy in metres.
+
+    If each point had its own epoch, `epochs` must hold the first and the last of them.
+    """
     settings, route, accuracy = operation.settings, operation.route, operation.accuracy
     if settings.model:
         how: str = tr("a fitted model ({description})", description=settings.model.description)
     else:
         assert isinstance(route, RigorousRoute)
         leg = next((leg for leg in route.legs if statuses == {leg.status} == {Status.KASTELLORIZO}), route.main_leg)
-        how = ", then ".join(step.words for step in _steps(operation, leg)) or "no change of datum"
+        words = [step.words for step in _steps(operation, leg)] or [tr("no change of datum")]
+        how = reduce(lambda first, second: tr("{first}, then {second}", first=first, second=second), words)
         accuracy = operation.accuracy_with(leg.accuracy)
+        if operation.takes_epoch and operation.epoch is None:
+            accuracy = max((operation.at(epoch).accuracy for epoch in epochs), default=accuracy)
     if settings.repair:
         how = tr("undoing {repair}, then {how}", repair=settings.repair, how=how)
     if math.isinf(accuracy):
-        return f"{how}, accuracy unknown", accuracy
-    quality = tr("accuracy about {accuracy:.2g} m", accuracy=accuracy) if accuracy or settings.model else "exact"
-    return f"{how}, {quality}{' if the data was made that way' if settings.repair else ''}", accuracy
+        return tr("{how}, accuracy unknown", how=how), accuracy
+    if accuracy or settings.model:
+        how = tr("{how}, accuracy about {accuracy:.2g} m", how=how, accuracy=accuracy)
+    else:
+        how = tr("{how}, exact", how=how)
+    return tr("{how} if the data was made that way", how=how) if settings.repair else how, accuracy
 
 
 def _steps(operation: Operation, leg: Leg) -> list[Step]:

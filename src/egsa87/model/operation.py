@@ -1,6 +1,7 @@
 """The Operation, through which every coordinate passes. `Transformer` is its public face."""
 
 import copy
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,7 +22,7 @@ from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_system
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel
@@ -162,8 +163,7 @@ class Operation:
 
     @cached_property
     def takes_epoch(self) -> bool:
-        hops = self.route.main_leg.hops if isinstance(self.route, RigorousRoute) else ()
-        return any(hasattr(hop.step, "epoch") for hop in hops)
+        return takes_epoch(*self.systems)
 
     def at(self, epoch: float | None) -> "Operation":
         """The same at another epoch."""
@@ -224,6 +224,14 @@ class Operation:
         return self.settings.height_kinds
 
     def accuracy_with(self, of_method: float) -> float:
+        """`of_method` is that of the worst step. The error of an epoch comes on top of that of the other steps."""
+        if self.takes_epoch and isinstance(self.route, RigorousRoute):
+            hops = self.route.main_leg.hops
+            moving, still = (
+                max((hop.step.accuracy for hop in hops if hop.datum.dynamic is dynamic), default=0.0)
+                for dynamic in (True, False)
+            )
+            of_method = max(of_method, math.hypot(moving, still))
         datums = {self.settings.source.read_as_htrs07, self.settings.target.read_as_htrs07}
         return max(of_method, 1.0 if "WGS84" in datums and len(datums) > 1 else 0.0)
 
@@ -265,11 +273,10 @@ class Operation:
         if status is Status.INVALID:
             return causes.invalid_cause(settings.source, x, y, z)
         if status < FIRST_FAILURE and self.sea_level:
-            where = "Kastellorizo" if status is Status.KASTELLORIZO else "this point"
-            return Message(
-                "no-geoid-cover",
-                tr("the geoid {name} does not cover {where}", name=self.sea_level.geoid.path.name, where=where),
-            )
+            name = self.sea_level.geoid.path.name
+            if self.on_island(x, y, z, Call(call.extras)) or status is Status.KASTELLORIZO:
+                return Message("no-geoid-cover", tr("the geoid {name} does not cover Kastellorizo", name=name))
+            return Message("no-geoid-cover", tr("the geoid {name} does not cover this point", name=name))
         if refusals:
             return refusals[0]
         if settings.model:
@@ -287,6 +294,10 @@ class Operation:
         )
 
 
+def takes_epoch(source: System, target: System) -> bool:
+    return source.datum is not target.datum and (source.datum.dynamic or target.datum.dynamic)
+
+
 def _check(settings: Settings) -> None:
     for name, value, choices in (
         ("method", settings.job.method, METHODS),
@@ -297,9 +308,9 @@ def _check(settings: Settings) -> None:
         if value not in choices:
             raise OptionError(
                 tr(
-                    "{name} must be one of {names}, not {value!r}",
-                    name=name,
-                    names=", ".join(filter(None, choices)),
+                    "{option} must be one of {choices}, not {value!r}",
+                    option=name,
+                    choices=joined(", ", filter(None, choices)),
                     value=value,
                 )
             )
@@ -341,14 +352,7 @@ def _columns(x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[tuple[int
     """The common shape, and the three inputs as flat arrays. One height may serve every point."""
     xs, ys, zs = _floats(x, "x"), _floats(y, "y"), _floats(0.0 if z is None else z, "z")
     if xs.shape != ys.shape or zs.shape not in (xs.shape, ()):
-        raise InputError(
-            tr(
-                "x, y and z must have one shape, not {shape}, {shape2} and {shape3}",
-                shape=xs.shape,
-                shape2=ys.shape,
-                shape3=zs.shape,
-            )
-        )
+        raise InputError(tr("x, y and z must have one shape, not {x}, {y} and {z}", x=xs.shape, y=ys.shape, z=zs.shape))
     return xs.shape, (xs.reshape(-1), ys.reshape(-1), np.broadcast_to(zs, xs.size) if zs.ndim == 0 else zs.reshape(-1))
 
 
@@ -356,10 +360,10 @@ def _per_point(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
     if np.shape(values) not in (shape, ()):
         raise InputError(
             tr(
-                "{name} must be one value or one for each point, not {shape} for {shape2}",
+                "{name} must be one value or one for each point, not {shape} for {points}",
                 name=name,
                 shape=np.shape(values),
-                shape2=shape,
+                points=shape,
             )
         )
     return np.broadcast_to(values, shape).reshape(-1)
@@ -369,7 +373,7 @@ def _floats(values: ArrayLike, name: str) -> Floats:
     try:
         array = np.asanyarray(values)
         if array.dtype.kind not in "fiuO":
-            raise TypeError(f"its values are of type {array.dtype}")
+            raise TypeError(tr("its values are of type {type}", type=str(array.dtype)))
         floats = array.astype(np.float64, copy=False)
     except (TypeError, ValueError) as error:
         raise InputError(tr("{name} must hold real numbers: {error}", name=name, error=error)) from None

@@ -11,6 +11,7 @@ from egsa87.model.job import Call
 from egsa87.model.operation import Operation
 from egsa87.model.operation import Result as Result
 from egsa87.model.status import Message
+from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -75,10 +76,10 @@ class Transformer:
         )
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Transformer is immutable; build another")
+        raise AttributeError(tr("a Transformer is immutable; build another"))
 
     def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Transformer is immutable; build another")
+        raise AttributeError(tr("a Transformer is immutable; build another"))
 
     def __repr__(self) -> str:
         options = f"method={self.method!r}, region={self.region!r}, heights={self.heights!r}"

@@ -1,13 +1,19 @@
 """The one function that decides what a file's coordinates are. `inspect` shows its answer, and `convert` obeys it."""
 
+from egsa87.errors import InputError, OptionError
 from egsa87.formats.evidence import Evidence, Placement
 from egsa87.formats.job import Job
 from egsa87.model.notices import COULD_BE_UTM
+from egsa87.model.operation import takes_epoch
 from egsa87.model.recognise import axis_order
+from egsa87.model.systems import System
 from egsa87.pipeline.heights import heights_for
 from egsa87.pipeline.origin import origin_of
 from egsa87.pipeline.regions import region_for
 from egsa87.pipeline.stated import note_stale_words
+from egsa87.wording import tr
+
+_SAME_EPOCH = 0.01
 
 
 def decide(job: Job, evidence: Evidence) -> Placement:
@@ -23,6 +29,30 @@ def decide(job: Job, evidence: Evidence) -> Placement:
         y_first = bool(typical and axis_order(source, *typical[:2]))
         typical = (typical[1], typical[0], *typical[2:]) if typical and y_first else typical
     heights = heights_for(job, source, evidence.height)
-    return Placement(
-        origin, y_first, heights, *region_for(job, origin, typical, evidence.where), job.options.epoch or evidence.epoch
-    )
+    on_island, one_region = region_for(job, origin, typical, evidence.where)
+    return Placement(origin, y_first, heights, on_island, one_region, _epoch_for(job, source, evidence))
+
+
+def _epoch_for(job: Job, source: System, evidence: Evidence) -> float | str | None:
+    """The user's, or else the file's own. None leaves it to each point's date."""
+    given = job.options.epoch
+    if not (takes_epoch(source, job.to) if job.to else source.datum.dynamic):
+        return given
+    from egsa87.model.epochs.dates import checked_epoch
+
+    if given is not None:
+        epoch = checked_epoch(given)
+        if evidence.dates or abs(epoch - (evidence.epoch or epoch)) > _SAME_EPOCH:
+            text = tr("{name}: its own dates are set aside for --epoch {epoch:.3f}", name=job.name, epoch=epoch)
+            job.notice("epoch-overridden", text)
+        return epoch
+    if evidence.epoch is not None:
+        try:
+            return checked_epoch(evidence.epoch)
+        except OptionError as error:
+            text = tr("{name}: {error}; if its date is wrong, give --epoch", name=job.name, error=error)
+            raise InputError(text, code=error.code) from None
+    if evidence.dates:
+        text = tr("{name}: each point's epoch is its {column!r}", name=job.name, column=evidence.dates)
+        job.notice("epoch-from-dates", text)
+    return None

@@ -54,7 +54,9 @@ def _datum(name: str, parent: Datum, change: Drifting | None = None) -> Datum:
     )
     # PROJ puts ETRS89 before the ETRFs and WGS84 before the Gs, and ESRI a D before any.
     pattern = f"^(d|etrs89|(wgs|worldgeodeticsystem)(19)?84)*({'|'.join(map(name_key, spelt))})(u20\\d\\d|prime)?$"
-    datum = Datum(name, (name, f"{_TITLES[kind]} {year}"), pattern, satellite=True, parent=parent, step=step)
+    datum = Datum(
+        name, (name, f"{_TITLES[kind]} {year}"), pattern, satellite=True, parent=parent, step=step, dynamic=True
+    )
     return datum
 
 

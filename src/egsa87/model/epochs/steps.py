@@ -78,7 +78,8 @@ class TimedStep:
             raise OptionError(
                 tr(
                     "ITRF and ETRF coordinates need their epoch, since Greek ground moves up to 3 cm a year in them: "
-                    "give the date of the coordinates with --epoch, such as --epoch 2026-05-14"
+                    "give the date of the coordinates with --epoch, such as --epoch 2026-05-14. Positions from HEPOS "
+                    "need none: they are htrs07 already, whatever their label says"
                 ),
                 code="no-epoch",
             )
