@@ -80,6 +80,8 @@ class Mover:
         """Points converted, by whether they had a height and by status."""
         self.marked = 0
         """How many of them are approximate only because they came so."""
+        self.epochs: list[float] = []
+        """The first and the last, of points that brought their own."""
 
     @property
     def target_crs(self) -> str:
@@ -144,6 +146,8 @@ class Mover:
             status = self._with_marks(status, items.marks if owners is None else items.marks[owners])
         if counted:
             self.count(status, has_height)
+        if "epoch" in extras and (epochs := extras["epoch"][status < FIRST_FAILURE]).size:
+            self.epochs = [min([float(epochs.min()), *self.epochs]), max([float(epochs.max()), *self.epochs])]
         return Moved(result.x, result.y, new_z, _by_item(status, items, owners))
 
     def count(self, status: NDArray[np.uint8], has_height: NDArray[np.bool_] | bool) -> None:

@@ -64,6 +64,8 @@ class Datum:
     """Which points are in its area, when a route stays on it. By default the frame's box decides."""
     counts_as: "Datum | None" = None
     """For a datum of Kastellorizo, the mainland one whose name it goes by."""
+    dynamic: bool = False
+    """Whether the ground moves in it, so that coordinates hold at an epoch."""
 
     def __post_init__(self) -> None:
         _DATUMS[self.name] = self

@@ -137,7 +137,7 @@ class Conversion(Job):
             summary.counts = {str(status): number for status, number in sorted(counts.items())}
         summary.target = self.target.name
         summary.source = " and ".join(dict.fromkeys(mover.source.name for mover, _ in seen))
-        ways = dict(describe_method(mover.operation, statuses) for (mover, _), statuses in seen.items())
+        ways = dict(describe_method(each.operation, statuses, each.epochs) for (each, _), statuses in seen.items())
         summary.how, summary.accuracy = " and by ".join(ways), max(ways.values(), default=0.0)
         if marked := sum(mover.marked for mover in self._movers.values()):
             summary.how += "; " + trn(
