@@ -129,3 +129,9 @@ def os_cause(error: OSError) -> str:
         errno.ETIMEDOUT: tr("Connection timed out"),
     }
     return causes.get(error.errno or 0) or error.strerror or str(error)
+
+
+def both(texts: Iterable[object]) -> Text:
+    """Such as "A and B"."""
+    first, *others = map(str, texts)
+    return tr("{first} and {second}", first=first, second=both(others)) if others else Text([first])

@@ -19,7 +19,7 @@ from egsa87.model.operation import Operation, Result
 from egsa87.model.status import FIRST_FAILURE, Message
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
-from egsa87.wording import first_few, tr
+from egsa87.wording import first_few, joined, tr
 
 _MOST_NAMED = 10
 _EGSA87_TWINS = {"htrs07": "egsa87-geo", "htrs07-xyz": "egsa87-xyz"}
@@ -42,7 +42,7 @@ def make_pairs(
         ids: by default 1, 2, 3, …
         attributes: further columns by header, such as the `baseline` that chooses among solutions.
     """
-    first, second = _columns(source, "source"), _columns(target, "target")
+    first, second = _columns(source, tr("source")), _columns(target, tr("target"))
     count = first.shape[1]
     names = [str(name) for name in (range(1, count + 1) if ids is None else ids)]
     extra = {header: [str(value) for value in values] for header, values in (attributes or {}).items()}
@@ -69,7 +69,7 @@ def _columns(values: Sequence[ArrayLike], side: str) -> Floats:
     bad = ~np.isfinite(columns[:2]).all(axis=0) | np.isinf(columns).any(axis=0)
     if bad.any():
         raise InputError(
-            tr("the {side} has a missing or infinite coordinate at index {argmax}", side=side, argmax=bad.argmax()),
+            tr("the {side} has a missing or infinite coordinate at index {index}", side=side, index=bad.argmax()),
             code="not-finite",
         )
     return columns
@@ -134,15 +134,20 @@ class Sample:
             return ""
         for flag, side in (("--to", sides[1]), ("--from", sides[0])):
             if side.told_by == "numbers" and side.system and (twin := _EGSA87_TWINS.get(side.system.name)):
-                which = "second" if flag == "--to" else "first"
-                return f". The numbers do not tell the datum: if the {which} side is ΕΓΣΑ87, give {flag} {twin}"
+                if flag == "--to":
+                    return tr(
+                        ". The numbers do not tell the datum: if the second side is ΕΓΣΑ87, give --to {twin}", twin=twin
+                    )
+                return tr(
+                    ". The numbers do not tell the datum: if the first side is ΕΓΣΑ87, give --from {twin}", twin=twin
+                )
         return ""
 
     def systems(self, purpose: str, advice: str = "") -> tuple[System, System]:
         """The HTRS07 and the ΕΓΣΑ87 system, or a refusal of `purpose`."""
         source, target = self.pairs.source.system, self.pairs.target.system
         if not (source and target and self.crosses_datums):
-            first, second = (system.name if system else "no known system" for system in (source, target))
+            first, second = (system.name if system else tr("no known system") for system in (source, target))
             raise InputError(
                 tr(
                     "{purpose} needs each point in HTRS07 and in ΕΓΣΑ87, and these are in {first} and "
@@ -150,7 +155,7 @@ class Sample:
                     purpose=purpose,
                     first=first,
                     second=second,
-                    naming_advice=self.naming_advice or f". --from and --to name the two systems{advice}",
+                    naming_advice=self.naming_advice or tr(". --from and --to name the two systems") + advice,
                 ),
                 code="not-both-datums",
             )
@@ -182,10 +187,18 @@ class Sample:
                 causes.setdefault(row, Message("outside", tr("it cannot be transformed")))
             if failed and (not skip_bad or len(causes) == len(self.ids)):
                 row, line = failed[0], side.lines[failed[0]]
-                more = f" ({len(failed):,} of the {len(self.ids):,} points fail)" if len(failed) > 1 else ""
+                more = (
+                    " " + tr("({failed:,} of the {count:,} points fail)", failed=len(failed), count=len(self.ids))
+                    if len(failed) > 1
+                    else ""
+                )
                 advice = tr(". --skip-bad leaves such points out") if len(causes) < len(self.ids) else ""
-                place = side.details.get("name"), line and f"line {line}", f"point {self.ids[row]}"
-                where = ", ".join(part for part in place if part)
+                place = (
+                    side.details.get("name"),
+                    line and tr("line {line}", line=line),
+                    tr("point {name}", name=self.ids[row]),
+                )
+                where = joined(", ", filter(None, place))
                 raise InputError(
                     tr("{where}: {text}{more}{advice}", where=where, text=causes[row].text, more=more, advice=advice),
                     code=causes[row].code,

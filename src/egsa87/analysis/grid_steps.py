@@ -7,6 +7,7 @@ import numpy as np
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.store import Corrections
+from egsa87.wording import tr
 
 DIRECTIONS = ("west_east", "south_north")
 COMPONENTS = ("dE", "dN")
@@ -22,7 +23,7 @@ class Steps:
 
     @property
     def title(self) -> str:
-        return f"dδ{self.component[1]} {self.direction.replace('_', '–')}"
+        return f"dδ{self.component[1]} " + (tr("west–east") if self.direction == "west_east" else tr("south–north"))
 
 
 def neighbour_steps(corrections: Corrections) -> tuple[Steps, ...]:

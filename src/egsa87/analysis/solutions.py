@@ -13,19 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.formats.lists.points import Pairs
+from egsa87.wording import tr
 
-_LONGEST = "longest occupation"
+_LONGEST = tr("longest occupation")
 # In order of precedence: the reason, the headers (folded, letters only, less a unit), and 1 if less is better.
 _RULES = (
-    ("shortest baseline", r"base(line)?(len(gth)?|dist(ance)?)?|(dist(ance)?|length)(tobase)?|(μηκοσ)?βασησ?", 1),
+    (tr("shortest baseline"), r"base(line)?(len(gth)?|dist(ance)?)?|(dist(ance)?|length)(tobase)?|(μηκοσ)?βασησ?", 1),
     (
-        "best precision",
+        tr("best precision"),
         r"(h|hz|hor(izontal)?|pos)?(rms|sigma|σ|sd|std(ev|dev)?|prec(ision)?|acc(uracy)?)h?|ακριβεια",
         1,
     ),
-    ("lowest DOP", r"[phg]?dop", 1),
-    ("highest ambiguity ratio", r"ratio", -1),
-    ("most satellites", r"n?sat(ellite)?s?|ns|δορυφοροι", -1),
+    (tr("lowest DOP"), r"[phg]?dop", 1),
+    (tr("highest ambiguity ratio"), r"ratio", -1),
+    (tr("most satellites"), r"n?sat(ellite)?s?|ns|δορυφοροι", -1),
     (_LONGEST, r"duration|minutes|epochs|διαρκεια", -1),
 )
 _SAME_POINT = 1.0  # metres
@@ -43,8 +44,12 @@ class Choice(NamedTuple):
     reason: str
 
     def __str__(self) -> str:
-        which = f"line {self.line}" if self.line else f"solution {self.chosen} of {self.solutions}"
-        return f"{self.id} ({which}, {self.reason})"
+        which = (
+            tr("line {line}", line=self.line)
+            if self.line
+            else tr("solution {chosen} of {solutions}", chosen=self.chosen, solutions=self.solutions)
+        )
+        return f"{self.id} (" + which + ", " + self.reason + ")"
 
 
 def choose_solutions(pairs: Pairs) -> tuple[NDArray[np.bool_], tuple[Choice, ...]]:
@@ -84,7 +89,7 @@ def _best(rows: list[int], criteria: list[tuple[str, list[str], int]]) -> tuple[
         rows = [row for row, score in zip(rows, scores, strict=True) if score == least]
         if len(rows) == 1:
             return rows[0], reason
-    return rows[0], "the first, as no baseline or statistics tell them apart"
+    return rows[0], tr("the first, as no baseline or statistics tell them apart")
 
 
 def _score(text: str, sign: int) -> float:

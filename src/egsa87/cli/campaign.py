@@ -76,7 +76,7 @@ def campaign(
         raise InputError(
             tr("{error}. Give baselines with --baselines, and points with --points", error=error), code=error.code
         ) from None
-    outputs.save(lambda: reports.campaign_report(result))
+    outputs.save(lambda lang: reports.campaign_report(result, lang=lang))
     show_result(result, _show, outputs.as_json)
 
 
@@ -92,7 +92,9 @@ def _show(result: "analysis.Campaign") -> None:
     from egsa87.reports import fieldwork_tables as tables
 
     if len(result.occupations) > _MOST_IN_FULL:
-        _show_part(f"{len(result.occupations):,} occupations", tables.overview(result.occupations), "<" * 8)
+        _show_part(
+            tr("{count:,} occupations", count=len(result.occupations)), tables.overview(result.occupations), "<" * 8
+        )
     else:
         for occupation in result.occupations:
             _show_part(tables.occupation_verdict(occupation), tables.rules(occupation), "<<<<")
@@ -107,5 +109,5 @@ def _show_part(verdict: str, table: list[list[str]], align: str, limit: int | No
     show(verdict)
     if rows:
         show_table([header, *rows[:limit]], align)
-    show_rest(len(rows), limit or len(rows), "more, none of them worse")
+    show_rest(len(rows), limit or len(rows), tr("more, none of them worse"))
     show()

@@ -12,6 +12,7 @@ from egsa87.cli.list_input import CommonPoints
 from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -38,19 +39,19 @@ def diagnose(
     pairs = lists.pairs()
     file = data or (pairs.target.details.get("name") if lists.second else None)
     result = with_grids(lambda: analysis.diagnose(pairs, file=file, grid_dir=grid_dir, skip_bad=lists.skip_bad))
-    outputs.save(lambda: reports.diagnosis_report(result, lists.title))
+    outputs.save(lambda lang: reports.diagnosis_report(result, lists.title, lang=lang))
     show_result(result, _show, outputs.as_json)
 
 
 def _show(result: "analysis.Diagnosis") -> None:
     from egsa87.reports import tables
 
-    show(f"Verdict: {result.verdict}. {result.summary}\n")
+    show(tables.verdict(result) + "\n")
     for finding in result.findings:
         show_table(tables.method_misses(finding)[:7], "<>><")
         show()
     for message in result.evidence:
         show(message.text)
-    show(f"\nRemedy: {result.remedy}")
+    show("\n" + tr("Remedy: {remedy}", remedy=result.remedy))
     if result.command:
         show(f"  {result.command}")

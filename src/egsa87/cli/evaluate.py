@@ -11,6 +11,7 @@ from egsa87.cli.list_input import CommonPoints
 from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -41,7 +42,7 @@ def evaluate(
             pairs, method, model=model, inverse=inverse, region=region, grid_dir=grid_dir, skip_bad=lists.skip_bad
         )
     )
-    outputs.save(lambda: reports.evaluation_report(result, lists.title))
+    outputs.save(lambda lang: reports.evaluation_report(result, lists.title, lang=lang))
     show_result(result, _show, outputs.as_json)
 
 
@@ -49,6 +50,6 @@ def _show(result: "analysis.Evaluation") -> None:
     from egsa87.analysis.common_points import few
     from egsa87.reports import tables
 
-    show(f"Horizontal error of {result.description}, in metres")
+    show(tr("Horizontal error of {description}, in metres", description=result.description))
     show_table(tables.error_statistics(result))
-    show(f"Suspects, which disagree with their neighbours: {few(result.suspects) or 'none'}")
+    show(tr("Suspects, which disagree with their neighbours: {names}", names=few(result.suspects) or tr("none")))

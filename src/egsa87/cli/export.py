@@ -57,13 +57,27 @@ def proj(
 
 
 def _show_proj(result: "ProjExport") -> None:
-    show(f"Wrote {len(result.files)} files in {result.folder} (model: {result.model})")
+    show(
+        tr(
+            "Wrote {count} files in {folder} (model: {model})",
+            count=len(result.files),
+            folder=result.folder,
+            model=result.model,
+        )
+    )
     rows = [
         (file.name, f"{file.needs_proj}+", _millimetres(file.max_error), file.purpose)
         for file in result.files
         if file.needs_proj
     ]
-    show_table([("file", "PROJ", "worst error", "what"), *rows, ("*.wkt, *.prj", "any", "", "The systems")], "<<><")
+    show_table(
+        [
+            (tr("file"), "PROJ", tr("worst error"), tr("what")),
+            *rows,
+            ("*.wkt, *.prj", tr("any"), "", tr("The systems")),
+        ],
+        "<<><",
+    )
 
 
 @app.command()
@@ -112,12 +126,42 @@ def ntv2(
 
 
 def _show_ntv2(result: "Ntv2Export") -> None:
-    show(f"Wrote {result.path}: ΕΓΣΑ87 → HTRS07, {result.size / 1e6:.3g} MB (model: {result.model})")
+    show(
+        tr(
+            "Wrote {path}: ΕΓΣΑ87 → HTRS07, {size:.3g} MB (model: {model})",
+            path=result.path,
+            size=result.size / 1000000.0,
+            model=result.model,
+        )
+    )
     for grid in result.subgrids:
         west, south, east, north = grid.bbox
-        extent = f"λ {west:.4f}° to {east:.4f}°, φ {south:.4f}° to {north:.4f}°"
-        show(f"{grid.name}: {extent}, {grid.columns} × {grid.rows} nodes at {grid.step:g}″")
-        show(f"  error at h = {result.height:g} m, on {grid.error.count:,} points: {grid.error}")
+        extent = tr(
+            "λ {west:.4f}° to {east:.4f}°, φ {south:.4f}° to {north:.4f}°",
+            west=west,
+            east=east,
+            south=south,
+            north=north,
+        )
+        show(
+            tr(
+                "{name}: {extent}, {columns} × {rows} nodes at {step:g}″",
+                name=grid.name,
+                extent=extent,
+                columns=grid.columns,
+                rows=grid.rows,
+                step=grid.step,
+            )
+        )
+        show(
+            "  "
+            + tr(
+                "error at h = {height:g} m, on {count:,} points: {error}",
+                height=result.height,
+                count=grid.error.count,
+                error=grid.error,
+            )
+        )
 
 
 def _millimetres(metres: float | None) -> str:

@@ -12,7 +12,7 @@ from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 app = new_app()
 
@@ -63,7 +63,7 @@ def fit(
     pairs = lists.pairs()
     known = set(pairs.source.ids)  # an identifier may itself hold a comma
     names = [name for given in exclude or () for name in ([given] if given in known else given.split(","))]
-    with progress_bar("cross-validation") as progress:
+    with progress_bar(tr("cross-validation")) as progress:
         result = analysis.fit(
             pairs,
             model,
@@ -75,10 +75,10 @@ def fit(
             skip_bad=lists.skip_bad,
             progress=progress,
         )
-    outputs.save(lambda: reports.fit_report(result, lists.title))
+    outputs.save(lambda lang: reports.fit_report(result, lists.title, lang=lang))
     if output:
         result.model.save(output, force=outputs.force)
-        say(tr("Wrote {output}{value}", output=output, value=" and its two grids" if result.grid else ""))
+        say(tr("Wrote {path} and its two grids", path=output) if result.grid else tr("Wrote {path}", path=output))
     show_result(result, _show, outputs.as_json)
 
 
@@ -86,12 +86,14 @@ def _show(result: "analysis.Fit") -> None:
     from egsa87.analysis.common_points import few
     from egsa87.reports import tables
 
-    show(f"{result.model.description}\n{tables.equation(result)}\n")
+    show(joined("\n", [result.model.description, tables.equation(result), ""]))
     show_table(tables.parameters(result), "<>><")
     show()
     show_table(tables.fit_statistics(result), "<><")
-    in_height = f" in position; {few(result.height_outliers)} in height" if result.height_outliers else ""
-    show(f"\nOutliers: {few(result.outliers) or 'none'}{in_height}")
+    names = few(result.outliers) or tr("none")
+    if result.height_outliers:
+        names = tr("{names} in position; {others} in height", names=names, others=few(result.height_outliers))
+    show("\n" + tr("Outliers: {names}", names=names))
 
 
 def _check_output(output: Path, others: list[Path | None], *, gridded: bool, force: bool) -> None:

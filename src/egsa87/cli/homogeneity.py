@@ -70,7 +70,7 @@ def homogeneity(
     result = with_grids(
         lambda: analysis.homogeneity(files, model=model, threshold_cm=threshold, sites=sites, grid_dir=grid_dir)
     )
-    outputs.save(lambda: reports.homogeneity_report(result))
+    outputs.save(lambda lang: reports.homogeneity_report(result, lang=lang))
     show_result(result, _show, outputs.as_json)
 
 
@@ -90,14 +90,14 @@ def _show(result: "analysis.Homogeneity") -> None:
     show(tables.subject(result))
     if result.sites:
         show_table(tables.sites(result, _MOST_SHOWN), "<>><")
-        show_rest(len(result.sites), _MOST_SHOWN, "more sites, none of them rougher")
-        show(f"\n{tables.site_verdict(result)}")
+        show_rest(len(result.sites), _MOST_SHOWN, tr("more sites, none of them rougher"))
+        show("\n" + tables.site_verdict(result))
         return
     show_table(tables.statistics(result))
     if result.methods:
         show()
         show_table(tables.methods(result))
     if result.hot_spots:
-        show("\nHot spots, the most extensive first")
+        show("\n" + tr("Hot spots, the most extensive first"))
         show_table(tables.hot_spots(result, _MOST_SHOWN), "><")
-        show_rest(len(result.hot_spots), _MOST_SHOWN, "more hot spots")
+        show_rest(len(result.hot_spots), _MOST_SHOWN, tr("more hot spots"))

@@ -10,12 +10,24 @@ import typer
 from egsa87 import extras
 from egsa87.cli import flags
 from egsa87.cli.console import say
+from egsa87.cli.language import language
 from egsa87.errors import InputError, OptionError
 from egsa87.files.staging import refuse_existing
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
     from egsa87.reports.page import Report
+
+
+def check_report(path: Path, force: bool, made: Path | None = None) -> None:
+    """Refuse before the work what saving would refuse after it. `made` is a folder that the command will make."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise OptionError(
+            tr("--report writes HTML, so name it FILE.html, not {name}. A browser prints it as PDF", name=path.name)
+        )
+    refuse_existing(path, force)
+    if not path.parent.is_dir() and path.parent != made:
+        raise InputError(tr("the folder {parent} does not exist", parent=path.parent), code="no-folder")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,31 +52,29 @@ class Outputs:
                 tr("--figures needs a folder, and {figures} is a file", figures=self.figures), code="exists"
             )
         if self.report:
-            if self.report.suffix.lower() not in (".html", ".htm"):
+            if self.report.suffix.lower() in (".png", ".svg", ".pdf"):
                 raise OptionError(
                     tr(
                         "--report writes HTML, so name it FILE.html; for {report} see --figures",
                         report=self.report.name,
                     )
                 )
-            refuse_existing(self.report, self.force)
-            if not self.report.parent.is_dir() and self.report.parent != self.figures:
-                raise InputError(tr("the folder {parent} does not exist", parent=self.report.parent), code="no-folder")
+            check_report(self.report, self.force, self.figures)
 
-    def save(self, draw: Callable[[], "Report"]) -> None:
+    def save(self, draw: Callable[[str], "Report"]) -> None:
         """Draw only if asked, as matplotlib is slow to import. The figures go first: only they can still be refused."""
         if not (self.report or self.figures):
             return
-        report = draw()
+        report = draw(language())
         if self.figures:
             paths = report.save_figures(self.figures, self.figure_format, force=self.force)
             say(
                 tr(
                     "Wrote {names} in {figures}",
-                    names=", ".join(path.name for path in paths) or "no figures",
+                    names=", ".join(path.name for path in paths) or tr("no figures"),
                     figures=self.figures,
                 )
             )
         if self.report:
             report.save(self.report, force=self.force)
-            say(tr("Wrote {report}", report=self.report))
+            say(tr("Wrote {path}", path=self.report))

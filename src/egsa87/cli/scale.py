@@ -1,6 +1,6 @@
 """`egsa87 scale`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated
 
@@ -69,7 +69,7 @@ def _measure(path: Path, lists: ListInput, height: float | None, region: str, *,
     except InputError as error:
         if isinstance(error, PointError) and isinstance(error.index, int):
             raise InputError(
-                tr("{path}, line {lines}: {cause}", path=path, lines=points.lines[error.index], cause=error.cause),
+                tr("{path}, line {line}: {cause}", path=path, line=points.lines[error.index], cause=error.cause),
                 code=error.code,
             ) from None
         raise InputError(tr("{path}: {error}", path=path, error=error), code=error.code) from None
@@ -89,16 +89,16 @@ def _show_point(found: PointScale, as_json: bool) -> None:
         show_json(asdict(found))
         return
     rows = [
-        ("zone", found.zone),
-        ("scale factor k", f"{found.scale:.8f}"),
-        ("usual approximation", f"{found.approximation:.8f}"),
+        (tr("zone"), found.zone),
+        (tr("scale factor k"), f"{found.scale:.8f}"),
+        (tr("usual approximation"), f"{found.approximation:.8f}"),
         ("ppm", f"{found.ppm:+z.1f}"),
-        ("metres per km", f"{found.metres_per_km:+z.4f}"),
-        ("grid convergence", f"{format_dms(found.convergence, 2)} ({found.convergence / 0.9:z.5f} gon)"),
+        (tr("metres per km"), f"{found.metres_per_km:+z.4f}"),
+        (tr("grid convergence"), f"{format_dms(found.convergence, 2)} ({found.convergence / 0.9:z.5f} gon)"),
     ]
     if found.combined is not None:
-        rows.append(("height factor", f"{found.height_factor:.8f}"))
-        rows.append(("combined factor", f"{found.combined:.8f} ({(found.combined - 1) * 1e6:+z.1f} ppm)"))
+        rows.append((tr("height factor"), f"{found.height_factor:.8f}"))
+        rows.append((tr("combined factor"), f"{found.combined:.8f} ({(found.combined - 1) * 1e6:+z.1f} ppm)"))
     show_table(rows, "<<")
 
 
@@ -106,11 +106,13 @@ def _show_measures(found: GroundMeasures, as_json: bool) -> None:
     if as_json:
         show_json(asdict(found))
         return
-    measures = [("length (m)" if found.grid_area is None else "perimeter (m)", found.grid_length, found.ground_length)]
+    measures = [
+        (tr("length (m)") if found.grid_area is None else tr("perimeter (m)"), found.grid_length, found.ground_length)
+    ]
     if found.grid_area is not None and found.ground_area is not None:
-        measures.append(("area (m²)", found.grid_area, found.ground_area))
+        measures.append((tr("area (m²)"), found.grid_area, found.ground_area))
     rows = [(name, f"{grid:.3f}", f"{ground:.3f}", f"{grid - ground:+z.3f}") for name, grid, ground in measures]
-    show_table([("", f"grid ({found.zone})", "ground", "grid − ground"), *rows])
+    show_table([("", tr("grid ({zone})", zone=found.zone), tr("ground"), tr("grid − ground")), *rows])
 
 
 def _show_meridians(as_json: bool) -> None:
@@ -118,6 +120,6 @@ def _show_meridians(as_json: bool) -> None:
     if as_json:
         show_json([asdict(row) for row in table])
         return
-    formats = ("", ".2f", ".2f", ".0f", ".7f", ".7f", "+z.1f", "+z.3f")
-    rows = [list(map(format, asdict(row).values(), formats)) for row in table]
-    show_table([("TM87", "φ°", "λ°", "E (m)", "k", "approximation", "ppm", "m per km"), *rows])
+    formats = (".2f", ".2f", ".0f", ".7f", ".7f", "+z.1f", "+z.3f")
+    rows = [[row.name, *map(format, astuple(row)[1:], formats)] for row in table]
+    show_table([("TM87", "φ°", "λ°", "E (m)", "k", tr("approximation"), "ppm", tr("m per km")), *rows])

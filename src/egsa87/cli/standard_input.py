@@ -4,6 +4,8 @@ import shutil
 import sys
 from pathlib import Path
 
+from egsa87.wording import tr
+
 
 def as_file(input: str, scratch: Path) -> tuple[Path, str]:
     """A file that holds the input, copied into `scratch` if need be, and what messages call it."""
@@ -12,4 +14,4 @@ def as_file(input: str, scratch: Path) -> tuple[Path, str]:
         return path, input
     with (scratch / "input").open("wb") as spool, sys.stdin.buffer if input == "-" else path.open("rb") as pipe:
         shutil.copyfileobj(pipe, spool)
-    return scratch / "input", "standard input" if input == "-" else input
+    return scratch / "input", tr("standard input") if input == "-" else input

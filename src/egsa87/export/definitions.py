@@ -6,6 +6,7 @@ import pyproj
 
 from egsa87.crs.definitions import definition
 from egsa87.model.systems import SYSTEMS
+from egsa87.wording import tr
 
 
 def definition_files() -> Iterator[tuple[str, str, str]]:
@@ -15,7 +16,10 @@ def definition_files() -> Iterator[tuple[str, str, str]]:
     Shapefile; that has no geocentric form.
     """
     named = {name: (system.title, definition(system)) for name, system in SYSTEMS.items() if not system.read_as_htrs07}
-    named["egsa87-geo-kastellorizo"] = "ΕΓΣΑ87 φ λ, Kastellorizo datum", definition(SYSTEMS["egsa87-geo"], island=True)
+    named["egsa87-geo-kastellorizo"] = (
+        tr("ΕΓΣΑ87 φ λ, Kastellorizo datum"),
+        definition(SYSTEMS["egsa87-geo"], island=True),
+    )
     for name, (title, text) in named.items():
         crs = pyproj.CRS(text)
         yield f"{name}.wkt", title, crs.to_wkt("WKT1_GDAL") if text.startswith("EPSG:") else text

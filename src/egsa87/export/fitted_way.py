@@ -28,6 +28,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.fitted import ENDS, FittedModel
 from egsa87.model.fitted_surface import ISLAND, Region
 from egsa87.model.frames import Frame
+from egsa87.wording import tr
 
 _FENCE_NODES = 1024
 # PROJ inverts a grid by at most ten rounds, down to 1e-12 of a unit. In metres that is below the spacing of
@@ -74,9 +75,9 @@ def _corrections(model: FittedModel, plane: Frame | None) -> list[Step]:
     probes = np.array(bare.forward(x + np.array([0.0, 100, 0]), y + np.array([0.0, 0, 100]), np.zeros(3)))
     slope = (probes[:2, 1:] - probes[:2, :1]) / 100
     offsets = np.tensordot(np.linalg.inv(slope), [east.values, north.values], axes=1)
-    forward = _shift("corrections", "The fitted corrections", offsets, east.box, plane)
+    forward = _shift("corrections", tr("The fitted corrections"), offsets, east.box, plane)
     small_box = Box(*(edge * _SHRINK for edge in east.box))
-    small = _shift("scaled", "The same, scaled down so that PROJ can invert it", offsets * _SHRINK, small_box, None)
+    small = _shift("scaled", tr("The same, scaled down so that PROJ can invert it"), offsets * _SHRINK, small_box, None)
     shrink, grow, stay = (affine(np.eye(2) * scale) for scale in (_SHRINK, 1 / _SHRINK, 1))
     return [replace(forward, way_back=grow), replace(stay, way_back=small.turned()), replace(stay, way_back=shrink)]
 
@@ -87,7 +88,7 @@ def _fence(model: FittedModel, plane: Frame | None) -> Step:
     x, y = np.meshgrid(np.linspace(west, east, _FENCE_NODES), np.linspace(south, north, _FENCE_NODES))
     zeros = np.where(model.area.contains(x, y), 0.0, np.nan)
     fence = _shift(
-        "area", "Zeros, which make a pipeline fail beyond the model's area", np.array([zeros] * 2), box, plane
+        "area", tr("Zeros, which make a pipeline fail beyond the model's area"), np.array([zeros] * 2), box, plane
     )
     return replace(fence, way_back=fence)
 

@@ -159,7 +159,7 @@ def export_ntv2(
         notices.append(Message("ntv2-step", text))
     notices += [_BEYOND] * extended + [_ISLAND] * any(part.patch.region == "kastellorizo" for part in parts)
     notices.append(FITTED if fitted else RIGHTS_NOTICE)
-    name = fitted.description if fitted else "official"
+    name = fitted.description if fitted else tr("official")
     return Ntv2Export(path, name, height, path.stat().st_size, subgrids, tuple(notices))
 
 

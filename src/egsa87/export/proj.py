@@ -105,7 +105,7 @@ def export_proj(
     with staged_folder(folder, force=force) as stage:
         for file, content in files.items():
             (stage / file.name).write_bytes(content)
-    return ProjExport(folder, fitted.description if fitted else "official", listed, tuple(notices))
+    return ProjExport(folder, fitted.description if fitted else tr("official"), listed, tuple(notices))
 
 
 def _grid_files(steps: Sequence[Step], error: float | None = None) -> dict[ExportedFile, bytes]:
@@ -120,7 +120,9 @@ def _pipeline_files(way: Way, errors: tuple[float, float], folder: Path | None) 
     for steps, ((start, given), (end, made)), error in zip(
         (way.steps, backwards(way.steps)), (ends, ends[::-1]), errors, strict=True
     ):
-        file = ExportedFile(f"{start}-to-{end}{suffix}.txt", f"Pipeline, {given} to {made}", needs, error)
+        file = ExportedFile(
+            f"{start}-to-{end}{suffix}.txt", tr("Pipeline, {given} to {made}", given=given, made=made), needs, error
+        )
         files[file] = f"{pipeline_text(steps, folder)}\n".encode()
     return files
 

@@ -59,9 +59,8 @@ class Bench:
         except pyproj.exceptions.ProjError as error:
             raise InputError(
                 tr(
-                    "pyproj's PROJ {proj_version_str} cannot run the pipelines to check them; they need 9.4 or "
-                    "later. {error}",
-                    proj_version_str=pyproj.proj_version_str,
+                    "pyproj's PROJ {version} cannot run the pipelines to check them; they need 9.4 or later. {error}",
+                    version=pyproj.proj_version_str,
                     error=error,
                 ),
                 code="export-old-proj",
@@ -82,7 +81,9 @@ def _transformed(transformer: Transformer, points: Floats) -> Floats:
 def _largest(distances: Floats, way: Way) -> float:
     answered = distances[np.isfinite(distances)]
     if answered.size <= (1 - _MOST_LOST) * distances.size:
-        cause = tr("fail at {size:,} of {size2:,} points", size=distances.size - answered.size, size2=distances.size)
+        cause = tr(
+            "fail at {failed:,} of {count:,} points", failed=distances.size - answered.size, count=distances.size
+        )
     elif answered.max() > TOLERANCE:
         cause = tr(
             "be up to {max:.1f} mm from it, where {tolerance:g} mm is allowed",

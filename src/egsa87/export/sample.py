@@ -10,6 +10,7 @@ from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.frames import Frame
 from egsa87.model.parameters import GRS80
+from egsa87.wording import tr
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,12 @@ class Errors:
         return cls(distances.size, *np.percentile(distances, [50, 99.9, 100]).tolist())
 
     def __str__(self) -> str:
-        return f"median {self.p50 * 1e3:.2f} mm, 99.9% within {self.p999 * 1e3:.2f} mm, worst {self.max * 1e3:.2f} mm"
+        return tr(
+            "median {median:.2f} mm, 99.9% within {most:.2f} mm, worst {worst:.2f} mm",
+            median=self.p50 * 1000.0,
+            most=self.p999 * 1000.0,
+            worst=self.max * 1000.0,
+        )
 
 
 def scatter(box: Box, count: int) -> tuple[Floats, Floats]:

@@ -23,6 +23,7 @@ from egsa87.geodesy.grid import Grid
 from egsa87.model import systems
 from egsa87.model.geoid import Geoid
 from egsa87.model.gridfile import read_grid
+from egsa87.wording import tr
 
 _NODES_PER_DEGREE = 120
 _CELL_DIAGONAL = 1250.0  # metres, at most
@@ -39,7 +40,7 @@ class GeoidSteps:
 def geoid_steps(geoid: Geoid) -> GeoidSteps:
     """A geoid in degrees is copied. One on TM07 keeps its lattice in the pipelines, and is resampled for other uses."""
     if geoid.suffix != ".grd":
-        copy = GridFile(f"geoid{geoid.suffix}", "A copy of the geoid", ANY_PROJ, geoid.path.read_bytes())
+        copy = GridFile(f"geoid{geoid.suffix}", tr("A copy of the geoid"), ANY_PROJ, geoid.path.read_bytes())
         return GeoidSteps((_vertical_shift(copy),), _vertical_shift(copy))
     grid, rights = _plane_grid(geoid), f". {RIGHTS}" if geoid.is_hepos else ""
     to_tm07 = projection(systems.TM07)
@@ -65,7 +66,7 @@ def _plane_grid(geoid: Geoid) -> Grid:
 
 
 def _on_tm07(grid: Grid, rights: str) -> GridFile:
-    purpose = "The geoid on its own TM07 lattice, for the pipelines"
+    purpose = tr("The geoid on its own TM07 lattice, for the pipelines")
     content = geotiff.encode(geotiff.UNDULATIONS, [grid.values], grid.box, systems.TM07, purpose + rights)
     return GridFile("geoid-tm07.tif", purpose, NEW_PROJ, content)
 
@@ -79,6 +80,6 @@ def _resampled(grid: Grid, rights: str) -> GridFile:
     x, y, _ = systems.TM07.from_geographic(*np.meshgrid(longitudes, latitudes), 0.0)
     values = np.where(reach.contains(x, y), grid.interpolate(x, y), np.nan)
     box = Box(longitudes[0], latitudes[0], longitudes[-1], latitudes[-1])
-    purpose = "The geoid resampled in degrees, for vgridshift and +geoidgrids"
+    purpose = tr("The geoid resampled in degrees, for vgridshift and +geoidgrids")
     content = geotiff.encode(geotiff.UNDULATIONS, [values], box, systems.HTRS07_GEO, purpose + rights)
     return GridFile("geoid.tif", purpose, ANY_PROJ, content)

@@ -103,7 +103,7 @@ def pipeline_text(steps: Sequence[Step], folder: Path | None) -> str:
 
 
 def _text(step: Step, folder: Path | None) -> str:
-    text = tr("+step {inverted}+proj={operation}", inverted="+inv " * step.inverted, operation=step.operation)
+    text = f"+step {'+inv ' * step.inverted}+proj={step.operation}"
     if step.grid is None:
         return text
     return f"{text} +grids={quoted(folder / step.grid.name) if folder else step.grid.name}"

@@ -62,8 +62,8 @@ def mainland_way(corrections: Corrections) -> Way:
 
     # PROJ would invert the grid by iterating, which is not the official way and now and then fails to converge.
     correct = replace(
-        shift("htrs07-to-egsa87.tif", 1, "The official corrections, on TM07"),
-        way_back=shift("egsa87-to-htrs07.tif", -1, "The official corrections negated, on TM07"),
+        shift("htrs07-to-egsa87.tif", 1, tr("The official corrections, on TM07")),
+        way_back=shift("egsa87-to-htrs07.tif", -1, tr("The official corrections negated, on TM07")),
     )
     helmert, to_tm07 = parameters.OFFICIAL_HELMERT, projection(systems.TM07)
     similarity = replace(equation(helmert), way_back=equation(helmert.negated()))
@@ -73,7 +73,7 @@ def mainland_way(corrections: Corrections) -> Way:
 
 def island_way() -> Way:
     """The shift would give a plausible number anywhere on Earth, so a grid of zeros fences it in."""
-    box, purpose = parameters.KASTELLORIZO_BOX, "Zeros, which make a pipeline fail away from Kastellorizo"
+    box, purpose = parameters.KASTELLORIZO_BOX, tr("Zeros, which make a pipeline fail away from Kastellorizo")
     content = geotiff.encode(geotiff.ANGLE_OFFSETS, [np.zeros((2, 2))] * 2, box, systems.HTRS07_GEO, purpose)
     fence = Step("hgridshift", GridFile("kastellorizo-area.tif", purpose, ANY_PROJ, content))
     shift = in_geocentric(equation(parameters.KASTELLORIZO_SHIFT))

@@ -47,8 +47,9 @@ class FittedModel(Fit):
     @property
     def description(self) -> str:
         grids = self.surface.corrections
+        kind = tr("{kind} with {step:g} m grids", kind=self.kind, step=grids.east.step) if grids else self.kind
         points = trn("{count:,} point", "{count:,} points", self.count)
-        return f"{self.kind}{f' with {grids.east.step:g} m grids' if grids else ''}, fitted to {points}"
+        return tr("{kind}, fitted to {points}", kind=kind, points=points)
 
     @property
     def crosses_datums(self) -> bool:
@@ -119,16 +120,18 @@ class FittedModel(Fit):
         if not self.crosses_datums:
             backward = self._ways(source, None)[0]
             if _FittedRoute(self, source, source, not backward).move_one(x, y, 0.0)[3] is Status.APPROXIMATE:
-                advice = tr("leave out") if backward else "give"
+                advice = (
+                    tr("for that direction, leave out --inverse")
+                    if backward
+                    else tr("for that direction, give --inverse")
+                )
                 text = tr(
                     "{point} is outside the area of the fitted model, but inside it at the model's other end",
                     point=point,
                 )
-                return Message(
-                    "outside-model", tr("{text}; for that direction, {advice} --inverse", text=text, advice=advice)
-                )
+                return Message("outside-model", text + "; " + advice)
         west, south, east, north = self.area.box
-        plane = self.surface.region.source.label if self.surface.region else "its source plane"
+        plane = self.surface.region.source.label if self.surface.region else tr("its source plane")
         return Message(
             "outside-model",
             tr(
@@ -155,7 +158,15 @@ class FittedModel(Fit):
             known = SYSTEMS[plane] if plane else None
             frame = (known.mainland or known.island) if known else _LOCAL
             wkt = definition(known) if known else _LOCAL_WKT
-            ends.append(System(name, f"the model's {name} plane", frame, frame, wkt=wkt))
+            ends.append(
+                System(
+                    name,
+                    tr("the model's source plane") if name == "source" else tr("the model's target plane"),
+                    frame,
+                    frame,
+                    wkt=wkt,
+                )
+            )
         return tuple(ends)
 
     def _ways(self, source: System | None, target: System | None) -> list[bool]:

@@ -80,16 +80,15 @@ def read_model(path: Path) -> Fit:
     if isinstance(version, int) and version > VERSION:
         raise InputError(
             tr(
-                "{path}: this model has format version {version}, and this egsa87 reads up to {version2}; upgrade "
-                "egsa87",
+                "{path}: this model has format version {version}, and this egsa87 reads up to {newest}; upgrade egsa87",
                 path=path,
                 version=version,
-                version2=VERSION,
+                newest=VERSION,
             ),
             code="newer-model",
         )
     if content.pop("checksum", None) != _digest(content):
-        raise _damaged(path, "its checksum does not match")
+        raise _damaged(path, tr("its checksum does not match"))
     try:
         return _build(content, path)
     except GridError as error:
@@ -97,24 +96,26 @@ def read_model(path: Path) -> Fit:
             tr("{path}: a grid of this model cannot be used. {error}", path=path, error=error), code="damaged-model"
         ) from None
     except KeyError as error:
-        raise _damaged(path, f"{error} is missing or unknown") from None
+        raise _damaged(path, tr("{error} is missing or unknown", error=error)) from None
     except (TypeError, ValueError) as error:
         raise _damaged(path, str(error)) from None
 
 
 def _read(path: Path) -> dict[str, Any]:
     if not path.is_file():
-        raise InputError(
-            tr("the model {path} {value}", path=path, value="is a folder" if path.is_dir() else "does not exist"),
-            code="no-file",
+        text = (
+            tr("the model {path} is a folder", path=path)
+            if path.is_dir()
+            else tr("the model {path} does not exist", path=path)
         )
+        raise InputError(text, code="no-file")
     with path.open("rb") as file:
         raw = file.read(MAX_FILE_BYTES)
     try:
         content = json.loads(raw)
     except (ValueError, RecursionError):
         if FORMAT.encode() in raw:
-            raise _damaged(path, "its JSON is cut or broken") from None
+            raise _damaged(path, tr("its JSON is cut or broken")) from None
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(tr("{path}: not a model saved by `egsa87 fit -o`", path=path), code="not-a-model")
@@ -124,11 +125,11 @@ def _read(path: Path) -> dict[str, Any]:
 def _build(content: dict[str, Any], path: Path) -> Fit:
     kind, region = content["model"], _REGIONS[content["region"]]
     if content["version"] != VERSION or kind not in KINDS or (kind == "helmert" and region is None):
-        raise ValueError("its version or its kind of model is unknown")
+        raise ValueError(tr("its version or its kind of model is unknown"))
     values = {name: float(content["parameters"][name]) for name in parameter_names(kind, region)}
     corners = np.array(content["area"], float)
     if corners.shape[1:] != (2,) or len(corners) < 3 or not np.isfinite([*corners.flat, *values.values()]).all():
-        raise ValueError("its area or a parameter is not made of finite numbers")
+        raise ValueError(tr("its area or a parameter is not made of finite numbers"))
     grids = content["grids"]
     corrections = Corrections(*(_load_grid(path, grids[name]) for name in _COMPONENTS)) if grids else None
     source, target = (content[end] and SYSTEMS[content[end]].name for end in ENDS)

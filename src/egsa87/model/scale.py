@@ -172,12 +172,12 @@ def meridian_table() -> list[Meridian]:
         below = zone.scale_and_convergence(zone.central_meridian + half, latitude)[0] < 1
         near, far = (half, far) if below else (near, half)
     places = (
-        ("Othonoi", 39.85, 19.40),
-        ("no distortion, west", latitude, zone.central_meridian - near),
-        ("central meridian", latitude, zone.central_meridian),
-        ("no distortion, east", latitude, zone.central_meridian + near),
-        ("Rhodes", 36.44, 28.22),
-        ("Kastellorizo, forced into the 24° zone", 36.14, 29.58),
+        (tr("Othonoi"), 39.85, 19.40),
+        (tr("no distortion, west"), latitude, zone.central_meridian - near),
+        (tr("central meridian"), latitude, zone.central_meridian),
+        (tr("no distortion, east"), latitude, zone.central_meridian + near),
+        (tr("Rhodes"), 36.44, 28.22),
+        (tr("Kastellorizo, forced into the 24° zone"), 36.14, 29.58),
     )
     rows = []
     for name, latitude, longitude in places:

@@ -8,34 +8,53 @@ from egsa87.analysis.fieldwork.loops import Loops, limits
 from egsa87.analysis.fieldwork.occupation import Occupation
 from egsa87.wording import tr, trn
 
+WORDS = {
+    "pass": tr("pass"),
+    "fail": tr("fail"),
+    "incomplete": tr("incomplete"),
+    "not in this file": tr("not in this file"),
+    "frequencies": tr("frequencies"),
+    "interval": tr("interval"),
+    "mask": tr("mask"),
+    "duration": tr("duration"),
+    "satellites": tr("satellites"),
+    "pdop": "pdop",
+}
+"""For the results and the rules, whose names in JSON stay English."""
 _VERDICTS = {
-    "pass": "meets the specification",
-    "fail": "does not meet the specification",
-    "incomplete": "breaks no rule, but the file cannot show them all",
+    "pass": tr("meets the specification"),
+    "fail": tr("does not meet the specification"),
+    "incomplete": tr("breaks no rule, but the file cannot show them all"),
 }
 
 
 def occupation_verdict(occupation: Occupation) -> str:
     log = occupation.log
-    no_fix = f" and {log.no_fix:,} with no fix" if log.no_fix else ""
     epochs = trn("{count:,} epoch", "{count:,} epochs", log.x.size)
-    return f"{log.name} ({log.kind}, {epochs}{no_fix}) {_VERDICTS[occupation.verdict]}."
+    if log.no_fix:
+        epochs = tr("{epochs} and {count:,} with no fix", epochs=epochs, count=log.no_fix)
+    return f"{log.name} ({log.kind}, " + epochs + ") " + _VERDICTS[occupation.verdict] + "."
 
 
 def rules(occupation: Occupation) -> list[list[str]]:
-    rows = ([rule.rule, rule.requirement, rule.status, rule.found] for rule in occupation.rules)
-    return [["Rule", "requirement", "result", "found"], *rows]
+    rows = ([WORDS[rule.rule], rule.requirement, WORDS[rule.status], rule.found] for rule in occupation.rules)
+    return [[tr("Rule"), tr("requirement"), tr("result"), tr("found")], *rows]
 
 
 def overview(occupations: Sequence[Occupation]) -> list[list[str]]:
-    rows = ([one.log.name, one.verdict, *(rule.status for rule in one.rules)] for one in occupations)
-    return [["File", "verdict", *(rule.rule for rule in occupations[0].rules)], *rows]
+    rows = ([one.log.name, WORDS[one.verdict], *(WORDS[rule.status] for rule in one.rules)] for one in occupations)
+    return [[tr("File"), tr("verdict"), *(WORDS[rule.rule] for rule in occupations[0].rules)], *rows]
 
 
 def loops_verdict(result: Loops) -> str:
-    allowed = "a triangle may miss by {:.3f} m horizontally and {:.3f} m vertically".format(*limits(3))
+    horizontal, vertical = limits(3)
+    allowed = tr(
+        "a triangle may miss by {horizontal:.3f} m horizontally and {vertical:.3f} m vertically",
+        horizontal=horizontal,
+        vertical=vertical,
+    )
     if result.tolerance is not None:
-        allowed = f"a loop may miss by {result.tolerance:g} m"
+        allowed = tr("a loop may miss by {tolerance:g} m", tolerance=result.tolerance)
     text = tr(
         "Loops that fail: {failed:,} of {count:,}, from {baselines:,} baselines; {allowed}.",
         failed=result.failed,
@@ -46,15 +65,15 @@ def loops_verdict(result: Loops) -> str:
     if not result.loops:
         text = tr("The baselines close no loop.")
     unchecked = few([f"{start}–{end}" for start, end in result.unchecked])
-    return text + (f" In no loop, so unchecked: {unchecked}." if unchecked else "")
+    return text + (" " + tr("In no loop, so unchecked: {names}.", names=unchecked) if unchecked else "")
 
 
 def loops(result: Loops) -> list[list[str]]:
     return [
-        ["Loop", "result", "length km", "misclosure m", "horizontal m", "vertical m", "ppm"],
+        [tr("Loop"), tr("result"), tr("length km"), tr("misclosure m"), tr("horizontal m"), tr("vertical m"), "ppm"],
         *(
             [
-                *("–".join(loop.points), loop.status, f"{loop.length / 1000:.1f}", f"{loop.misclosure:.3f}"),
+                *("–".join(loop.points), WORDS[loop.status], f"{loop.length / 1000:.1f}", f"{loop.misclosure:.3f}"),
                 *(f"{loop.horizontal:.3f}", f"{loop.vertical:+z.3f}", "–" if loop.ppm is None else f"{loop.ppm:.2f}"),
             ]
             for loop in result.loops
@@ -64,16 +83,21 @@ def loops(result: Loops) -> list[list[str]]:
 
 def coverage_verdict(result: Coverage) -> str:
     index = result.index
-    return (
-        f"Sheets short of the aim of {AIM} points on a full sheet: {result.short:,} of {len(result.sheets):,} "
-        f"({index.counts.sum():,} points; sheets from {index.description})."
+    return tr(
+        "Sheets short of the aim of {aim} points on a full sheet: {short:,} of {sheets:,} ({points:,} points; sheets "
+        "from {description}).",
+        aim=AIM,
+        short=result.short,
+        sheets=len(result.sheets),
+        points=index.counts.sum(),
+        description=index.description,
     )
 
 
 def coverage(result: Coverage) -> list[list[str]]:
     """Those that lack the most points come first."""
     rows = (
-        [one.sheet, one.status, str(one.count), str(one.aim), "–" if one.land is None else f"{one.land:.0%}"]
+        [one.sheet, WORDS[one.status], str(one.count), str(one.aim), "–" if one.land is None else f"{one.land:.0%}"]
         for one in sorted(result.sheets, key=lambda one: one.count - one.aim)
     )
-    return [["Sheet", "result", "points", "aim", "land"], *rows]
+    return [[tr("Sheet"), tr("result"), tr("points"), tr("aim"), tr("land")], *rows]

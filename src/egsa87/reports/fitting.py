@@ -11,52 +11,77 @@ from egsa87.model.parameters import TM07, TM87
 from egsa87.model.store import Corrections
 from egsa87.reports import maps, residuals, style, tables
 from egsa87.reports.page import Report
-from egsa87.wording import trn
+from egsa87.wording import tr, trn
 
 _MOST_PIXELS = 800  # along a side of a grid's picture
 
 
-def fit_report(result: Fit, subtitle: str = "") -> Report:
+def fit_report(result: Fit, subtitle: str = "", *, lang: str = "en") -> Report:
     """The parameters, the residuals as a map and a table, and any grids with their cross-validation."""
-    report = Report("A fitted transformation", subtitle)
+    report = Report(tr("A fitted transformation"), subtitle, lang=lang)
     points = trn("{count:,} point", "{count:,} points", result.count)
-    checked = f" With the grids, points left out of the fit have {result.cv_rms:.3f} m." if result.grid else ""
+    checked = (
+        " " + tr("With the grids, points left out of the fit have {rms:.3f} m.", rms=result.cv_rms)
+        if result.grid
+        else ""
+    )
     report.text(
-        f"The {result.model.kind} model, fitted to {points}, leaves a horizontal RMS residual of "
-        f"{result.rms:.3f} m.{checked} It is not the official model, and holds only around these points.",
+        tr(
+            "The {kind} model, fitted to {points}, leaves a horizontal RMS residual of {rms:.3f} m.{checked} It is "
+            "not the official model, and holds only around these points.",
+            kind=result.model.kind,
+            points=points,
+            rms=result.rms,
+            checked=checked,
+        ),
         strong=True,
     )
     report.notices(result.notices)
     report.rows(tables.parameters(result), caption=tables.equation(result), align="<>><")
     report.rows(tables.fit_statistics(result), align="<><")
     if result.outliers:
-        report.text(f"Outliers: {few(result.outliers)}. They are still in the fit; --exclude leaves points out.")
+        report.text(
+            tr("Outliers: {names}. They are still in the fit; --exclude leaves points out.", names=few(result.outliers))
+        )
     report.figure(
         "fit-residuals",
         residuals.vector_map(
-            f"Residuals of the {result.model.kind} model", result, "residual", result.is_outlier, "outlier"
+            tr("Residuals of the {kind} model", kind=result.model.kind),
+            result,
+            tr("residual"),
+            result.is_outlier,
+            tr("outlier"),
         ),
-        "Each arrow points from the fitted position to the given one, and is exaggerated as the scale arrow shows.",
+        tr("Each arrow points from the fitted position to the given one, and is exaggerated as the scale arrow shows."),
     )
-    series = [("equation alone", result.errors)]
+    series = [(tr("equation alone"), result.errors)]
     if result.grid and result.model.surface.corrections:
         lattice = result.grid.lattice
         report.figure(
             "fit-grids",
             _grids(result, result.model.surface.corrections),
-            f"The correction grids within the model's area: {lattice.rows:,} × {lattice.columns:,} nodes, "
-            f"{lattice.step:g} m apart, from a thin-plate smoothing spline. Far from any point they are extrapolation.",
+            tr(
+                "The correction grids within the model's area: {rows:,} × {columns:,} nodes, {step:g} m apart, from a "
+                "thin-plate smoothing spline. Far from any point they are extrapolation.",
+                rows=lattice.rows,
+                columns=lattice.columns,
+                step=lattice.step,
+            ),
         )
         series += [
-            (f"with grids, left out ({FOLDS}-fold)", np.linalg.norm(result.grid.cv_left, axis=1)),
-            ("with grids, in the fit", np.linalg.norm(result.grid.left, axis=1)),
+            (tr("with grids, left out ({folds}-fold)", folds=FOLDS), np.linalg.norm(result.grid.cv_left, axis=1)),
+            (tr("with grids, in the fit"), np.linalg.norm(result.grid.left, axis=1)),
         ]
-    figure, _ = residuals.cumulative("Distribution of the residuals", series)
+    figure, _ = residuals.cumulative(tr("Distribution of the residuals"), series)
     figure.axes[0].set_xlim(left=0)
     style.legend(figure)
-    report.figure("fit-distribution", figure, "The share of the points whose horizontal residual is within each value.")
-    report.heading("Residuals of the equation")
-    report.rows(tables.residuals(result, result.is_outlier, "outlier"), caption="Given less fitted", align="<>>><")
+    report.figure(
+        "fit-distribution", figure, tr("The share of the points whose horizontal residual is within each value.")
+    )
+    report.heading(tr("Residuals of the equation"))
+    report.rows(
+        tables.residuals(result, result.is_outlier, tr("outlier")), caption=tr("Given less fitted"), align="<>>><"
+    )
     residuals.add_account(report, result.sample)
     return report
 
@@ -79,10 +104,10 @@ def _grids(result: Fit, corrections: Corrections) -> Figure:
     shape = min(max((view.north - view.south) / (view.east - view.west), 0.3), 1.6)
     figure = style.new_figure(height=1.5 + 3.0 * shape)
     for axes, name, picture in zip(figure.subplots(1, 2), ("δE", "δN"), pictures, strict=True):
-        maps.draw_base(axes, f"Correction {name}", view, land=on_map)
+        maps.draw_base(axes, tr("Correction {name}", name=name), view, land=on_map)
         extent = (drawn.west, drawn.east, drawn.south, drawn.north)
         image = axes.imshow(picture, style.DIVERGING, vmin=-limit, vmax=limit, origin="lower", extent=extent, zorder=1)
     bar = figure.colorbar(image, ax=figure.axes, location="bottom", shrink=0.6, aspect=35, extend="both")
-    bar.set_label(f"Correction ({unit})", fontsize=style.FONT_SIZE)
+    bar.set_label(tr("Correction ({unit})", unit=unit), fontsize=style.FONT_SIZE)
     bar.ax.tick_params(labelsize=style.FONT_SIZE - 1)
     return figure

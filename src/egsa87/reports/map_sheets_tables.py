@@ -2,33 +2,40 @@
 
 from egsa87.analysis.common_points import few
 from egsa87.analysis.map_sheets.by_sheet import Sheets
-from egsa87.wording import trn
+from egsa87.wording import tr, trn
 
 _VERDICTS = {
-    "steps": "The residuals step at sheet borders",
-    "possible": "The residuals may step at sheet borders, but the evidence is weak",
-    "no-steps": "No evidence of steps at sheet borders",
+    "steps": tr("The residuals step at sheet borders"),
+    "possible": tr("The residuals may step at sheet borders, but the evidence is weak"),
+    "no-steps": tr("No evidence of steps at sheet borders"),
 }
 
 
 def subject(result: Sheets) -> str:
     index = result.index
     sheets = trn("{count:,} sheet", "{count:,} sheets", len(index.names))
-    points = f"{index.counts.sum():,} points on {sheets}"
-    return f"Residuals of {result.residuals.description}: {points}, from {index.description}"
+    points = tr("{count:,} points on {sheets}", count=index.counts.sum(), sheets=sheets)
+    return tr(
+        "Residuals of {method}: {points}, from {sheets}",
+        method=result.residuals.description,
+        points=points,
+        sheets=index.description,
+    )
 
 
 def verdict(result: Sheets) -> str:
     test = result.test
     if test.p_value is None:
-        return f"The test for steps was not made: {test.reason}."
+        return tr("The test for steps was not made: {reason}.", reason=test.reason)
     clearest_first = sorted(result.statistics, key=lambda one: (one.p_value, -one.count))
     standing_out = few([one.sheet for one in clearest_first if one.stands_out])
-    return (
-        f"{_VERDICTS[result.verdict]} (p = {test.p_value:.3f}). At the same distance, neighbours across a border "
-        f"differ {test.ratio:.2f} times as much as those within a sheet."
-        + (f" Offset from their neighbours: {standing_out}." if standing_out else "")
-    )
+    return tr(
+        "{verdict} (p = {p:.3f}). At the same distance, neighbours across a border differ {ratio:.2f} times as much "
+        "as those within a sheet.",
+        verdict=_VERDICTS[result.verdict],
+        p=test.p_value,
+        ratio=test.ratio,
+    ) + (" " + tr("Offset from their neighbours: {names}.", names=standing_out) if standing_out else "")
 
 
 def statistics(result: Sheets, limit: int | None = None) -> list[list[str]]:
@@ -37,11 +44,11 @@ def statistics(result: Sheets, limit: int | None = None) -> list[list[str]]:
     if limit is not None and len(sheets) > limit:
         sheets = sorted(sheets, key=lambda one: (not one.stands_out, -one.rms))[:limit]
     return [
-        ["Sheet", "points", "mean ΔE m", "mean ΔN m", "scatter m", "rms m", "max m", ""],
+        [tr("Sheet"), tr("points"), tr("mean ΔE m"), tr("mean ΔN m"), tr("scatter m"), "rms m", tr("max m"), ""],
         *(
             [
                 *(one.sheet, str(one.count), f"{one.mean_dE:+z.3f}", f"{one.mean_dN:+z.3f}", _metres(one.scatter)),
-                *(_metres(one.rms), _metres(one.max), "stands out" if one.stands_out else ""),
+                *(_metres(one.rms), _metres(one.max), tr("stands out") if one.stands_out else ""),
             ]
             for one in sheets
         ),
@@ -50,7 +57,7 @@ def statistics(result: Sheets, limit: int | None = None) -> list[list[str]]:
 
 def by_distance(result: Sheets) -> list[list[str]]:
     return [
-        ["Distance km", "pairs within", "median m", "pairs across", "median m"],
+        [tr("Distance km"), tr("pairs within"), tr("median m"), tr("pairs across"), tr("median m")],
         *(
             [
                 f"{one.distance / 1000:.3g}",

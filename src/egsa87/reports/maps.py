@@ -39,6 +39,7 @@ _OUTPOSTS = (
     ("Γαύδος", 24.08, 34.84, (26, -4)),
     ("Καστελλόριζο", 29.58, 36.14, (-14, -14)),
 )
+_RESIDUAL, _SUSPECT = tr("residual"), tr("suspect")
 _HALO = [withStroke(linewidth=2, foreground="white")]
 
 
@@ -96,7 +97,7 @@ def _draw_land(axes: Axes, view: Box) -> None:
     axes.text(
         0.008,
         0.008,
-        CREDIT,
+        tr("Coastline: {source}", source=CREDIT.removeprefix("Coastline: ")),
         transform=axes.transAxes,
         fontsize=5.5,
         color=style.GREY,
@@ -128,9 +129,9 @@ def vectors(
     d_east: Floats,
     d_north: Floats,
     *,
-    label: str = "residual",
+    label: str = _RESIDUAL,
     marked: NDArray[np.bool_] | None = None,
-    marked_label: str = "suspect",
+    marked_label: str = _SUSPECT,
     names: Sequence[str] | None = None,
 ) -> None:
     """Arrows in metres, exaggerated to suit the map, with a scale arrow.
@@ -149,7 +150,7 @@ def vectors(
         (marked, style.VERMILION, "D", marked_label),
     ):
         if chosen.any():
-            text += " (longest arrows cut)" if (shown[chosen] < 1).any() else ""
+            text += " " + tr("(longest arrows cut)") if (shown[chosen] < 1).any() else ""
             size = 14 if symbol == "D" else 2500 * thickness - 3
             axes.scatter(
                 x[chosen], y[chosen], size, colour, marker=symbol, linewidths=0, zorder=4, label=style.literal(text)
@@ -165,13 +166,8 @@ def _scale_arrow(axes: Axes, scale: float, thickness: float) -> None:
     """A round length of at most a tenth of the map, in the top right corner."""
     power = 10 ** math.floor(math.log10(scale / 10))
     length = max(step * power for step in (1, 2, 5) if step * power <= scale / 10 * (1 + 1e-9))
-    text = (
-        f"{length:g} m"
-        if length >= 1
-        else tr("{length:g} cm", length=length * 100)
-        if length >= 0.01
-        else tr("{length:g} mm", length=length * 1000)
-    )
+    per_metre, unit = (1, "m") if length >= 1 else (100, "cm") if length >= 0.01 else (1000, "mm")
+    text = f"{length * per_metre:g} {unit}"
     axes.fill(
         [0.84, 0.99, 0.99, 0.84],
         [0.91, 0.91, 0.99, 0.99],

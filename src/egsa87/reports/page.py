@@ -6,7 +6,7 @@
     report.figure("map", figure, "Error vectors.")
     report.html()                          # or: report.save("report.html"), report.save_figures("figures", "pdf")
 
-Every string is plain text, and is escaped here. Inside a figure, pass users' text through `style.literal`.
+Every string is plain text, and is translated and escaped here. In a figure, pass users' text through `style.literal`.
 """
 
 import base64
@@ -14,7 +14,7 @@ import io
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,6 +23,7 @@ from warnings import catch_warnings, filterwarnings
 import egsa87
 from egsa87.errors import OptionError
 from egsa87.files.staging import staged, staged_folder
+from egsa87.languages import checked, in_language
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
 from egsa87.wording import tr
@@ -43,8 +44,13 @@ class Report:
 
     title: str
     subtitle: str = ""
+    lang: str = field(default="en", kw_only=True)
+    """ "el" or "en". What is added with a template is said in it, in figures too."""
     figures: dict[str, "Figure"] = field(default_factory=dict, init=False)
     _parts: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        checked(self.lang)
 
     def heading(self, text: str) -> None:
         self._parts.append({"kind": "heading", "text": text})
@@ -54,18 +60,21 @@ class Report:
         self._parts.append({"kind": "text", "text": text, "strong": strong})
 
     def notices(self, notices: Iterable[Message]) -> None:
-        self._parts += [{"kind": "notice", "text": notice.text} for notice in notices]
+        self._parts += [{"kind": "notice", "text": tr("Note: {text}", text=notice.text)} for notice in notices]
 
     def table(
         self, header: Sequence[object], rows: Sequence[Sequence[object]], *, caption: str = "", align: str = "<"
     ) -> None:
         """`align` has "<" or ">" for each column; those it leaves out go to the right. A very long table is cut."""
+        left_out = max(len(rows) - MAX_TABLE_ROWS, 0)
         self._parts.append(
             {
                 "kind": "table",
                 "header": list(header),
                 "rows": rows[:MAX_TABLE_ROWS],
-                "left_out": max(len(rows) - MAX_TABLE_ROWS, 0),
+                "cut": tr("{count:,} more rows are left out here; --json gives them all.", count=left_out)
+                if left_out
+                else "",
                 "caption": caption,
                 "left": [side == "<" for side in align],
             }
@@ -77,6 +86,9 @@ class Report:
 
     def figure(self, name: str, figure: "Figure", caption: str) -> None:
         """`name` is the stem of the figure's file. The caption is also its alternative text."""
+        from egsa87.reports.style import say_in
+
+        say_in(figure, self.lang)
         self.figures[name] = figure
         self._parts.append({"kind": "figure", "name": name, "caption": caption})
 
@@ -86,7 +98,9 @@ class Report:
             name: base64.b64encode(render(figure, "png", _PAGE_DPI)).decode("ascii")
             for name, figure in self.figures.items()
         }
-        return _template().render(report=self, parts=self._parts, images=images, version=egsa87.__version__)
+        footer = tr("Made by egsa87 {version}.", version=egsa87.__version__)
+        said = partial(in_language, lang=self.lang)
+        return _template().render(report=self, parts=self._parts, images=images, footer=footer, said=said)
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         with staged(Path(path), force=force) as temporary:

@@ -11,6 +11,7 @@ from egsa87.analysis.evaluation.control_errors import Residuals
 from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
 from egsa87.reports.page import Report
+from egsa87.wording import tr
 
 _ALWAYS_SHOWN = 0.5  # metres
 
@@ -39,7 +40,7 @@ def cumulative(title: str, series: Sequence[tuple[str, Floats]], reach: float = 
     The axis stops short of blunders, and says so, but covers at least `reach` metres.
     """
     unit, per_metre = unit_for(series[0][1])
-    figure, axes = style.chart(title, f"Horizontal error ({unit})", "Points within that error (%)")
+    figure, axes = style.chart(title, tr("Horizontal error ({unit})", unit=unit), tr("Points within that error (%)"))
     looks = ((style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, ":"))
     for (name, errors), (colour, dashes) in zip(series, looks, strict=False):
         steps = np.concatenate([[0], np.sort(errors)]) * per_metre
@@ -48,22 +49,33 @@ def cumulative(title: str, series: Sequence[tuple[str, Floats]], reach: float = 
     first = series[0][1]
     if (far := off_scale(first)).any():
         axes.set_xlim(0, 1.1 * max(first[~far].max(), reach, 0.001) * per_metre)
-        beyond = f"{far.sum():,} beyond the axis, up to {first.max():,.2f} m"
-        axes.set_xlabel(f"Horizontal error ({unit}); {beyond}", fontsize=axes.xaxis.label.get_fontsize())
+        beyond = tr("{count:,} beyond the axis, up to {largest:,.2f} m", count=far.sum(), largest=first.max())
+        axes.set_xlabel(
+            tr("Horizontal error ({unit}); {beyond}", unit=unit, beyond=beyond),
+            fontsize=axes.xaxis.label.get_fontsize(),
+        )
     return figure, per_metre
 
 
 def add_account(report: Report, sample: Sample) -> None:
     """Every row that was read and not used."""
     rows = [
-        *([name, "in only one of the two lists"] for name in sample.pairs.unmatched),
+        *([name, tr("in only one of the two lists")] for name in sample.pairs.unmatched),
         *([point.id, point.cause] for point in sample.left_out),
-        *([f"line {row['line']}", row["cause"]] for row in sample.to_dict()["bad_rows"]),
+        *([tr("line {line}", line=row["line"]), row["cause"]] for row in sample.to_dict()["bad_rows"]),
         *(
-            [choice.id, f"{choice.solutions} solutions; number {choice.chosen} is used ({choice.reason})"]
+            [
+                choice.id,
+                tr(
+                    "{count} solutions; number {chosen} is used ({reason})",
+                    count=choice.solutions,
+                    chosen=choice.chosen,
+                    reason=choice.reason,
+                ),
+            ]
             for choice in sample.solutions
         ),
     ]
     if rows:
-        report.heading("Rows not used")
-        report.table(["Point", "Why"], rows, align="<<")
+        report.heading(tr("Rows not used"))
+        report.table([tr("Point"), tr("Why")], rows, align="<<")

@@ -17,37 +17,47 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.parameters import TM07, TM87
 from egsa87.reports import maps, roughness_tables, style
 from egsa87.reports.page import Report
+from egsa87.wording import tr
 
 _MOST_CLASSES = 25
 _SPOTS_NUMBERED = 10
 
 
-def homogeneity_report(result: Homogeneity) -> Report:
+def homogeneity_report(result: Homogeneity, *, lang: str = "en") -> Report:
     """Figures: roughness, corrections; with the official grids, methods; with sites on the grid, sites."""
-    report = Report("Homogeneity of the correction grids", roughness_tables.subject(result))
+    report = Report(tr("Homogeneity of the correction grids"), roughness_tables.subject(result), lang=lang)
     report.notices(result.notices)
     if result.sites:
-        report.heading("Your sites")
+        report.heading(tr("Your sites"))
         report.text(roughness_tables.site_verdict(result), strong=True)
         report.rows(roughness_tables.sites(result), align="<>><")
         if any(site.x is not None for site in result.sites):
-            report.figure("sites", _sites_map(result), "The sites, over each node's largest step to a neighbour.")
-    report.heading("Steps between neighbouring nodes")
+            report.figure("sites", _sites_map(result), tr("The sites, over each node's largest step to a neighbour."))
+    report.heading(tr("Steps between neighbouring nodes"))
     report.text(
-        "A step is the change of a correction from one node to the next. Large steps mark places where the old "
-        "network's points disagree with each other, so that a result between them is less certain."
+        tr(
+            "A step is the change of a correction from one node to the next. Large steps mark places where the old "
+            "network's points disagree with each other, so that a result between them is less certain."
+        )
     )
     report.rows(roughness_tables.statistics(result))
-    caption = f"Steps over {result.threshold_cm:g} cm of either sign, in 1 cm classes, each midway between its nodes."
-    report.figure("roughness", _steps_maps(result), caption + " The numbers are those of the most extensive hot spots.")
+    caption = tr(
+        "Steps over {threshold:g} cm of either sign, in 1 cm classes, each midway between its nodes.",
+        threshold=result.threshold_cm,
+    )
+    report.figure(
+        "roughness", _steps_maps(result), caption + " " + tr("The numbers are those of the most extensive hot spots.")
+    )
     if result.hot_spots:
-        report.rows(roughness_tables.hot_spots(result), caption="Hot spots", align="><")
-    report.heading("The corrections")
-    report.figure("corrections", _corrections_maps(result), "δE and δN. Away from the fitted points they mean little.")
+        report.rows(roughness_tables.hot_spots(result), caption=tr("Hot spots"), align="><")
+    report.heading(tr("The corrections"))
+    report.figure(
+        "corrections", _corrections_maps(result), tr("δE and δN. Away from the fitted points they mean little.")
+    )
     if result.methods:
-        report.heading("Methods without the grids")
+        report.heading(tr("Methods without the grids"))
         report.rows(roughness_tables.methods(result))
-        caption = "Horizontal distance from the official result. Kastellorizo has its own datum, and no grid."
+        caption = tr("Horizontal distance from the official result. Kastellorizo has its own datum, and no grid.")
         report.figure("methods", _methods_maps(result), caption)
     return report
 
@@ -118,7 +128,7 @@ def _steps_maps(result: Homogeneity) -> Figure:
         for number, spot in enumerate(result.hot_spots[:_SPOTS_NUMBERED], 1):
             if (spot.direction, spot.component) == (steps.direction, steps.component):
                 maps.name_points(axes, *_on_map(result, np.array([spot.x]), np.array([spot.y])), [str(number)])
-    _colour_bar(figure, colours, f"Step between nodes {result.corrections.east.step:g} m apart (cm)")
+    _colour_bar(figure, colours, tr("Step between nodes {step:g} m apart (cm)", step=result.corrections.east.step))
     return figure
 
 
@@ -128,20 +138,22 @@ def _corrections_maps(result: Homogeneity) -> Figure:
     colours = ScalarMappable(Normalize(-largest, largest), style.DIVERGING)
     for axes, grid in zip(panels, result.corrections, strict=True):
         _paint(axes, result, grid, grid.values, colours)
-    _colour_bar(figure, colours, "Correction (m)")
+    _colour_bar(figure, colours, tr("Correction (m)"))
     return figure
 
 
 def _methods_maps(result: Homogeneity) -> Figure:
     from scipy.ndimage import binary_dilation
 
-    figure, panels = _panels(result, [f"{method} against the official model" for method in result.methods])
+    figure, panels = _panels(
+        result, [tr("{method} against the official model", method=method) for method in result.methods]
+    )
     largest = max(numbers["max_m"] for numbers in result.method_distances().values())
     colours = ScalarMappable(Normalize(0, largest), style.SEQUENTIAL)
     shown = binary_dilation(result.land, iterations=2)  # so that the small islands can be seen
     for axes, grid in zip(panels, result.methods.values(), strict=True):
         _paint(axes, result, grid, np.where(shown, grid.values, np.nan), colours)
-    _colour_bar(figure, colours, "Distance (m)")
+    _colour_bar(figure, colours, tr("Distance (m)"))
     return figure
 
 
@@ -149,7 +161,9 @@ def _sites_map(result: Homogeneity) -> Figure:
     sites = [site for site in result.sites if site.x is not None]
     x, y = _on_map(result, *np.array([(site.x, site.y) for site in sites]).T)
     roughness = node_roughness(result.corrections)
-    figure, axes = maps.base_map("Roughness around the sites", x, y, land=_has_land(result), least=20 * roughness.step)
+    figure, axes = maps.base_map(
+        tr("Roughness around the sites"), x, y, land=_has_land(result), least=20 * roughness.step
+    )
     node_x, node_y = _on_map(result, *node_positions(roughness))
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     largest = roughness.values[Box(west, south, east, north).contains(node_x, node_y)].max(initial=result.threshold_cm)
@@ -157,13 +171,13 @@ def _sites_map(result: Homogeneity) -> Figure:
     _paint(axes, result, roughness, roughness.values, colours)
     rough = np.array([site.advice == "check" for site in sites])
     for chosen, symbol, colour, text in (
-        (~rough, "o", style.SKY, "smooth"),
-        (rough, "D", style.INK, "check on a trig point"),
+        (~rough, "o", style.SKY, tr("smooth")),
+        (rough, "D", style.INK, tr("check on a trig point")),
     ):
         if chosen.any():
             axes.scatter(x[chosen], y[chosen], 28, colour, marker=symbol, edgecolors="white", zorder=4, label=text)
     if len(sites) <= maps.MOST_NAMES:
         maps.name_points(axes, x, y, [site.id for site in sites])
-    _colour_bar(figure, colours, "Largest step to a neighbouring node (cm)")
+    _colour_bar(figure, colours, tr("Largest step to a neighbouring node (cm)"))
     style.legend(figure)
     return figure

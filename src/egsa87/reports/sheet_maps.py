@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from egsa87.analysis.map_sheets.sheet_index import SheetIndex
 from egsa87.geodesy.numeric import Floats
 from egsa87.reports import maps, style
+from egsa87.wording import tr
 
 _MOST_LABELLED = 100
 _WIDEST_LABELLED = 400e3  # metres; on a wider map a sheet is smaller than its label
@@ -29,8 +30,12 @@ def sheet_shapes(index: SheetIndex, x: Floats, y: Floats) -> dict[str, list[Floa
 
 
 def shapes_caption(index: SheetIndex) -> str:
-    boxes = "" if index.outlines else " Their borders are not known, so each is drawn as the box around its points."
-    return f"The sheets are from {index.description}.{boxes}"
+    boxes = (
+        ""
+        if index.outlines
+        else " " + tr("Their borders are not known, so each is drawn as the box around its points.")
+    )
+    return tr("The sheets are from {description}.", description=index.description) + boxes
 
 
 def draw_sheets(

@@ -8,6 +8,10 @@ import re
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text as Lettering
+
+from egsa87.languages import in_language
+from egsa87.wording import Text
 
 # Okabe and Ito's colours, which stay distinct in every common kind of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9"
@@ -48,7 +52,19 @@ def legend(figure: Figure, columns: int = 4) -> None:
         figure.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=FONT_SIZE, markerscale=1.5)
 
 
+def say_in(figure: Figure, lang: str) -> None:
+    """Put the titles, labels and legends into a language. matplotlib keeps a Text as it was given."""
+    for artist in figure.findobj(Lettering):
+        if isinstance(text := artist.get_text(), Text):
+            artist.set_text(literal(in_language(text, lang)))
+
+
 def literal(text: object, limit: int = 120) -> str:
-    """Users' text for a figure: matplotlib would read $…$ as a formula, and control characters spoil an SVG."""
+    """Users' text for a figure: matplotlib would read $…$ as a formula, and control characters spoil an SVG.
+
+    A Text is left for `say_in`.
+    """
+    if isinstance(text, Text):
+        return text
     plain = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", str(text))
     return (plain if len(plain) <= limit else plain[: limit - 1] + "…").replace("$", r"\$")

@@ -15,6 +15,7 @@ from egsa87.model.parameters import (
     TM87,
     TM87_KASTELLORIZO,
 )
+from egsa87.wording import tr
 
 NEAR = 0.15
 """Metres. Measured points miss the method that suits them by up to this: 95% of [G]'s are within 0.126 m."""
@@ -46,14 +47,14 @@ class Candidate:
 
 _NO_SHIFT = Candidate(
     "no-shift",
-    "the projection alone, with no change of datum",
+    tr("the projection alone, with no change of datum"),
     Helmert(),
     tolerance=FAR,
     flags=("--repair", "no-shift"),
 )
 _SHIFT_REVERSED = Candidate(
     "shift-reversed",
-    "the three-parameter shift with its signs reversed",
+    tr("the three-parameter shift with its signs reversed"),
     PLAIN_SHIFT.negated(),
     tolerance=FAR,
     flags=("--repair", "shift-reversed"),
@@ -61,16 +62,16 @@ _SHIFT_REVERSED = Candidate(
 
 # The right method comes first in each region.
 MAINLAND = (
-    Candidate("official", "the official model", OFFICIAL_HELMERT, grid_sign=1),
+    Candidate("official", tr("the official model"), OFFICIAL_HELMERT, grid_sign=1),
     Candidate(
         "helmert",
-        "the official seven parameters without the correction grids",
+        tr("the official seven parameters without the correction grids"),
         OFFICIAL_HELMERT,
         flags=("--repair", "helmert"),
     ),
     Candidate(
         "shift",
-        "the three-parameter shift that QGIS, PROJ and drone software use by default",
+        tr("the three-parameter shift that QGIS, PROJ and drone software use by default"),
         PLAIN_SHIFT,
         flags=("--repair", "shift"),
     ),
@@ -78,42 +79,42 @@ MAINLAND = (
     _SHIFT_REVERSED,
     Candidate(
         "grid-reversed",
-        "the official model with its grid corrections subtracted instead of added",
+        tr("the official model with its grid corrections subtracted instead of added"),
         OFFICIAL_HELMERT,
         grid_sign=-1,
     ),
     Candidate(
         "kastellorizo-shift-on-mainland",
-        "Kastellorizo's own shift, used away from Kastellorizo",
+        tr("Kastellorizo's own shift, used away from Kastellorizo"),
         KASTELLORIZO_SHIFT,
         tolerance=FAR,
     ),
     Candidate(
         "kastellorizo-zone-on-mainland",
-        "Kastellorizo's own shift and 27° zone, used away from Kastellorizo",
+        tr("Kastellorizo's own shift and 27° zone, used away from Kastellorizo"),
         KASTELLORIZO_SHIFT,
         TM87_KASTELLORIZO,
         tolerance=FAR,
     ),
 )
 ISLAND = (
-    Candidate("official", "the official Kastellorizo shift and 27° zone", KASTELLORIZO_SHIFT, TM87_KASTELLORIZO),
+    Candidate("official", tr("the official Kastellorizo shift and 27° zone"), KASTELLORIZO_SHIFT, TM87_KASTELLORIZO),
     Candidate(
         "kastellorizo-24-island-datum",
-        "Kastellorizo's own datum, but the mainland's 24° zone",
+        tr("Kastellorizo's own datum, but the mainland's 24° zone"),
         KASTELLORIZO_SHIFT,
         tolerance=FAR,
         flags=("--from", "kastellorizo-24-island-datum", "--to", "egsa87"),
     ),
     Candidate(
         "kastellorizo-24-mainland-datum",
-        "the mainland's seven parameters and 24° zone, used on Kastellorizo",
+        tr("the mainland's seven parameters and 24° zone, used on Kastellorizo"),
         OFFICIAL_HELMERT,
         flags=("--repair", "helmert"),
     ),
     Candidate(
         "kastellorizo-24-shift",
-        "the mainland's three-parameter shift and 24° zone, as QGIS and PROJ use them by default on Kastellorizo",
+        tr("the mainland's three-parameter shift and 24° zone, as QGIS and PROJ use them by default on Kastellorizo"),
         PLAIN_SHIFT,
         flags=("--repair", "shift"),
     ),
@@ -121,19 +122,19 @@ ISLAND = (
     _SHIFT_REVERSED,
     Candidate(
         "kastellorizo-27-mainland-datum",
-        "Kastellorizo's 27° zone, but the mainland's seven parameters",
+        tr("Kastellorizo's 27° zone, but the mainland's seven parameters"),
         OFFICIAL_HELMERT,
         TM87_KASTELLORIZO,
     ),
     Candidate(
         "kastellorizo-27-shift",
-        "Kastellorizo's 27° zone, but the mainland's three-parameter shift",
+        tr("Kastellorizo's 27° zone, but the mainland's three-parameter shift"),
         PLAIN_SHIFT,
         TM87_KASTELLORIZO,
     ),
     Candidate(
         "kastellorizo-27-no-shift",
-        "Kastellorizo's 27° zone with no change of datum, which is UTM zone 35",
+        tr("Kastellorizo's 27° zone with no change of datum, which is UTM zone 35"),
         Helmert(),
         TM87_KASTELLORIZO,
         tolerance=FAR,
@@ -141,12 +142,12 @@ ISLAND = (
     ),
     Candidate(
         "kastellorizo-shift-reversed",
-        "Kastellorizo's own shift with its signs reversed",
+        tr("Kastellorizo's own shift with its signs reversed"),
         KASTELLORIZO_SHIFT.negated(),
         TM87_KASTELLORIZO,
         tolerance=FAR,
     ),
 )
 
-ROUNDED_SHIFT = Candidate("rounded-shift", "the shift rounded to (−200, 74, 246) m", Helmert(200.0, -74.0, -246.0))
+ROUNDED_SHIFT = Candidate("rounded-shift", tr("the shift rounded to (−200, 74, 246) m"), Helmert(200.0, -74.0, -246.0))
 """As [G] prints it. It is no verdict, since no repair undoes it, but it can explain an unknown one."""

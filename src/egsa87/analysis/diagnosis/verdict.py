@@ -23,13 +23,13 @@ from egsa87.model.notices import NO_HEIGHTS
 from egsa87.model.operation import Operation
 from egsa87.model.parameters import TM87, TM87_KASTELLORIZO
 from egsa87.model.status import Message, Status
-from egsa87.wording import tr
+from egsa87.wording import joined, number, tr
 
 _STRAY_SHARE = 0.2  # of the points may be blunders without spoiling a verdict
 # A rival is ruled out only if it misses by twice as much as the best, and by this much more. Having many points does
 # not shrink it: those of one site share the error of one base.
 _CLEAR_MARGIN = 0.04
-_REDO = "Convert the HTRS07 coordinates again with `egsa87 convert --to egsa87`"
+_REDO = tr("Convert the HTRS07 coordinates again with `egsa87 convert --to egsa87`")
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +138,7 @@ def diagnose(
         skip_bad: leave out, and account for, points whose HTRS07 position is not in Greece.
     """
     sample = Sample.of(pairs)
-    source, _ = sample.systems("a diagnosis")
+    source, _ = sample.systems(tr("a diagnosis"))
     to_degrees = Operation(source, "htrs07")
     sample = sample.screened(to_degrees, None, skip_bad=skip_bad)
     found = sample.moved(to_degrees, sample.pairs.source)
@@ -172,13 +172,16 @@ def diagnose(
     main = findings[-1] if findings[0].verdict == "official" else findings[0]
     remedy, flags = _remedy(main)
     if len({_remedy(finding)[1] or finding.verdict for finding in findings}) > 1:
-        part = "on" if main.region == "kastellorizo" else "away from"
-        remedy = tr(
-            "This holds only for the points {part} Kastellorizo, as the others were made differently: put them in a "
-            "file of their own first. {remedy}",
-            part=part,
-            remedy=remedy,
+        caveat = tr(
+            "This holds only for the points away from Kastellorizo, as the others were made differently: put them in "
+            "a file of their own first."
         )
+        if main.region == "kastellorizo":
+            caveat = tr(
+                "This holds only for the points on Kastellorizo, as the others were made differently: put them in a "
+                "file of their own first."
+            )
+        remedy = caveat + " " + remedy
     no_heights = sample.pairs.source.z is None and sample.pairs.target.z is None
     return Diagnosis(
         sample.ids,
@@ -222,13 +225,17 @@ def _fitting(matches: tuple[Match, ...]) -> tuple[Match, ...]:
 
 
 def _summary(finding: Finding) -> str:
-    where = " on Kastellorizo" if finding.region == "kastellorizo" else ""
+    where = " " + tr("on Kastellorizo") if finding.region == "kastellorizo" else ""
     if not finding.fitting:
-        return f"No known method made these ΕΓΣΑ87 coordinates{where} from their HTRS07 positions."
+        return tr("No known method made these ΕΓΣΑ87 coordinates{where} from their HTRS07 positions.", where=where)
     if finding.verdict == "ambiguous":
-        names = " from ".join(match.candidate.name for match in finding.fitting)
-        return f"These points cannot tell {names}: the methods give nearly the same result here."
-    return f"The ΕΓΣΑ87 coordinates agree with {finding.fitting[0].candidate.meaning}."
+        first, *others = (match.candidate.name for match in finding.fitting)
+        return tr(
+            "These points cannot tell {first} from {others}: the methods give nearly the same result here.",
+            first=first,
+            others=", ".join(others),
+        )
+    return tr("The ΕΓΣΑ87 coordinates agree with {meaning}.", meaning=finding.fitting[0].candidate.meaning)
 
 
 def _evidence(finding: Finding) -> list[Message]:
@@ -305,7 +312,7 @@ def _clues(finding: Finding, rounded_shift: Match) -> list[Message]:
         )
         found.append(Message("constant-offset", text))
     elif groups:
-        counts = ", ".join(f"{number:,} with {name}" for name, number in groups.items())
+        counts = joined(", ", (tr("{count:,} with {method}", count=n, method=name) for name, n in groups.items()))
         found.append(
             Message(
                 "mixture",
@@ -319,8 +326,8 @@ def _offset(finding: Finding) -> Message:
     official = finding.matches[0]
     east, north = np.median(official.vectors, axis=0)
     typical, most = float(np.median(official.misses)), float(official.misses.max())
-    spread = f", and at most {length(most)}" if length(most) != length(typical) else ""
-    vector = f"median ΔE {east:+z.2f} m, ΔN {north:+z.2f} m"
+    spread = tr(", and at most {most}", most=length(most)) if length(most) != length(typical) else ""
+    vector = tr("median ΔE {east:+z.2f} m, ΔN {north:+z.2f} m", east=east, north=north)
     return Message(
         "offset",
         tr(
@@ -335,17 +342,22 @@ def _offset(finding: Finding) -> Message:
 def _remedy(finding: Finding) -> tuple[str, tuple[str, ...]]:
     """Advice, and the flags of the command that follows it."""
     if finding.verdict == "official":
-        strays = " Check the points that do not fit." if finding.strays else ""
-        return f"The transformation is right, and needs no repair.{strays}", ()
+        strays = " " + tr("Check the points that do not fit.") if finding.strays else ""
+        return tr("The transformation is right, and needs no repair.") + strays, ()
     if finding.verdict == "unknown":
-        return f"Check the base station, any site calibration, and that the two sides are the same points. {_REDO}.", ()
+        return tr(
+            "Check the base station, any site calibration, and that the two sides are the same points. {redo}.",
+            redo=_REDO,
+        ), ()
     if finding.verdict == "ambiguous":
-        return f"Add pairs from 10 km or more away, or look at the settings of the program. To be safe: {_REDO}.", ()
+        return tr(
+            "Add pairs from 10 km or more away, or look at the settings of the program. To be safe: {redo}.", redo=_REDO
+        ), ()
     candidate = finding.fitting[0].candidate
     if not candidate.flags:
-        return f"Correct the settings of the program that made them. {_REDO}.", ()
+        return tr("Correct the settings of the program that made them. {redo}.", redo=_REDO), ()
     return (
-        "Run this on the ΕΓΣΑ87 list, and on any drawing, layer or image that was made the same way:",
+        tr("Run this on the ΕΓΣΑ87 list, and on any drawing, layer or image that was made the same way:"),
         candidate.flags,
     )
 
@@ -375,14 +387,18 @@ def length(metres: float) -> str:
         return f"{max(metres * 1000, 1):.0f} mm"
     if metres < 0.995:
         return f"{metres * 100:.0f} cm"
-    return f"{metres:.{2 if metres < 10 else 0}f} m" if metres < 1e4 else f"{metres / 1000:,.0f} km"
+    return f"{metres:.{2 if metres < 10 else 0}f} m" if metres < 1e4 else number(metres / 1000, ",.0f") + " km"
 
 
 def _points(finding: Finding) -> str:
     count = len(finding.ids) - len(finding.strays)
-    share = f"{count:,} of the {len(finding.ids):,} points" if finding.strays else f"the {count:,} points"
-    return ("the point" if len(finding.ids) == 1 else share) + (
-        " on Kastellorizo" if finding.region == "kastellorizo" else ""
+    share = (
+        tr("{count:,} of the {total:,} points", count=count, total=len(finding.ids))
+        if finding.strays
+        else tr("the {count:,} points", count=count)
+    )
+    return (tr("the point") if len(finding.ids) == 1 else share) + (
+        " " + tr("on Kastellorizo") if finding.region == "kastellorizo" else ""
     )
 
 

@@ -24,7 +24,7 @@ from egsa87.wording import tr
 PERCENTILES = (50, 90, 95, 99)
 PUBLISHED = {"count": 743, "min": 0.0, "max": 0.242, "p50": 0.041, "p90": 0.097, "p95": 0.126, "p99": 0.188}
 """The official model at the paper's own independent trig points, in metres."""
-PUBLISHED_SOURCE = "Gianniou, Stavropoulou and Mastoris, §4: the official model at 743 independent trig points"
+PUBLISHED_SOURCE = tr("Gianniou, Stavropoulou and Mastoris, §4: the official model at 743 independent trig points")
 _ANOTHER_METHOD = 0.3  # metres; a median error of the official model beyond this is not its own
 
 
@@ -129,11 +129,11 @@ def evaluate(
     order = -1 if inverse else 1  # in which the source and the target side are taken
     given_as_plane = None
     if fitted and not fitted.crosses_datums:
-        require_planes(sample, "this model joins two planes")
+        require_planes(sample, tr("this model joins two planes"))
         start: object = "target" if inverse else "source"
         plane = "source" if inverse else "target"
     else:
-        purpose = ("this model",) if fitted else ("evaluating a method", "; for other pairs give --model")
+        purpose = (tr("this model"),) if fitted else (tr("evaluating a method"), tr("; for other pairs give --model"))
         start, given = sample.systems(*purpose)[::order]
         plane = "tm07" if inverse else "egsa87"
         given_as_plane = Operation(given, plane, "helmert", region)  # within a datum, the method plays no part
@@ -177,13 +177,13 @@ def evaluate(
     if is_suspect.any() and (not fitted.surface.corrections if fitted else method != "official"):
         text = tr("with no correction grids, a suspect may be a sound point at a place where the datum is distorted")
         notices.append(Message("suspects-without-grids", text))
-    description = "the official model" if method == "official" else f"the {method} method"
+    description = tr("the official model") if method == "official" else tr("the {method} method", method=method)
     if on_island.all():
-        description = "the official Kastellorizo shift"
+        description = tr("the official Kastellorizo shift")
     return Evaluation(
         *(sample.ids, x, y, lon, lat, d_east, d_north),
         method="fitted" if fitted else method,
-        description=f"a fitted model ({fitted.description})" if fitted else description,
+        description=tr("a fitted model ({description})", description=fitted.description) if fitted else description,
         is_suspect=is_suspect,
         sample=sample,
         notices=tuple(notices),
@@ -194,7 +194,10 @@ def require_planes(sample: Sample, reason: str) -> None:
     for side in (sample.pairs.source, sample.pairs.target):
         if side.system and side.system.form != "plane":
             advice = sample.naming_advice or (
-                "; convert those points to tm07 or egsa87 first, or if they are local, give --from local or --to local"
+                tr(
+                    "; convert those points to tm07 or egsa87 first, or if they are local, give --from local or --to "
+                    "local"
+                )
             )
             raise InputError(
                 tr("{reason}, and {system} is not one{advice}", reason=reason, system=side.system.name, advice=advice),

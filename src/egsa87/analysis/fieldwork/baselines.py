@@ -65,7 +65,7 @@ def read_baselines(path: PathLike, **options: Any) -> tuple[list[Baseline], list
 
 
 def checked(baseline: Baseline) -> Baseline:
-    name = f"the baseline {baseline.start} → {baseline.end}"
+    name = tr("the baseline {start} → {end}", start=baseline.start, end=baseline.end)
     if baseline.start == baseline.end:
         raise InputError(tr("{name} joins a point to itself", name=name), code="bad-baseline")
     if not math.hypot(*baseline[2:]) < _LONGEST:

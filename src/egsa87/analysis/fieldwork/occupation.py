@@ -20,12 +20,12 @@ SATELLITES, SATELLITES_SHARE = 6, 0.90
 PDOP, PDOP_SHARE = 4, 0.75
 
 _REQUIREMENTS = {
-    "frequencies": "dual frequency",
-    "interval": f"an epoch every {INTERVAL_SECONDS} s or less",
-    "mask": f"no satellite under {MASK_DEGREES}°",
-    "duration": f"at least {MINUTES} min",
-    "satellites": f"{SATELLITES} or more for {SATELLITES_SHARE:.0%} of the time",
-    "pdop": f"under {PDOP} for {PDOP_SHARE:.0%} of the time",
+    "frequencies": tr("dual frequency"),
+    "interval": tr("an epoch every {seconds} s or less", seconds=INTERVAL_SECONDS),
+    "mask": tr("no satellite under {degrees}°", degrees=MASK_DEGREES),
+    "duration": tr("at least {minutes} min", minutes=MINUTES),
+    "satellites": tr("{count} or more for {share:.0%} of the time", count=SATELLITES, share=SATELLITES_SHARE),
+    "pdop": tr("under {limit} for {share:.0%} of the time", limit=PDOP, share=PDOP_SHARE),
 }
 _BREAK_SECONDS = 300  # a longer silence is a break between sessions, and a shorter one an outage within a session
 _MOVED_METRES = 30  # more than a receiver with no corrections wanders
@@ -137,31 +137,38 @@ class Occupation:
     def _frequencies(self) -> Rule:
         count = self.log.reception.frequencies
         if count is None:
-            where = "GSV signal identifiers (NMEA 4.10)" if self.log.kind == "NMEA" else "freqs line in the header"
-            return _unknown("frequencies", f"no {where}")
+            if self.log.kind == "NMEA":
+                return _unknown("frequencies", tr("no GSV signal identifiers (NMEA 4.10)"))
+            return _unknown("frequencies", tr("no freqs line in the header"))
         return _judged("frequencies", count >= 2, count, trn("{count:,} band", "{count:,} bands", count))
 
     def _interval_rule(self) -> Rule:
         if not self._gaps.size:
-            return _unknown("interval", "fewer than two timed epochs")
+            return _unknown("interval", tr("fewer than two timed epochs"))
         return _judged("interval", self._interval <= INTERVAL_SECONDS + 0.05, self._interval, f"{self._interval:g} s")
 
     def _mask(self) -> Rule:
         reception = self.log.reception
         if reception.mask is not None:
-            return _judged("mask", reception.mask >= MASK_DEGREES, reception.mask, f"mask {reception.mask:g}°")
+            return _judged(
+                "mask", reception.mask >= MASK_DEGREES, reception.mask, tr("mask {mask:g}°", mask=reception.mask)
+            )
         elevations = reception.lowest_elevation[np.isfinite(reception.lowest_elevation)]
         if not elevations.size:
-            return _unknown("mask", "no GSA with GSV" if self.log.kind == "NMEA" else "no elev mask line in the header")
+            return _unknown(
+                "mask", tr("no GSA with GSV") if self.log.kind == "NMEA" else tr("no elev mask line in the header")
+            )
         # GSV gives whole degrees and may lag, so a satellite right at the mask can read one degree under it.
         lowest = float(elevations.min())
-        return _judged("mask", lowest >= MASK_DEGREES - 1, lowest, f"the lowest used is at {lowest:g}°")
+        return _judged(
+            "mask", lowest >= MASK_DEGREES - 1, lowest, tr("the lowest used is at {lowest:g}°", lowest=lowest)
+        )
 
     def _duration(self) -> Rule:
         seconds, stated = self._seconds, self.log.reception.observed_seconds
         if not self._gaps.size:
             if stated is None:
-                return _unknown("duration", "fewer than two timed epochs")
+                return _unknown("duration", tr("fewer than two timed epochs"))
             seconds = stated + INTERVAL_SECONDS  # the header gives the first and the last epoch
         minutes = np.floor(round(seconds, 2) / 6) / 10  # rounded down, so that a failure never reads as 60.0
         return _judged("duration", minutes >= MINUTES, minutes, f"{minutes:.1f} min")
@@ -171,10 +178,15 @@ class Occupation:
         reception = self.log.reception
         reported = reception.has_fix & np.isfinite(values)
         if not reported.any():
-            absent = "no GSA" if self.log.kind == "NMEA" else "RTKLIB does not write it"
-            return _unknown(rule, absent if rule == "pdop" else "no satellite counts")
+            absent = tr("no GSA") if self.log.kind == "NMEA" else tr("RTKLIB does not write it")
+            return _unknown(rule, absent if rule == "pdop" else tr("no satellite counts"))
         if not self._gaps.size:
-            return _unknown(rule, "fewer than two timed epochs")
+            return _unknown(rule, tr("fewer than two timed epochs"))
         fixes = np.unique(reception.seconds[reception.has_fix & np.isfinite(reception.seconds)].round(3)).size
         share = round(float(good[reported].mean()) * min(fixes / round(self._seconds / self._interval), 1.0), 9)
-        return _judged(rule, share >= needed, share, f"{np.floor(round(share * 1000, 6)) / 10:.1f}% of the time")
+        return _judged(
+            rule,
+            share >= needed,
+            share,
+            tr("{percent:.1f}% of the time", percent=np.floor(round(share * 1000, 6)) / 10),
+        )

@@ -23,7 +23,7 @@ from egsa87.model.fitted import KINDS, FittedModel
 from egsa87.model.fitted_surface import Area
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
-from egsa87.wording import tr
+from egsa87.wording import both, tr
 
 FOLDS = 10
 UNITS = {"tx": "m", "ty": "m", "tz": "m", "rx": "″", "ry": "″", "rz": "″", "ds": "ppm", "rotation": "°"}
@@ -206,7 +206,7 @@ def fit(
 def _check_options(model: str | None, grid: float | None, seed: int, margin: float | None) -> None:
     if model not in (*KINDS, None):
         raise OptionError(tr("the model must be one of {names}, not {model!r}", names=", ".join(KINDS), model=model))
-    for name, value, least in (("grid's step", grid, 0.001), ("margin", margin, _LEAST_MARGIN)):
+    for name, value, least in ((tr("grid's step"), grid, 0.001), (tr("margin"), margin, _LEAST_MARGIN)):
         if value is not None and not least <= value <= 1e6:
             raise OptionError(
                 tr(
@@ -260,7 +260,7 @@ def _doubts(problem: Problem, solution: Solution, accuracy: float | None) -> lis
         text = tr(
             "without heights the points cannot determine the {names}, which the official equation supplies. That "
             "hardly affects horizontal results, but the parameters are not separately known",
-            names=" and ".join(solution.held),
+            names=both(solution.held),
         )
         found.append(Message("undetermined", text))
     elif problem.kind == "helmert" and (loosest > _LOOSE_TRANSLATION or problem.extent < 10_000):

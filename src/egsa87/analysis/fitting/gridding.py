@@ -47,12 +47,12 @@ class Lattice:
             raise InputError(
                 tr(
                     "a grid at {step:g} m over these {width:,.0f} × {height:,.0f} m would pass the limit of "
-                    "{max_nodes:,} nodes. The step is in metres: give {value:g} or more",
+                    "{max_nodes:,} nodes. The step is in metres: give {least:g} or more",
                     step=step,
                     width=width,
                     height=height,
                     max_nodes=MAX_NODES,
-                    value=float(f"{least:.2g}"),
+                    least=float(f"{least:.2g}"),
                 ),
                 code="grid-too-large",
             )

@@ -15,6 +15,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters, systems
 from egsa87.model.fitted_surface import MAINLAND, Columns, Flags, Region, parameter_names
 from egsa87.model.frames import Position
+from egsa87.wording import tr
 
 _WELL_DETERMINED = 0.1  # metres of height
 _SIGNIFICANCE = 1e-3
@@ -122,11 +123,11 @@ def _unknowns(kind: str, points: Floats) -> tuple[Floats, dict[str, list[int]]]:
     directions = _local_axes(centre[None])[0]
     columns = [[*direction, 0, 0, 0, 0] for direction in directions]
     if kind == "shift":
-        return np.array(columns).T, {"height offset": [2]}
+        return np.array(columns).T, {tr("height offset"): [2]}
     radius = rms(points - centre)
     for change in [*([*(axis / radius / ARCSECOND), 0] for axis in directions), [0, 0, 0, 1e6 / radius]]:
         columns.append([*(centre - Helmert(0, 0, 0, *change).apply(*centre)), *change])
-    return np.array(columns).T, {"height offset": [2], "tilt": [3, 4]}
+    return np.array(columns).T, {tr("height offset"): [2], tr("tilt"): [3, 4]}
 
 
 def _local_axes(points: Floats) -> Floats:

@@ -20,7 +20,7 @@ from egsa87.model.notices import NO_HEIGHTS
 from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.systems import SYSTEMS
-from egsa87.wording import tr
+from egsa87.wording import tr, trn
 
 _FEWEST_POINTS = {"shift": 1, "similarity": 2, "affine": 3, "helmert": 3}
 _LINE, _STRIP = 0.002, 0.05  # the points' spread across their main direction, as a share of that along it
@@ -88,19 +88,20 @@ class Problem:
     def check(self, *, gridded: bool) -> list[Message]:
         """Refuse points that cannot determine the model, and warn of those that barely do."""
         count, distinct = len(self.source), int(self.places.max()) + 1
-        needs = [(f"the {self.kind} model", _FEWEST_POINTS[self.kind])]
+        needs = [(tr("the {kind} model", kind=self.kind), _FEWEST_POINTS[self.kind])]
         if self.kind == "helmert" and not np.isfinite(self.target[:, 2]).all():
-            needs = [("without heights, the helmert model", 4)]
-        for what, fewest in [*needs, *([("a grid", gridding.FEWEST_POINTS)] if gridded else [])]:
+            needs = [(tr("without heights, the helmert model"), 4)]
+        for what, fewest in [*needs, *([(tr("a grid"), gridding.FEWEST_POINTS)] if gridded else [])]:
             if distinct < fewest:
                 raise InputError(
-                    tr(
-                        "the points cannot determine the parameters: {what} needs at least {fewest} different "
-                        "points, and there {value} only {distinct}",
+                    trn(
+                        "the points cannot determine the parameters: {what} needs at least {fewest} different points, "
+                        "and there is only {count}",
+                        "the points cannot determine the parameters: {what} needs at least {fewest} different points, "
+                        "and there are only {count}",
+                        distinct,
                         what=what,
                         fewest=fewest,
-                        value="is" if distinct == 1 else "are",
-                        distinct=distinct,
                     ),
                     code="too-few-points",
                 )
@@ -115,7 +116,11 @@ class Problem:
             )
         found = []
         if gridded or self.kind in ("helmert", "affine"):
-            what = f"the parameters of the {self.kind} model" if self.kind in ("helmert", "affine") else "a grid"
+            what = (
+                tr("the parameters of the {kind} model", kind=self.kind)
+                if self.kind in ("helmert", "affine")
+                else tr("a grid")
+            )
             if self.on_a_line:
                 raise InputError(
                     tr(
@@ -144,7 +149,7 @@ def pose(
     """The points that remain, the problem that they pose, and what the user must be told about it."""
     if sample.crosses_datums or kind == "helmert":
         return _between_datums(sample, kind, use_heights, skip_bad)
-    require_planes(sample, f"unless it leads from HTRS07 to ΕΓΣΑ87, a {kind} joins two planes")
+    require_planes(sample, tr("unless it leads from HTRS07 to ΕΓΣΑ87, a {kind} joins two planes", kind=kind))
     sides = sample.pairs.source, sample.pairs.target
     source, target = (np.column_stack([side.x, side.y, np.zeros(side.x.size)]) for side in sides)
     if max(np.abs(source).max(), np.abs(target).max()) > _LARGEST_COORDINATE:
@@ -171,7 +176,9 @@ def _plane_name(side: Points) -> str | None:
 def _between_datums(
     sample: Sample, kind: str, use_heights: bool | None, skip_bad: bool
 ) -> tuple[Sample, Problem, list[Message]]:
-    source, target = sample.systems("the helmert model", "; between two planes fit a similarity or an affine model")
+    source, target = sample.systems(
+        tr("the helmert model"), tr("; between two planes fit a similarity or an affine model")
+    )
     to_tm07, to_tm87 = Operation(source, "tm07"), Operation(target, "egsa87", "helmert")
     sample = sample.screened(to_tm07, to_tm87, skip_bad=skip_bad)
     on_island = sample.moved(to_tm07, sample.pairs.source).status == Status.KASTELLORIZO
@@ -183,8 +190,8 @@ def _between_datums(
     if (apart := (before.status == Status.KASTELLORIZO) != (after.status == Status.KASTELLORIZO)).any():
         raise InputError(
             tr(
-                "point {ids} is on Kastellorizo on one side only; see `egsa87 diagnose`",
-                ids=sample.ids[int(apart.argmax())],
+                "point {name} is on Kastellorizo on one side only; see `egsa87 diagnose`",
+                name=sample.ids[int(apart.argmax())],
             ),
             code="two-regions",
         )

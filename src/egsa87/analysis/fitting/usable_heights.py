@@ -18,7 +18,7 @@ from egsa87.model.parameters import PLAIN_SHIFT
 from egsa87.model.status import Message
 from egsa87.wording import tr
 
-OVERRULE = "--all-heights fits them as ellipsoidal heights"
+OVERRULE = tr("--all-heights fits them as ellipsoidal heights")
 
 # In metres.
 _SAME_DATUM = 3.0  # real ΕΓΣΑ87 positions are within 2.4 m of the official equation's
@@ -49,11 +49,11 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
         return Screened(np.full(len(ids), np.nan), (), [notice])
 
     if not rows.size:
-        return none_used("the ΕΓΣΑ87 heights are all 0") if zero.any() else Screened(heights, (), [])
+        return none_used(tr("the ΕΓΣΑ87 heights are all 0")) if zero.any() else Screened(heights, (), [])
     off = target - np.column_stack(region.through(region.official, *source.T))
     same_datum = np.median(np.hypot(off[:, 0], off[:, 1])) <= _SAME_DATUM
     if same_datum and np.abs(heights - source[:, 2])[rows].max() < 0.002:
-        return none_used("the heights are the same on both sides, which ellipsoidal heights are not")
+        return none_used(tr("the heights are the same on both sides, which ellipsoidal heights are not"))
 
     # Over Greece, any change of the seven parameters moves each coordinate by nearly a plane.
     plane = np.column_stack([np.ones(len(ids)), (source[:, :2] - source[:, :2].mean(axis=0)) / 1e5])
@@ -64,7 +64,12 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
     scatter = rms(misses[rows])
     horizontal = np.median(np.linalg.norm(_less_plane(plane, off[:, :2], rows)[rows], axis=1))
     if scatter > max(_GROSS, _TIMES_WORSE * horizontal, _curvature(off[rows])):
-        return none_used(f"the two sides' heights disagree by {scatter:.1f} m RMS, as ellipsoidal heights would not")
+        return none_used(
+            tr(
+                "the two sides' heights disagree by {scatter:.1f} m RMS, as ellipsoidal heights would not",
+                scatter=scatter,
+            )
+        )
 
     zeros, wrong = (tuple(ids[row] for row in np.flatnonzero(marked)) for marked in (zero, blunders))
     notices = [
@@ -77,7 +82,7 @@ def screen_heights(region: Region, source: Floats, target: Floats, ids: list[str
                 overrule=OVERRULE,
             ),
         )
-        for names, why in ((zeros, "which are 0"), (wrong, "which are far from fitting the others"))
+        for names, why in ((zeros, tr("which are 0")), (wrong, tr("which are far from fitting the others")))
         if names
     ]
     if same_datum and _from_usual_heights(region, source[rows], heights[rows]) > _SAME_HEIGHT:

@@ -31,7 +31,7 @@ from egsa87.model.land import on_land
 from egsa87.model.operation import Operation
 from egsa87.model.status import Message, Status
 from egsa87.model.store import Corrections, PathLike
-from egsa87.wording import tr
+from egsa87.wording import both, tr
 
 PUBLISHED_THRESHOLD_CM = 7.0
 PUBLISHED_OVER_THRESHOLD = {("west_east", "dE"): 233, ("west_east", "dN"): 938}  # [G] looks west–east only
@@ -147,7 +147,7 @@ def homogeneity(
         sites: a list, or its file, at whose points to give the local roughness.
         grid_dir: a folder to search for the official grids.
     """
-    extras.require("analysis", "homogeneity")
+    extras.require("analysis", tr("measuring homogeneity"))
     if not (math.isfinite(threshold_cm) and threshold_cm >= 0):
         raise OptionError(
             tr("the threshold is a number of centimetres from 0 up, not {threshold_cm}", threshold_cm=threshold_cm)
@@ -188,22 +188,22 @@ def _choose_grids(
     if (east.values.shape, east.box) != (north.values.shape, north.box):
         raise GridError(
             tr(
-                "{paths} and {paths2} are not on one lattice: their five header lines differ",
-                paths=paths[0],
-                paths2=paths[1],
+                "{first} and {second} are not on one lattice: their five header lines differ",
+                first=paths[0],
+                second=paths[1],
             )
         )
     kinds = store.identify(east), store.identify(north)
     if kinds[0] in ("dN", "geoid") or kinds[1] in ("dE", "geoid"):
         raise GridError(
             tr(
-                "give δE first and δN second; these are {kinds} and {kinds2}",
-                kinds=kinds[0] or "unknown",
-                kinds2=kinds[1] or "unknown",
+                "give δE first and δN second; these are {first} and {second}",
+                first=kinds[0] or tr("unknown"),
+                second=kinds[1] or tr("unknown"),
             )
         )
     corrections = Corrections(*(replace(grid, values=grid.values / 100) for grid in (east, north)))
-    return " and ".join(path.name for path in paths), kinds == ("dE", "dN"), corrections, _projection(east)
+    return both(path.name for path in paths), kinds == ("dE", "dN"), corrections, _projection(east)
 
 
 def _projection(grid: Grid, model: FittedModel | None = None) -> TransverseMercator | None:
