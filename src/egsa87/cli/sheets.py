@@ -46,7 +46,7 @@ def sheets(
             pairs, method, model=model, region=region, grid_dir=grid_dir, skip_bad=lists.skip_bad, **vars(map_sheets)
         )
     )
-    outputs.save(lambda: reports.sheets_report(result, lists.title))
+    outputs.save(lambda lang: reports.sheets_report(result, lists.title, lang=lang))
     show_result(result, _show, outputs.as_json)
 
 
