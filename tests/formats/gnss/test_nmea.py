@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from egsa87.errors import InputError
-from egsa87.formats.gnss import is_log, read_log, reader
+from egsa87.formats.gnss import is_log, read_log
+from egsa87.formats.instruments import record_lines
 from egsa87.formats.rejects import BadRowsError
 from tests.gnss_logs import gga, gsa, gsv, nmea, rmc, sentence
 
@@ -145,6 +146,50 @@ def test_lists_are_not_logs(tmp_path, text):
 
 
 def test_the_size_limit(read, monkeypatch):
-    monkeypatch.setattr(reader, "MAX_FILE_BYTES", 100)
+    monkeypatch.setattr(record_lines, "MAX_FILE_BYTES", 100)
     with pytest.raises(InputError, match="over the limit"):
         read(gga() * 2)
+
+
+def gns(time="090000.00", modes="RRN", heights="111.400,38.600"):
+    return sentence(f"GNGNS,{time},3758.290000,N,02343.602000,E,{modes},13,0.9,{heights},1.0,0000,V")
+
+
+GGK = sentence("PTNL,GGK,090000.00,051824,3758.29000000,N,02343.60200000,E,3,09,1.7,EHT150.000,M")
+
+
+def test_rmc_alone_gives_dated_positions_with_no_height(read):
+    void = sentence("GPRMC,090001.00,V,,,,,,,180524,,,N")
+    log = read(rmc(datetime(2024, 5, 18, 9)) + void + sentence("GPRMC,090002,A,3758.29,N,02343.602,E,0.4,52,180524,,"))
+    assert np.abs([log.x - 23.7267, log.y - 37.9715]).max() < 1e-10
+    assert (log.times, log.quality) == (["2024-05-18T09:00:00.00", "2024-05-18T09:00:02"], ["rtk-fixed", "single"])
+    assert (log.no_fix, log.points().z, log.read) == (1, None, "NMEA RMC, 1 with no fix left out")
+
+
+def test_gns_gives_heights_and_the_best_mode_of_its_constellations(read):
+    details = sentence("GPGNS,090000.00,,,,,,08,,,,1.0,23")
+    log = read(gns() + details + rmc(datetime(2024, 5, 18, 9)) + gns("090001.00", "NAF") + gns("090002.00", "NN"))
+    assert np.abs([log.x - 23.7267, log.y - 37.9715, log.z - 150]).max() < 1e-10
+    assert (log.quality, log.no_fix, list(log.satellites)) == (["rtk-fixed", "rtk-float"], 1, [13, 13])
+
+
+def test_a_position_that_three_sentences_repeat_is_one_point(read):
+    log = read(rmc(datetime(2024, 5, 18, 9)) + gns() + gga())
+    assert (list(log.lines), log.read) == ([3], "NMEA GGA")
+
+
+@pytest.mark.parametrize("position", [gga(), gns(), rmc(datetime(2024, 5, 18, 9))])
+def test_proprietary_sentences_are_passed_over(read, position):
+    others = GGK + sentence("PGRMC,A,218.8,100,,,,,,A,3,1,2,4,30") + sentence("PUBX,00,090000,3758.29,N,02343.6,E,1,G3")
+    log = read(position + others + position + others.replace("*", "\n*"))
+    assert (log.x.size, log.notices) == (2, ())
+    assert codes(read(position + GGK.replace("3758", "3759"))) == {"damaged-sentences"}
+
+
+@pytest.mark.parametrize("position", [gga(), gns(), rmc(datetime(2024, 5, 18, 9))])
+@pytest.mark.parametrize(
+    "damage", [lambda s: s.replace("3758", "3759"), lambda s: s[4:], lambda s: s[:30] + "\n", lambda s: "$P" + s[2:]]
+)
+def test_a_damaged_position_is_a_bad_row_in_every_sentence(read, position, damage):
+    log = read(position + damage(position) + position, skip_bad=True)
+    assert ([row.line for row in log.bad_rows], list(log.lines)) == ([2], [1, 3])

@@ -13,7 +13,7 @@ from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.model.systems import SYSTEMS
-from egsa87.wording import tr
+from egsa87.wording import joined, number, tr
 
 RTK_FIXED = "rtk-fixed"
 NO_FIX = "none"
@@ -81,6 +81,8 @@ class Log:
     bad_rows: tuple[BadRow, ...] = ()
     """Records left out under `skip_bad`."""
     notices: tuple[Message, ...] = ()
+    sentence: str = ""
+    """Of NMEA: the one that gave the positions."""
 
     @property
     def satellites(self) -> Floats:
@@ -94,8 +96,9 @@ class Log:
     @property
     def read(self) -> str:
         """How the file was understood, in words."""
-        form = "NMEA GGA" if self.kind == "NMEA" else f"RTKLIB solution, {self.form}"
-        return form + (f", {self.no_fix:,} with no fix left out" if self.no_fix else "")
+        solution = tr("RTKLIB solution, geographic") if self.form == "geographic" else tr("RTKLIB solution, geocentric")
+        form = f"NMEA {self.sentence}" if self.kind == "NMEA" else solution
+        return tr("{form}, {count:,} with no fix left out", form=form, count=self.no_fix) if self.no_fix else form
 
     def points(self) -> Points:
         """The epochs as a list on HTRS07, numbered from 1, with time, fix quality and satellites as other columns."""
@@ -104,11 +107,13 @@ class Log:
             "fix": self.quality,
             "satellites": _texts(self.satellites, ".0f"),
         }
+        if np.isnan(self.satellites).all():
+            del attributes["satellites"]
         if (np.isnan(self.z) & ~np.isnan(self.altitude)).any():
             attributes["receiver_altitude"] = _texts(self.altitude, ".3f")
         return Points(
             SYSTEMS["htrs07" if self.form == "geographic" else "htrs07-xyz"],
-            [str(number) for number in range(1, self.x.size + 1)],
+            [str(index) for index in range(1, self.x.size + 1)],
             self.x,
             self.y,
             None if np.isnan(self.z).all() else self.z,
@@ -134,6 +139,7 @@ class Draft:
     form: Literal["geographic", "geocentric"] = "geographic"
     datum: str = ""
     time_scale: str = ""
+    sentence: str = ""
     epochs: list[Epoch] = field(default_factory=list)
     pdop: dict[int, float] = field(default_factory=dict)
     lowest_elevation: dict[int, float] = field(default_factory=dict)
@@ -174,6 +180,7 @@ class Draft:
             time_scale=self.time_scale,
             quality=quality,
             reception=reception,
+            sentence=self.sentence,
             bad_rows=tuple(sorted(self.bad_rows)),
             notices=(*self.notices, *_fix_notices(quality, len(self.epochs) - len(fixes), z, altitude)),
         )
@@ -185,9 +192,9 @@ class Draft:
 def _fix_notices(quality: list[str], no_fix: int, z: Floats, altitude: Floats) -> list[Message]:
     notices = []
     if no_fix:
-        notices.append(Message("no-fix", tr("epochs with no fix are left out: {no_fix:,}", no_fix=no_fix)))
+        notices.append(Message("no-fix", tr("epochs with no fix are left out: {count:,}", count=no_fix)))
     if lesser := Counter(kind for kind in quality if kind != RTK_FIXED):
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in lesser.most_common())
+        kinds = joined(", ", (number(count) + " " + kind for kind, count in lesser.most_common()))
         text = tr(
             "not every epoch is an RTK fix ({kinds}); the others can be decimetres to metres from HTRS07", kinds=kinds
         )

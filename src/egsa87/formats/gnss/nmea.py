@@ -1,4 +1,7 @@
-"""NMEA 0183. GGA gives the positions, RMC and ZDA the date, DTM the datum, and GSA and GSV the reception."""
+"""NMEA 0183. GGA gives the positions, or else GNS, or else RMC.
+
+RMC and ZDA give the date, DTM the datum, and GSA and GSV the reception.
+"""
 
 import math
 import re
@@ -17,8 +20,18 @@ from egsa87.wording import tr
 
 # Loggers put a time stamp before or after a sentence, and receivers put binary messages between sentences.
 _SENTENCE = re.compile(r"\$(?P<body>(?P<talker>[A-Z]{2})(?P<type>[A-Z]{3}),[^$*\n]*)(?:\*(?P<sum>[0-9A-Fa-f]{0,2}))?")
-_TYPES = frozenset({"GGA", "RMC", "ZDA", "DTM", "GSA", "GSV"})
-_POSITION = re.compile(r"GGA,|[0-9]{4}\.[0-9]+,[NS],[0-9]{5}\.[0-9]+,[EW],[1-9],")
+_PROPRIETARY = re.compile(r"\$(?P<body>P[A-Z]{3}[^$*\n]*)(?:\*(?P<sum>[0-9A-Fa-f]{0,2}))?")
+_TYPES = frozenset({"GGA", "GNS", "RMC", "ZDA", "DTM", "GSA", "GSV"})
+_PLACE = r"[0-9]{4}\.[0-9]+,[NS],[0-9]{5}\.[0-9]+,[EW],"
+_POSITIONS = {  # the best first, and what is left of each when its start is lost
+    "GGA": re.compile(f"GGA,|{_PLACE}[1-9],"),
+    "GNS": re.compile(f"GNS,|{_PLACE}[ADEFMNPRS]+,[0-9]"),
+    "RMC": re.compile(f"RMC,|,A,{_PLACE}"),
+}
+_MODES = {  # the best first. GNS has a letter for each constellation
+    **{"R": RTK_FIXED, "F": "rtk-float", "P": "pps", "D": "dgps", "A": "single"},
+    **{"E": "estimated", "M": "manual", "S": "simulated", "N": NO_FIX},
+}
 _QUALITY = (NO_FIX, "single", "dgps", "pps", RTK_FIXED, "rtk-float", "estimated", "manual", "simulated", "sbas")
 _DAY = 86_400
 
@@ -29,19 +42,30 @@ def recognises(lines: list[str]) -> bool:
     return any(not re.search(r"[0-9][.,][0-9].*[\s,;].*[0-9][.,][0-9]", m.string[: m.start()][-200:]) for m in found)
 
 
-def parse(lines: Iterable[str], name: str) -> Draft:
-    parser = _Parser(name)
+def best_sentence(lines: Iterable[str]) -> str:
+    """Which to take the positions from. A receiver repeats one position in all that it sends."""
+    seen = set()
+    for line in lines:
+        seen.update(match["type"] for match in _SENTENCE.finditer(_PROPRIETARY.sub("", line)))
+        if "GGA" in seen:
+            break
+    return next((kind for kind in _POSITIONS if kind in seen), "GGA")
+
+
+def parse(lines: Iterable[str], name: str, sentence: str) -> Draft:
+    parser = _Parser(name, sentence)
     for number, line in enumerate(lines, 1):
         parser.take_line(number, line)
     return parser.finished()
 
 
 class _Parser:
-    def __init__(self, name: str) -> None:
-        self.draft = Draft(name, "NMEA", time_scale="UTC")
+    def __init__(self, name: str, sentence: str) -> None:
+        self.draft = Draft(name, "NMEA", time_scale="UTC", sentence=sentence)
+        self.position = _POSITIONS[sentence]
         self.sky = Sky()
         self.unchecked: dict[int, BadRow] = {}
-        """GGA sentences with no checksum, by index in the epochs."""
+        """Positions with no checksum, by index in the epochs."""
         self.any_checksum = False
         self.damaged = 0
         self.clock = math.nan
@@ -49,6 +73,7 @@ class _Parser:
         self.first_day: date | None = None
 
     def take_line(self, number: int, line: str) -> None:
+        line = _PROPRIETARY.sub(self._pass_over, line)
         matches = list(_SENTENCE.finditer(line))
         for match in matches:
             try:
@@ -56,33 +81,40 @@ class _Parser:
             except (ValueError, IndexError, OverflowError) as error:
                 if isinstance(error, InputError) and error.code == "other-datum":
                     raise
-                if isinstance(error, InputError) and (match["type"] == "GGA" or _POSITION.search(match["body"])):
-                    self.draft.bad_rows.append(BadRow(number, error.code, str(error), line.strip()))
+                if isinstance(error, InputError) and self.position.search(match["body"]):
+                    self.draft.bad_rows.append(BadRow(number, error.code, error.args[0], line.strip()))
                 else:
                     self.damaged += 1
         # A capture may start in the middle of a sentence; later on, that means a position was lost.
-        if not matches and self.draft.epochs and _POSITION.search(line):
-            self.draft.bad_rows.append(BadRow(number, "bad-sentence", tr("a GGA sentence with no start"), line.strip()))
+        if not matches and self.draft.epochs and self.position.search(line):
+            cause = tr("a {sentence} sentence with no start", sentence=self.draft.sentence)
+            self.draft.bad_rows.append(BadRow(number, "bad-sentence", cause, line.strip()))
+
+    def _pass_over(self, match: re.Match[str]) -> str:
+        """A maker's own sentence, such as $PTNL,GGK or $PGRMC, unless it is ours with a damaged first letter."""
+        if match["sum"] is None or match["sum"].upper() == _checksum(match["body"]):
+            return ""
+        if match["body"][2:6] == f"{self.draft.sentence},":
+            return match[0]
+        self.damaged += 1
+        return ""
 
     def _take_sentence(self, number: int, match: re.Match[str]) -> None:
         body, kind = match["body"].rstrip(), match["type"]
         if match["sum"] is not None:
             self.any_checksum = True
-            computed = f"{reduce(xor, match['body'].encode('latin-1', 'replace')):02X}"
-            if match["sum"].upper() != computed:
+            if match["sum"].upper() != (computed := _checksum(match["body"])):
                 cause = tr(
-                    "the checksum is {match} and the sentence gives {computed}: it is damaged",
-                    match=match["sum"] or "missing",
+                    "the checksum is {given!r} and the sentence gives {computed!r}: it is damaged",
+                    given=match["sum"],
                     computed=computed,
                 )
                 raise InputError(cause, code="checksum")
         fields = body.split(",")[1:]
-        if kind == "GGA":
-            self._take_position(number, fields)
-            if match["sum"] is None:
-                cause = tr("the sentence has no checksum, though others do: it may be cut")
-                self.unchecked[len(self.draft.epochs) - 1] = BadRow(number, "checksum", cause, match[0])
-        elif kind == "RMC" and fields[1] == "A":
+        if kind == self.draft.sentence and self._take_position(number, fields) and match["sum"] is None:
+            cause = tr("the sentence has no checksum, though others do: it may be cut")
+            self.unchecked[len(self.draft.epochs) - 1] = BadRow(number, "checksum", cause, match[0])
+        if kind == "RMC" and fields[1] == "A":
             day, month, year = (int(fields[8][start : start + 2]) for start in (0, 2, 4))
             self._take_date(fields[0], date(year + (1900 if year >= 80 else 2000), month, day))
         elif kind == "ZDA" and fields[3]:
@@ -94,27 +126,38 @@ class _Parser:
         elif kind == "GSV":
             self.sky.take_in_view(match["talker"], fields)
 
-    def _take_position(self, number: int, fields: list[str]) -> None:
-        if len(fields) < 12:
+    def _take_position(self, number: int, fields: list[str]) -> bool:
+        """Returns whether the sentence is an epoch of its own."""
+        kind = self.draft.sentence
+        if len(fields) < {"GGA": 12, "GNS": 10, "RMC": 9}[kind]:
             raise InputError(
-                tr("a GGA sentence has 14 fields and this has {count}: it is cut", count=len(fields)),
+                tr("this {sentence} sentence has only {count} fields: it is cut", sentence=kind, count=len(fields)),
                 code="bad-sentence",
             )
-        time, latitude, north, longitude, east, code, satellites, _, height, unit, separation, unit_too = fields[:12]
-        if not re.fullmatch("[0-9]?", code):
-            raise InputError(tr("{code!r} is not a fix quality", code=code), code="bad-sentence")
-        quality = _QUALITY[int(code or 0)]
+        time, place, units = fields[0], fields[1:5], set()
+        if kind == "GGA":
+            code, satellites, _, height, unit, separation, unit_too = fields[5:12]
+            quality, units = _quality(code), {unit.upper(), unit_too.upper()}
+        elif kind == "GNS":
+            modes, satellites, _, height, separation = fields[5:10]
+            if not modes and not any(place):  # it only adds one constellation's details to the sentence before it
+                return False
+            quality = _mode(modes)
+        else:
+            place, satellites, height, separation = fields[2:6], "", "", ""
+            quality = _mode("".join(fields[11:12]) or "A") if fields[1] == "A" else NO_FIX
         position: tuple[float, ...] = ()
         if quality != NO_FIX:
-            if {unit.upper(), unit_too.upper()} - {"M", ""}:
+            if units - {"M", ""}:
                 raise InputError(tr("the heights are not in metres"), code="bad-sentence")
             altitude = _number(height)
-            x, y = _angle(longitude, east, "EW", 180), _angle(latitude, north, "NS", 90)
+            x, y = _angle(place[2], place[3], "EW", 180), _angle(place[0], place[1], "NS", 90)
             position = x, y, round(altitude + _number(separation), 6), altitude
         count, seconds = _number(satellites), self._advance(time) if time else math.nan
         self._close_epoch()
         text = f"{time[:2]}:{time[2:4]}:{time[4:]}" if time else ""
         self.draft.epochs.append(Epoch(number, text, seconds, quality, count, *position))
+        return True
 
     def _close_epoch(self) -> None:
         """GSA and GSV carry no time, so they count for the GGA before them: at worst one epoch out."""
@@ -143,10 +186,10 @@ class _Parser:
         if code != "W84":
             raise InputError(
                 tr(
-                    "{draft}, line {number}: the receiver was set to the datum {code!r}, so the positions are not "
+                    "{name}, line {line}: the receiver was set to the datum {code!r}, so the positions are not "
                     "HTRS07 or WGS84; log them again with the datum WGS84",
-                    draft=self.draft.name,
-                    number=number,
+                    name=self.draft.name,
+                    line=number,
                     code=code,
                 ),
                 code="other-datum",
@@ -164,7 +207,7 @@ class _Parser:
                 Message("no-checksums", tr("the sentences have no checksums, so damage would go unseen"))
             )
         if self.damaged:
-            text = tr("damaged sentences that hold no position are passed over: {damaged:,}", damaged=self.damaged)
+            text = tr("damaged sentences that hold no position are passed over: {count:,}", count=self.damaged)
             draft.notices.append(Message("damaged-sentences", text))
         if self.first_day:
             draft.epochs = [_dated(epoch, self.first_day) for epoch in draft.epochs]
@@ -177,6 +220,22 @@ def _dated(epoch: Epoch, first_day: date) -> Epoch:
             leap = epoch.time.startswith("23:59:60")
             return epoch._replace(time=f"{first_day + timedelta((epoch.seconds - leap) // _DAY)}T{epoch.time}")
     return epoch
+
+
+def _checksum(body: str) -> str:
+    return f"{reduce(xor, body.encode('latin-1', 'replace')):02X}"
+
+
+def _quality(code: str) -> str:
+    if not re.fullmatch("[0-9]?", code):
+        raise InputError(tr("{code!r} is not a fix quality", code=code), code="bad-sentence")
+    return _QUALITY[int(code or 0)]
+
+
+def _mode(letters: str) -> str:
+    if not letters or set(letters) - set(_MODES):
+        raise InputError(tr("{code!r} is not a fix quality", code=letters), code="bad-sentence")
+    return next(quality for letter, quality in _MODES.items() if letter in letters)
 
 
 def _number(text: str) -> float:

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 
 from egsa87.errors import InputError
 from egsa87.formats.gnss.log import NO_FIX, RTK_FIXED, Draft, Epoch
+from egsa87.formats.instruments.record_lines import read_number
 from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
 from egsa87.wording import tr
@@ -25,7 +26,7 @@ _TIME = r"(?:[0-9]{4}/[0-9]{2}/[0-9]{2}[ ,;\t]+[0-9:.]{8,}|[0-9]{4}[ ,;\t]+[0-9]
 # With no header, only a whole row will do: a position, Q, ns, six deviations, the age and the ratio.
 _BARE_ROW = re.compile(_TIME + r"(?:[ ,;\t]+-?[0-9.]+){3,7}[ ,;\t]+[0-7][ ,;\t]+[0-9]+(?:[ ,;\t]+-?[0-9]+\.[0-9]+){8}")
 _QUALITY = (NO_FIX, RTK_FIXED, "rtk-float", "sbas", "dgps", "single", "ppp", "estimated")
-_GPS_ORIGIN = datetime(1980, 1, 6)
+GPS_ORIGIN = datetime(1980, 1, 6)
 
 
 def recognises(lines: list[str]) -> bool:
@@ -72,7 +73,7 @@ class _Parser:
                     "the positions are on the {datum} datum; process them again with the datum WGS84", datum=draft.datum
                 )
                 raise InputError(
-                    tr("{draft}, line {number}: {cause}", draft=draft.name, number=number, cause=cause),
+                    tr("{name}, line {line}: {cause}", name=draft.name, line=number, cause=cause),
                     code="other-datum",
                 )
         elif match := re.match(r"%\s*obs (start|end)\s*:\s*(\S+) (\S+)", line):
@@ -86,7 +87,7 @@ class _Parser:
             draft.frequencies = max(draft.frequencies or 0, 2)  # PPP has no freqs line, and this needs two bands
 
     def _set_layout(self, number: int, layout: _Layout) -> None:
-        where = f"{self.draft.name}, line {number}"
+        where = tr("{name}, line {line}", name=self.draft.name, line=number)
         if layout == "baseline":
             raise InputError(
                 tr(
@@ -110,16 +111,17 @@ class _Parser:
         try:
             self.draft.epochs.append(self._epoch(number, cells))
         except InputError as error:
-            self.draft.bad_rows.append(BadRow(number, error.code, str(error), line))
+            self.draft.bad_rows.append(BadRow(number, error.code, error.args[0], line))
         else:
             self.width = len(cells)
 
     def _epoch(self, number: int, cells: list[str]) -> Epoch:
         count = 7 if self.layout == "dms" else 3
         if self.layout is None or len(cells) < count + 4 or self.width not in (0, len(cells)):
-            expected = f"the rows before it have {self.width}" if self.width else "a solution has more"
             raise InputError(
-                tr("the row has {count} fields and {expected}", count=len(cells), expected=expected),
+                tr("the row has {count} fields and the rows before it have {usual}", count=len(cells), usual=self.width)
+                if self.width
+                else tr("the row has {count} fields and a solution has more", count=len(cells)),
                 code="bad-solution",
             )
         moment = _moment(cells[0], cells[1])
@@ -133,7 +135,7 @@ class _Parser:
                 ),
                 code="bad-solution",
             )
-        time, seconds = moment.isoformat(timespec="milliseconds"), (moment - _GPS_ORIGIN).total_seconds()
+        time, seconds = moment.isoformat(timespec="milliseconds"), (moment - GPS_ORIGIN).total_seconds()
         return Epoch(number, time, seconds, _QUALITY[int(code)], float(satellites), *self._position(position))
 
     def _position(self, cells: list[str]) -> tuple[float, float, float, float]:
@@ -145,7 +147,7 @@ class _Parser:
         if self.layout == "geocentric":
             return first, second, third, math.nan
         latitude, longitude = (
-            (_sexagesimal(cells[:3]), _sexagesimal(cells[3:6])) if self.layout == "dms" else (first, second)
+            (sexagesimal(cells[:3]), sexagesimal(cells[3:6])) if self.layout == "dms" else (first, second)
         )
         if abs(latitude) > 90 or abs(longitude) > 360:
             raise InputError(
@@ -181,7 +183,7 @@ def _moment(first: str, second: str) -> datetime:
     """A date and a time of day, or a GPS week and the seconds into it."""
     try:
         if "/" not in first:
-            return _GPS_ORIGIN + timedelta(weeks=int(first), seconds=float(second))
+            return GPS_ORIGIN + timedelta(weeks=int(first), seconds=float(second))
         year, month, day = map(int, first.split("/"))
         hours, minutes, seconds = second.split(":")
         return datetime(year, month, day, int(hours), int(minutes)) + timedelta(seconds=float(seconds))
@@ -191,10 +193,8 @@ def _moment(first: str, second: str) -> datetime:
         ) from None
 
 
-def _sexagesimal(cells: list[str]) -> float:
-    degrees, minutes, seconds = map(float, cells)
+def sexagesimal(cells: list[str]) -> float:
+    degrees, minutes, seconds = map(read_number, cells)
     if not (0 <= minutes < 60 and 0 <= seconds <= 60):  # older versions round 59.999996 up to 60.00000
-        raise InputError(
-            tr("{names!r}: minutes and seconds must be below 60", names=" ".join(cells)), code="angle-range"
-        )
+        raise InputError(tr("{text!r}: minutes and seconds must be below 60", text=" ".join(cells)), code="angle-range")
     return math.copysign(abs(degrees) + minutes / 60 + seconds / 3600, degrees)
