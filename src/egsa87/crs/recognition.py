@@ -66,7 +66,7 @@ def system_of(name: object) -> System:
             tr(
                 "unknown system {name!r}. Choose from {names}, or give an EPSG code",
                 name=str(name)[:80],
-                names=", ".join(SYSTEMS),
+                names=", ".join((*SYSTEMS, "itrf2020", "hatt:86", "tm3-west", "old-geo", "ed50")),
             ),
             code="unknown-system",
         ) from None
@@ -87,7 +87,7 @@ def _recognise(crs: "pyproj.CRS") -> System:
     if datum in ("HTRS07", "WGS84", "ETRS89"):
         return _foreign_system(crs, datum)
     if datum == "other":
-        return _in_a_family(crs)
+        return _on_an_old_datum(crs, to_wgs84) or _in_a_family(crs)
     raise InputError(
         tr(
             "the CRS {crs!r} is none of the supported systems, or does not say which datum it is on; name the system "
@@ -98,6 +98,17 @@ def _recognise(crs: "pyproj.CRS") -> System:
     )
 
 
+def _on_an_old_datum(crs: "pyproj.CRS", to_wgs84: list[float]) -> System | None:
+    from egsa87.crs.old_datums import on_bessel, on_hayford
+    from egsa87.model.old.datums import ED50, OLD
+
+    if _is_on(crs, OLD.ellipsoid):
+        return on_bessel(crs, _datum_name(crs), _shape_of(crs))
+    if _is_on(crs, ED50.ellipsoid):
+        return on_hayford(crs, _datum_name(crs), _shape_of(crs, ED50.ellipsoid), to_wgs84)
+    return None
+
+
 def _in_a_family(crs: "pyproj.CRS") -> System:
     for family in map(import_module, FAMILIES.values()):
         for datum in family.DATUMS:
@@ -105,7 +116,7 @@ def _in_a_family(crs: "pyproj.CRS") -> System:
                 system: System | None = family.system_of(datum, _shape_of(crs, datum.ellipsoid), crs)
                 if system:
                     return system
-    raise other_datum(f"the CRS {crs.name!r}")
+    raise other_datum(crs.name)
 
 
 def _is_on(crs: "pyproj.CRS", ellipsoid: Ellipsoid) -> bool:

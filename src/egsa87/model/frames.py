@@ -111,6 +111,8 @@ class Frame:
     projection: Projection | None = None
     crs: str = ""
     """What files call it, if that is an EPSG code that old PROJ versions know, or WKT that cannot be derived."""
+    admits: "Callable[[Values, Values, Call, bool], Values] | None" = None
+    """Which x and y may be written in it, where a box cannot say. It is told whether they were given or are results."""
 
     def to_geographic(self, x: Values, y: Values, z: Values) -> Triple:
         if self.projection is not None:

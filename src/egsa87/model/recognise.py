@@ -1,10 +1,29 @@
 """Which system bare numbers are in. In Greece the ranges of φ, λ, E, the two kinds of N and X Y Z do not overlap."""
 
 import math
+import re
 from typing import NamedTuple
 
 from egsa87.model.parameters import GEOCENTRIC_BOX
-from egsa87.model.systems import SYSTEMS, System
+from egsa87.model.systems import SYSTEMS, System, name_key
+from egsa87.wording import tr
+
+_HATT = tr(
+    "For Hatt, name the sheet, as in --from hatt:86 or --from hatt:Γύθειο (`egsa87 hatt PLACE` finds it); local "
+    "coordinates need `egsa87 fit` on common points"
+)
+_TM3 = tr(
+    "For TM3, name the zone: --from tm3-west, tm3-central or tm3-east; local coordinates need `egsa87 fit` on common "
+    "points"
+)
+_BY_WORDS = {
+    "tm3|τμ3": _TM3,
+    "hatt|χατ(?!ζ)": _HATT,
+    "ed(19)?50|european(datum)?1950": tr("For ED50, give --from ed50 for degrees, or --from ed50-utm34 or ed50-utm35"),
+    "bessel": tr(
+        "For φ λ on the old Greek datum, give --from old-geo, or --from old-geo-athens if λ counts from Athens"
+    ),
+}
 
 
 class Reading(NamedTuple):
@@ -40,9 +59,23 @@ def why_unrecognised(first: float, second: float) -> str:
     """What to tell the user about numbers that `recognise_numbers` does not know."""
     largest = max(abs(first), abs(second))
     if largest <= 180:
-        return "as degrees they are outside Greece; if they are metres, they are local coordinates"
+        if any(34 <= latitude <= 42.5 and -4.5 <= longitude <= 6.2 for latitude, longitude in _orders(first, second)):
+            return tr(
+                "as degrees they are outside Greece, unless λ counts from Athens: then give --from old-geo-athens"
+            )
+        return tr("as degrees they are outside Greece; if they are metres, they are local coordinates")
     if largest < 100_000:
-        return "they look like Hatt or local coordinates, which need a transformation of their own"
+        return tr("they look like Hatt or local coordinates. {advice}", advice=_HATT)
     if largest < 1_000_000:
-        return "they look like TM3 or local coordinates, which need a transformation of their own"
-    return "they fit no Greek system; if they are in another CRS on WGS84 or ETRS89, name it with --from"
+        return tr("they look like TM3 or local coordinates. {advice}", advice=_TM3)
+    return tr("they fit no Greek system; if they are in another CRS on WGS84, ETRS89 or ED50, name it with --from")
+
+
+def what_to_type(words: str) -> str:
+    """Advice for a header or title that names one of the old systems; empty if it does not."""
+    key = name_key(words)
+    return next((advice for pattern, advice in _BY_WORDS.items() if re.search(pattern, key)), "")
+
+
+def _orders(first: float, second: float) -> tuple[tuple[float, float], ...]:
+    return (first, second), (second, first)

@@ -2,20 +2,26 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from importlib import import_module
 
-from egsa87.errors import InputError
+from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.box import Box
+from egsa87.geodesy.numeric import Values
 from egsa87.model import parameters
 from egsa87.model.datums import EGSA87, HTRS07, ISLAND
 from egsa87.model.datums import TM07 as TM07
 from egsa87.model.datums import TM87 as TM87
 from egsa87.model.frames import Datum, Form, Frame
 from egsa87.model.parameters import DEGREES_BOX as DEGREES_BOX
+from egsa87.model.store import PathLike
 from egsa87.wording import tr
 
 FAMILIES: dict[str, str] = {
+    r"hatt|χατ|tm3|τμ3|old|ed(19)?50|epsg:(4120|4815|4230|2303[45])$": "egsa87.model.old.systems",
     r"[ie]trf|ig[sbc]\d|(wgs(19)?84)?\(?g\d{3}|(galileo)?has(xyz)?$|etrs89\(?etrf": "egsa87.model.epochs.realisations",
 }
 """The systems on other datums: how their names start, as `name_key` gives them, and the module that has them.
@@ -23,6 +29,9 @@ FAMILIES: dict[str, str] = {
 The module is loaded on first need. It has `DATUMS`; `system_named(name)`; and `system_of(datum, shape, crs)` for a CRS
 on one of those datums. Each function gives a System, or None for what it does not know.
 """
+
+DATA_FOLDER = ContextVar[PathLike | None]("DATA_FOLDER", default=None)
+"""The user's `grid_dir` while a name is looked up, for the families whose names are in installed data."""
 
 _ISLAND_DEGREES_BOX = parameters.KASTELLORIZO_BOX.grown(0.01)
 
@@ -56,6 +65,9 @@ class System:
     """The definition of a CRS that is not one of ours."""
     looks_like_egsa87: bool = False
     """Whether it has the projection of TM87 on another datum, which is often a mislabelling."""
+    plane_axes: tuple[str, str] = ("E", "N")
+    sheet_of: Callable[[Values], tuple[Values, Values]] | None = None
+    """For `hatt` alone, where each point has its own sheet: parts the frame's x into the true x and the sheet."""
 
     def frame(self, *, island: bool) -> Frame:
         """What the system means for points on Kastellorizo, or for the others."""
@@ -80,7 +92,7 @@ class System:
         """The names of x, y and z."""
         if self.form == "geographic":
             return "lon", "lat", "h"
-        return ("E", "N", "h") if self.form == "plane" else ("X", "Y", "Z")
+        return (*self.plane_axes, "h") if self.form == "plane" else ("X", "Y", "Z")
 
     @property
     def decimals(self) -> int:
@@ -91,7 +103,8 @@ class System:
     def differs_on_island(self) -> bool:
         """Whether Kastellorizo has another datum or zone here, so that no single CRS describes both regions."""
         mainland, island = self.frame(island=False), self.island
-        return (mainland.datum, mainland.projection) != (island.datum, island.projection) and not self.wkt
+        one_crs = self.wkt or self.sheet_of or (mainland.crs and mainland.crs == island.crs)
+        return (mainland.datum, mainland.projection) != (island.datum, island.projection) and not one_crs
 
 
 _HTRS07 = System("htrs07", "HTRS07 φ λ", HTRS07_GEO, replace(HTRS07_GEO, box=_ISLAND_DEGREES_BOX))
@@ -151,27 +164,49 @@ def named_system(name: str) -> System | None:
     for start, module in FAMILIES.items():
         if re.match(start, key) and isinstance(system := import_module(module).system_named(name), System):
             return system
-    if re.match(r"hatt|χατ|tm3|ed50|ed1950", key):
-        raise other_datum(name)
     return None
 
 
-def get_system(name: object) -> System:
+def get_system(name: object, grid_dir: PathLike | None = None) -> System:
     """The system for one of our names, an EPSG or ESRI code, WKT, a PROJ string or a `pyproj.CRS`."""
     if isinstance(name, System):
         return name
-    if isinstance(name, str | int) and (system := named_system(str(name))):
-        return system
-    from egsa87.crs.recognition import system_of
+    with _looking_in(grid_dir):
+        if isinstance(name, str | int) and (system := named_system(str(name))):
+            return system
+        from egsa87.crs.recognition import system_of
 
-    return system_of(name)
+        return system_of(name)
+
+
+def get_source(name: object, grid_dir: PathLike | None = None) -> System:
+    """The same for coordinates that are given. `hatt` alone can only be a target."""
+    if name.sheet_of if isinstance(name, System) else re.fullmatch("(hatt|χαττ?):?", name_key(str(name))):
+        raise OptionError(
+            tr(
+                "hatt alone does not say which sheet, and the numbers cannot tell. Name it by number or name, as in "
+                "hatt:86 or hatt:Γύθειο, or by its centre, as in hatt:36d45,-1d15. `egsa87 hatt PLACE` lists the "
+                "candidates"
+            ),
+            code="which-sheet",
+        )
+    return get_system(name, grid_dir)
+
+
+@contextmanager
+def _looking_in(grid_dir: PathLike | None) -> Iterator[None]:
+    token = DATA_FOLDER.set(grid_dir)
+    try:
+        yield
+    finally:
+        DATA_FOLDER.reset(token)
 
 
 def other_datum(name: str) -> InputError:
     return InputError(
         tr(
-            "{name} is on another datum. Only HTRS07 (with WGS84 and ETRS89) and ΕΓΣΑ87 are supported: Hatt, TM3 and "
-            "ED50 need transformations of their own",
+            "the CRS {name!r} is on a datum that is not supported, or is a projection of the old Greek datum or ED50 "
+            "that is not used in Greece; if it is mislabelled, name the system with --from",
             name=name,
         ),
         code="other-datum",
