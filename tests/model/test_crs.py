@@ -53,7 +53,7 @@ def test_tm87_parameters_on_wgs84_are_not_egsa87_and_the_user_is_told(cli):
 
 @pytest.mark.parametrize("name", ["EPSG:23036", "EPSG:4314", "EPSG:4231", "EPSG:4269"])
 def test_other_datums_are_refused_as_such(name):
-    with pytest.raises(InputError, match="another datum"):
+    with pytest.raises(InputError, match="datum that is not supported"):
         get_system(name)
 
 
