@@ -62,7 +62,7 @@ def test_notices(cli):
         ("37 61 00 23 43 30 --to egsa87", 1, "below 60"),
         ("-8412.3 12055.4 --to htrs07", 1, "Hatt"),
         ("1002626.725 4014448.220 --to htrs07", 1, "kastellorizo-24-island-datum"),
-        ("38 23.7 --to ed50", 1, "another datum"),
+        ("38 23.7 --to EPSG:4269", 1, "not supported"),
         ("38 23.7 --to egsa", 2, "unknown system"),
         ("38 23.7 --to egsa87 --explian", 2, "--explian"),
         ("38 --to egsa87", 2, "give φ λ"),

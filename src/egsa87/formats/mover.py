@@ -64,6 +64,8 @@ class Moved(NamedTuple):
     y: Floats
     z: Floats | None
     status: NDArray[np.uint8]
+    sheet: NDArray[Any] | None = None
+    """As in `Result`."""
 
 
 def could_be_heights(values: NDArray[Any]) -> NDArray[np.bool_]:
@@ -148,7 +150,7 @@ class Mover:
             self.count(status, has_height)
         if "epoch" in extras and (epochs := extras["epoch"][status < FIRST_FAILURE]).size:
             self.epochs = [min([float(epochs.min()), *self.epochs]), max([float(epochs.max()), *self.epochs])]
-        return Moved(result.x, result.y, new_z, _by_item(status, items, owners))
+        return Moved(result.x, result.y, new_z, _by_item(status, items, owners), result.sheet)
 
     def count(self, status: NDArray[np.uint8], has_height: NDArray[np.bool_] | bool) -> None:
         if isinstance(has_height, np.ndarray):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from egsa87.errors import OptionError
 from egsa87.model.store import PathLike
-from egsa87.model.systems import System, get_system
+from egsa87.model.systems import System, get_source, get_system
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
@@ -80,5 +80,7 @@ def resolved(options: Options) -> Resolved:
         source, to = model.ends(source, to, inverse=options.inverse)
     elif options.inverse:
         raise OptionError(tr("--inverse goes with --model; otherwise name the target with --to"))
-    system = model.system if model else get_system
-    return Resolved(model, system(source) if source else None, system(to) if to else None)
+    if model:
+        return Resolved(model, model.system(source) if source else None, model.system(to) if to else None)
+    folder = options.grid_dir
+    return Resolved(None, get_source(source, folder) if source else None, get_system(to, folder) if to else None)

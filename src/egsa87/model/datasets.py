@@ -92,6 +92,18 @@ DATASETS = {
         ),
         Dataset("geoid", "the geoid", _CADASTRE, "heights above sea level", "EGSA87_GEOID"),
         Dataset(
+            "hatt",
+            tr("the table of Hatt sheets"),
+            tr("ΟΚΧΕ, ΓΥΣ and ΕΜΠ (1995); this copy is from George Ouzounoudis's survgr"),
+            tr("Hatt, TM3 and the old φ λ"),
+            "EGSA87_HATT",
+            "https://raw.githubusercontent.com/georgeouzou/survgr/d3e99e764885cd27e608e3872296cf52c860e192/"
+            "transform/hatt/hattblocks15.json",
+            "hattblocks15.json",
+            323_997,
+            "1d30fb817e8edbb6c2cdaff47c0cd7b4871a91e9c0c630a3fb973552aaf1fa0a",
+        ),
+        Dataset(
             "velocities",
             tr("the table of GNSS velocities"),
             tr("Nicolás Castro-Perdomo (FICORO_GNSS, 2024, doi:10.5281/zenodo.13921189, MIT licence)"),

@@ -34,7 +34,7 @@ def explain(operation: Operation, x: float, y: float, z: float | None = None) ->
             coordinates(target.form, result.x, result.y, result.z, height_out),
         )
     )
-    if target.form == "plane" and operation.settings.model is None:
+    if target.form == "plane" and operation.settings.model is None and not target.sheet_of:
         frame = target.frame(island=operation.on_island(x, y, z or 0.0))
         longitude, latitude, _ = frame.to_geographic(result.x, result.y, 0.0)
         values = coordinates("geographic", longitude, latitude, None)

@@ -21,7 +21,7 @@ from egsa87.model.heights import HEIGHTS, SeaLevel, height_kinds
 from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.model.systems import System, get_system
+from egsa87.model.systems import System, get_source, get_system
 from egsa87.wording import joined, tr
 
 if TYPE_CHECKING:
@@ -42,6 +42,8 @@ class Result:
     y: Any
     z: Any
     status: Any
+    sheet: Any = None
+    """For the target `hatt` alone: each point's sheet, such as "86-Γύθειον"."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ class Operation:
             from egsa87.model.fitted import as_model
 
             fitted = as_model(model)
-        first, second = (fitted.system(name) if fitted else get_system(name) for name in (source, target))
+        first = fitted.system(source) if fitted else get_source(source, grid_dir)
+        second = fitted.system(target) if fitted else get_system(target, grid_dir)
         options = dict(options or {})
         if options.get("epoch") is not None:
             from egsa87.model.epochs.dates import checked_epoch
@@ -200,7 +203,7 @@ class Operation:
             if status >= FIRST_FAILURE and errors == "raise":
                 cause = self.cause(*point, call)
                 raise PointError(cause.text, code=cause.code)
-            return Result(new_x, new_y, new_z if with_z else None, status)
+            return self._result(new_x, new_y, new_z if with_z else None, status)
         shape, columns = _columns(x, y, z)
         if call.extras:
             call = replace(call, extras={key: _per_point(values, key, shape) for key, values in call.extras.items()})
@@ -210,9 +213,13 @@ class Operation:
             cause = self.cause(columns[0].item(first), columns[1].item(first), columns[2].item(first), call.part(first))
             index = first if len(shape) == 1 else tuple(map(int, np.unravel_index(first, shape))) or None
             raise PointError(cause.text, index, code=cause.code)
-        return Result(
+        return self._result(
             xs.reshape(shape), ys.reshape(shape), zs.reshape(shape) if with_z else None, statuses.reshape(shape)
         )
+
+    def _result(self, x: Any, y: Any, z: Any, status: Any) -> Result:
+        x, sheet = sheet_of(x) if (sheet_of := self.settings.target.sheet_of) else (x, None)
+        return Result(x, y, z, status, sheet)
 
     @property
     def systems(self) -> tuple[System, System]:
@@ -316,7 +323,7 @@ def _check(settings: Settings) -> None:
             )
     if settings.threads is not None and not (isinstance(settings.threads, int) and settings.threads >= 1):
         raise OptionError(tr("threads must be a whole number from 1 up, not {threads!r}", threads=settings.threads))
-    source, target = settings.source, settings.target
+    source, target = get_source(settings.source), settings.target
     if settings.repair and (source.datum is not EGSA87 or source.mainland is None or settings.model):
         raise OptionError(
             tr("repair is for data labelled egsa87, with no fitted model; the source is {source}", source=source.name)

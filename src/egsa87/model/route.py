@@ -67,12 +67,17 @@ class Leg:
         if self.source.form == "geocentric":
             height = position.geographic()[2]
             good = good & (height >= parameters.LOWEST_HEIGHT) & (height <= parameters.HIGHEST_HEIGHT)
+        if self.source.admits and good is not False:
+            good = good & self.source.admits(x, y, call, True)
         if good is False:
             return x, y, z, False
         for _, step, backward in self.hops:
             position, inside = step.inverse(position, call) if backward else step.forward(position, call)
             good = good & inside
-        return (*position.written_in(self.target), good)
+        x, y, z = position.written_in(self.target)
+        if self.target.admits and good is not False:
+            good = good & self.target.admits(x, y, call, False)
+        return x, y, z, good
 
     def _in_area(self, position: Position, call: Call) -> Values:
         if self.to_htrs07 is not None:
