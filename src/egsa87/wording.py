@@ -80,6 +80,20 @@ def joined(separator: str, texts: Iterable[object]) -> Text:
     return Text([part for text in texts for part in (separator, str(text))][1:])
 
 
+def replaced(text: str, old: str, new: str) -> str:
+    """`str.replace` that keeps the templates: it changes their values and the plain parts."""
+    if not isinstance(text, Text):
+        return text.replace(old, new)
+    return Text(
+        part.replace(old, new)
+        if isinstance(part, str)
+        else part._replace(
+            values={k: replaced(v, old, new) if isinstance(v, str) else v for k, v in part.values.items()}
+        )
+        for part in text.parts
+    )
+
+
 def first_few(items: Sequence[object], most: int) -> Text:
     """Such as "A, B and 7 more"."""
     few = joined(", ", items[:most])
@@ -102,6 +116,8 @@ def number(value: float, spec: str = ",") -> Text:
 
 def os_cause(error: OSError) -> str:
     """`error.strerror`, such as "Permission denied", as a Text where the cause is a common one."""
+    if isinstance(error.strerror, Text):
+        return error.strerror
     if getattr(error, "winerror", None) in (32, 33):
         return tr("The file is open in another program")
     causes = {

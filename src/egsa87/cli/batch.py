@@ -17,7 +17,7 @@ from egsa87.pipeline.batch.cluster import on_cluster
 from egsa87.pipeline.batch.plan import plan_batch
 from egsa87.pipeline.batch.processes import in_processes
 from egsa87.pipeline.batch.run import Outcome, run_batch
-from egsa87.wording import first_few, tr
+from egsa87.wording import first_few, joined, tr, trn
 
 _NAMES_SHOWN = 10
 
@@ -45,11 +45,11 @@ def convert_many(
             items=[item for item in plan.items if item.name not in outcomes],
             refused=[(name, error) for name, error in plan.refused if name not in outcomes],
         )
-        with progress_bar("files") as progress, closing(run_batch(rest, options, workers)) as results:
+        with progress_bar(tr("files")) as progress, closing(run_batch(rest, options, workers)) as results:
             for outcome in results:
                 outcomes[outcome.name] = outcome
                 if outcome.failure or outcome.summary:
-                    say(tr("error: {text}", text=outcome.failure.text) if outcome.failure else outcome.summary)
+                    say(tr("error: {message}", message=outcome.failure.text) if outcome.failure else outcome.summary)
                 progress(len(outcomes), len(plan.items) + len(plan.refused))
 
     fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
@@ -73,15 +73,16 @@ def _say_totals(outcomes: list[Outcome], total: int, passed_over: list[str], fol
         notices[Message("passed-over", text)] = None
     say_notices(notices)
     failed = sorted(outcome.name for outcome in outcomes if outcome.failure)
-    counts = [f"{len(summaries):,} converted", f"{len(outcomes) - len(summaries) - len(failed):,} skipped as done"]
+    counts = [
+        tr("{count:,} converted", count=len(summaries)),
+        tr("{count:,} skipped as done", count=len(outcomes) - len(summaries) - len(failed)),
+    ]
     if rows := sum(outcome.rows_left_out for outcome in outcomes):
-        counts.append(f"{rows:,} row{'s' * (rows > 1)} left out")
+        counts.append(trn("{count:,} row left out", "{count:,} rows left out", rows))
     if total > len(outcomes):
-        counts.append(f"{total - len(outcomes):,} not reached")
-    say(
-        tr("{folder}: {names}, {count:,} failed", folder=folder, names=", ".join(counts), count=len(failed))
-        + (tr(": {some}", some=_some(failed)) if failed else "")
-    )
+        counts.append(tr("{count:,} not reached", count=total - len(outcomes)))
+    counts.append(tr("{count:,} failed", count=len(failed)))
+    say(f"{folder}: " + joined(", ", counts) + (": " + _some(failed) if failed else ""))
 
 
 def _some(names: list[str]) -> str:

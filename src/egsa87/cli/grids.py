@@ -20,9 +20,9 @@ Destination = Annotated[
 
 @app.callback(no_args_is_help=True)
 def grids() -> None:
-    """Get and check the official correction grids and the geoid.
+    """Get and check the correction grids, the geoid, the Hatt table and the velocities.
 
-    They are the Hellenic Cadastre's data, so they do not come with this program.
+    They are other people's data, so they do not come with this program.
 
     \b
     Examples:
@@ -36,10 +36,11 @@ def grids() -> None:
 def status(grid_dir: flags.GridDir = None, as_json: flags.Json = False) -> None:
     """Say what is where."""
     found = grid_status(grid_dir)
-    geoid = f"none; it is needed only for {DATASETS['geoid'].needed_for}"
+    geoid: str = tr("none; it is needed only for heights above sea level")
     if found.geoid:
         try:
-            geoid = f"{found.geoid} ({'the HEPOS geoid' if load_geoid(found.geoid).is_hepos else 'not the HEPOS one'})"
+            kind = tr("the HEPOS geoid") if load_geoid(found.geoid).is_hepos else tr("not the HEPOS one")
+            geoid = f"{found.geoid} (" + kind + ")"
         except GridError as error:
             geoid = str(error)
     if as_json:
@@ -48,11 +49,24 @@ def status(grid_dir: flags.GridDir = None, as_json: flags.Json = False) -> None:
         show_json({"folders": folders, "in_use": in_use, "geoid": path, **found.others})
         return
     for folder in found.folders:
-        show(f"{folder.path}\n  dE: {folder.east}\n  dN: {folder.north}")
-    show(f"Grids in use: {found.in_use or f'none. {HOW_TO_GET_GRIDS}'}")
-    show(f"Geoid: {geoid}")
+        show(f"{folder.path}\n  dE: " + _state(folder.east) + "\n  dN: " + _state(folder.north))
+    show(tr("Grids in use: {folder}", folder=found.in_use or tr("none. {advice}", advice=HOW_TO_GET_GRIDS)))
+    show(tr("Geoid: {geoid}", geoid=geoid))
     for name, state in found.others.items():
-        show(f"{name} ({DATASETS[name].title}, needed only for {DATASETS[name].needed_for}): {state}")
+        entry = DATASETS[name]
+        show(
+            tr(
+                "{name} ({title}, needed only for {purpose}): {state}",
+                name=name,
+                title=entry.title,
+                purpose=entry.needed_for,
+                state=_state(state),
+            )
+        )
+
+
+def _state(state: str) -> str:
+    return {"verified": tr("verified"), "missing": tr("missing")}.get(state, state)
 
 
 @app.command()
@@ -62,16 +76,19 @@ def fetch(
     ] = "grids",
     grid_dir: Destination = None,
 ) -> None:
-    """Download the grids from their publisher and install them."""
+    """Download the grids, or other data, from the publisher and install them."""
     offered = [entry.name for entry in DATASETS.values() if entry.url]
     if name not in offered:
         raise OptionError(tr("{name!r} cannot be downloaded; choose from {names}", name=name, names=", ".join(offered)))
     try:
         need_grids.fetch(DATASETS[name], grid_dir)
     except GridError as error:
-        what = DATASETS[name].file or "the grids from hepos.gr"
-        by_hand = f"You can get {what} yourself, and run `egsa87 grids install PATH`"
-        raise GridError(tr("{error}. {by_hand}", error=error, by_hand=by_hand), code=error.code) from None
+        by_hand = (
+            tr("You can get {file} yourself, and run `egsa87 grids install PATH`", file=file)
+            if (file := DATASETS[name].file)
+            else tr("You can get the grids from hepos.gr yourself, and run `egsa87 grids install PATH`")
+        )
+        raise GridError(str(error) + ". " + by_hand, code=error.code) from None
 
 
 @app.command()
@@ -80,5 +97,5 @@ def install(
     grid_dir: Destination = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an installed geoid with another.")] = False,
 ) -> None:
-    """Install the grids or a geoid from your own copy."""
+    """Install the grids, a geoid or other data from your own copy."""
     need_grids.install(*sources, grid_dir=grid_dir, force=force)

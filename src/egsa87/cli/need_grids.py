@@ -16,9 +16,9 @@ T = TypeVar("T")
 def install(*sources: str, grid_dir: PathLike | None = None, force: bool = False) -> None:
     from egsa87.installation.install import install_grids
 
-    with progress_bar("grids") as progress:
+    with progress_bar(tr("download")) as progress:
         files = install_grids(*sources, grid_dir=grid_dir, force=force, progress=progress)
-    say(tr("Installed {names} in {parent}", names=", ".join(file.name for file in files), parent=files[0].parent))
+    say(tr("Installed {names} in {folder}", names=", ".join(file.name for file in files), folder=files[0].parent))
 
 
 def fetch(entry: Dataset, grid_dir: PathLike | None = None) -> None:
@@ -59,13 +59,11 @@ def with_grids(action: Callable[[], T], approximate: Callable[[], T] | None = No
         if approximate is None or not lacks_grids:
             advice = tr(". With --allow-approximate you get a labelled result that can be over 2 m off")
             why = (
-                tr(
-                    " ({value} not downloaded, because EGSA87_OFFLINE is set)",
-                    value="they were" if lacks_grids else "it was",
-                )
-                if offline()
-                else ""
+                tr(" (they were not downloaded, because EGSA87_OFFLINE is set)")
+                if lacks_grids
+                else tr(" (it was not downloaded, because EGSA87_OFFLINE is set)")
             )
-            raise type(missing)(f"{missing}{why}{advice if hint and lacks_grids else ''}", code=missing.code)
+            text = str(missing) + (why if offline() else "") + (advice if hint and lacks_grids else "")
+            raise type(missing)(text, code=missing.code)
         say(tr("warning: the official grids are not installed, so the helmert method is used (`egsa87 grids --help`)"))
         action = approximate

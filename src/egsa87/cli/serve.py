@@ -30,7 +30,7 @@ def serve(
       egsa87 serve
       egsa87 serve --port 8000 --no-browser
     """
-    extras.require("web", tr("egsa87 serve"))
+    extras.require("web", "egsa87 serve")
     if not host.strip():
         raise OptionError(tr("--host needs an address; 0.0.0.0 is the whole network"))
     import webbrowser

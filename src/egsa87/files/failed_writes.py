@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from egsa87.errors import Egsa87Error
+from egsa87.wording import os_cause, tr
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NO_ROOM_WORDS = {
@@ -30,14 +31,22 @@ def blamed_on(folder: Path, name: str, stage: Path) -> Iterator[None]:
                     beside_stage = path.parent == stage.parent.absolute()
                     raise renamed(error, output if beside_stage else folder / path.name) from error
             if error.errno in (errno.EIO, errno.EROFS) and not error.filename:
-                raise OSError(error.errno, f"{error.strerror} while it was being made", str(output)) from error
+                raise OSError(
+                    error.errno, tr("{cause} while it was being made", cause=os_cause(error)), str(output)
+                ) from error
         try:
             require_room(stage.parent)
         except OSError as full:
             raise renamed(full, output) from error
         if number := _said_no_room(error):
-            where = f" in its folder or in the temporary folder, {tempfile.gettempdir()}" * (number != errno.EFBIG)
-            raise OSError(number, os.strerror(number) + where, str(output)) from error
+            cause = os_cause(OSError(number, os.strerror(number)))
+            if number != errno.EFBIG:
+                cause = tr(
+                    "{cause} in its folder or in the temporary folder, {folder}",
+                    cause=cause,
+                    folder=tempfile.gettempdir(),
+                )
+            raise OSError(number, cause, str(output)) from error
         raise
 
 

@@ -10,6 +10,6 @@ def damaged(where: str, cause: object) -> InputError:
     return InputError(tr("{where} is truncated or corrupt: {cause}", where=where, cause=cause), code="corrupt")
 
 
-def failed_write(cause: object = "the file could not be written whole") -> OSError:
+def failed_write(cause: object = None) -> OSError:
     """For a library that reports a full disk in its own way, or not at all. `staged` adds the output's name."""
-    return OSError(errno.EIO, str(cause))
+    return OSError(errno.EIO, str(cause or tr("the file could not be written whole")))

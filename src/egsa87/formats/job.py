@@ -41,10 +41,12 @@ class Job(ABC):
         self.name = name or str(input)
         """What messages call the input."""
         if not (formats or input.is_file()):
-            raise InputError(
-                tr("{name} {value}", name=self.name, value="is a folder" if input.is_dir() else "does not exist"),
-                code="no-file",
+            cause = (
+                tr("{name} is a folder", name=self.name)
+                if input.is_dir()
+                else tr("{name} does not exist", name=self.name)
             )
+            raise InputError(cause, code="no-file")
         self.input, self._output, self.options, self.piped = input, output, options, piped
         self.progress: Progress = progress or (lambda done, total: None)
         self.model, self.source, self.to = resolved(options)
@@ -84,6 +86,4 @@ class Job(ABC):
         """Say of each of these options, if it was given, that it has no effect."""
         for option in options:
             if (value := getattr(self.options, option)) is not None and value is not False:
-                self.notice(
-                    "unused-option", tr("--{replace} has no effect on this job", replace=option.replace("_", "-"))
-                )
+                self.notice("unused-option", tr("--{flag} has no effect on this job", flag=option.replace("_", "-")))

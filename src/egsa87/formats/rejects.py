@@ -8,17 +8,14 @@ from typing import NamedTuple
 from egsa87.errors import InputError
 from egsa87.files.formulas import defused
 from egsa87.model.status import Message
-from egsa87.wording import tr
+from egsa87.wording import joined, tr, trn
 
 SHOWN = 10
 """In a refusal. The job reads on until it has this many, so that they can be corrected in one go."""
 KEPT = 100
 
-_UNITS = {  # by the kind of file: the noun, its plural, and the refusal's code if it is not the first cause's
-    "list": ("row", "rows", "bad-rows"),
-    "layer": ("feature", "features", ""),
-    "drawing": ("entity", "entities", "bad-entities"),
-}
+_CODES = {"list": "bad-rows", "layer": "", "drawing": "bad-entities"}
+"""By the kind of file: the refusal's code, if it is not the first cause's."""
 
 
 class BadRow(NamedTuple):
@@ -45,14 +42,25 @@ def refusal(
     name: str, rows: Sequence[BadRow], *, complete: bool, advice: bool = True, kind: str = "list", count: int = 0
 ) -> BadRowsError:
     """`rows` are the first of `count`. `complete` says that the file has no others."""
-    count, (one, many, code) = count or len(rows), _UNITS[kind]
-    lines = [f"{name}: {'' if complete else 'at least '}{count:,} {one if count == 1 else many} cannot be used"]
-    lines += [f"  {f'line {row.line}' if kind == 'list' else row.text}: {row.cause}" for row in rows[:SHOWN]]
+    count = count or len(rows)
+    unusable = {
+        "list": trn("{count:,} row cannot be used", "{count:,} rows cannot be used", count),
+        "layer": trn("{count:,} feature cannot be used", "{count:,} features cannot be used", count),
+        "drawing": trn("{count:,} entity cannot be used", "{count:,} entities cannot be used", count),
+    }[kind]
+    lines = [f"{name}: " + (unusable if complete else tr("at least {so_many}", so_many=unusable))]
+    lines += [
+        (tr("line {line}", line=row.line) if kind == "list" else row.text) + ": " + row.cause for row in rows[:SHOWN]
+    ]
     if count > SHOWN:
-        lines.append(f"  and {count - SHOWN:,} more")
-    if advice:
-        lines.append(f"Correct the {kind}, or use --skip-bad to go on without them.")
-    return BadRowsError("\n".join(lines), tuple(rows[:KEPT]), code=code or rows[0].code)
+        lines.append(tr("and {count:,} more", count=count - SHOWN))
+    remedy = {
+        "list": tr("Correct the list, or use --skip-bad to go on without them."),
+        "layer": tr("Correct the layer, or use --skip-bad to go on without them."),
+        "drawing": tr("Correct the drawing, or use --skip-bad to go on without them."),
+    }[kind]
+    text = joined("\n  ", lines) + ("\n" + remedy if advice else "")
+    return BadRowsError(text, tuple(rows[:KEPT]), code=_CODES[kind] or rows[0].code)
 
 
 class Rejects:
@@ -60,10 +68,11 @@ class Rejects:
 
     def __init__(self, name: str, kind: str, *, skip: bool, path: Path | None = None) -> None:
         self._name, self._kind, self._path = name, kind, path
-        self.skip = skip and kind in _UNITS
+        self.skip = skip and kind in _CODES
         self.count = 0
         self.rows: list[BadRow] = []
-        self.fate = "left out"
+        self.stay = False
+        """Whether they stay in the output, unmoved."""
         if path:
             path.unlink(missing_ok=True)
 
@@ -74,11 +83,9 @@ class Rejects:
 
     def add(self, rows: Sequence[BadRow], *, unlisted: int = 0) -> None:
         """Call it for every block. `unlisted` counts those past `KEPT`, which only `skip` needs to know by name."""
-        if rows and self._kind not in _UNITS:  # a cloud or raster is all or nothing
-            raise InputError(
-                tr("{names}: {cause}", names=", ".join(filter(None, (self._name, rows[0].text))), cause=rows[0].cause),
-                code=rows[0].code,
-            )
+        if rows and self._kind not in _CODES:  # a cloud or raster is all or nothing
+            where = joined(", ", filter(None, (self._name, rows[0].text)))
+            raise InputError(where + ": " + rows[0].cause, code=rows[0].code)
         if self.refuse and self.count >= SHOWN:
             raise refusal(self._name, self.rows, complete=False, kind=self._kind, count=self.count)
         if rows and self.skip and self._path:
@@ -95,14 +102,17 @@ class Rejects:
             raise refusal(self._name, self.rows, complete=True, advice=any_good, kind=self._kind, count=self.count)
 
     def notice(self, *, piped: bool) -> Message:
-        where = f" in {self._path.name}" if self._path and not piped else ""
-        what = f"{self.count:,} of the {_UNITS[self._kind][1]} could not be converted"
-        return Message(
-            "rejects",
-            tr(
-                "{what}, and are {fate}; they are listed with their causes{where}",
-                what=what,
-                fate=self.fate,
-                where=where,
-            ),
+        count = self.count
+        what = {
+            "list": tr("{count:,} of the rows could not be converted, and are left out", count=count),
+            "layer": tr("{count:,} of the features could not be converted, and are left out", count=count),
+            "drawing": tr("{count:,} of the entities could not be converted, and are left out", count=count),
+        }[self._kind]
+        if self.stay:
+            what = tr("{count:,} of the entities could not be converted, and are left where they were", count=count)
+        where = (
+            tr("they are listed with their causes in {name}", name=self._path.name)
+            if self._path and not piped
+            else tr("they are listed with their causes")
         )
+        return Message("rejects", what + "; " + where)

@@ -24,6 +24,13 @@ from egsa87.wording import tr
 
 FEATURES = ("list", "layer", "drawing")
 """The kinds that hold features. Each can be written as any of them."""
+KIND_WORDS = {
+    "list": tr("list"),
+    "layer": tr("layer"),
+    "drawing": tr("drawing"),
+    "point cloud": tr("point cloud"),
+    "raster": tr("raster"),
+}
 
 
 @dataclass(frozen=True)
@@ -93,19 +100,19 @@ _JSON_START = rb"(?:\xef\xbb\xbf)?\s*"
 _WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
 _GEOJSON = partial(_layer, "GeoJSON", module="layers.geojson", reading=_ENCODED, prj=True, one_crs=True)
 
-TEXT = _list("text", (".csv", ".txt", ".tsv", ".xyz", ".dat"), "lists.tables.text", reading=_DELIMITED, titles=True)
+TEXT = _list(tr("text"), (".csv", ".txt", ".tsv", ".xyz", ".dat"), "lists.tables.text", reading=_DELIMITED, titles=True)
 """Also any file that nothing else claims: controllers use dozens of endings."""
 JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_starts(_JSON_START + rb"\[\s*[{\]]"))
 
 FORMATS = (
     TEXT,
-    _WORKBOOK("workbook", (".xlsx",), recognises=_starts(rb"PK\x03\x04|\xd0\xcf\x11\xe0")),
-    _WORKBOOK("workbook", (".xlsm", ".xlsb", ".xls", ".ods"), writes=False, becomes=".xlsx"),
+    _WORKBOOK(tr("workbook"), (".xlsx",), recognises=_starts(rb"PK\x03\x04|\xd0\xcf\x11\xe0")),
+    _WORKBOOK(tr("workbook"), (".xlsm", ".xlsb", ".xls", ".ods"), writes=False, becomes=".xlsx"),
     _list("Parquet", (".parquet",), "lists.tables.parquet", recognises=_starts(rb"PAR1.*\0"), typed=True),
     JSON,
-    _list("GNSS log", (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_asks("gnss", "is_log")),
+    _list(tr("GNSS log"), (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_asks("gnss", "is_log")),
     _layer("Shapefile", (".shp",), "layers.shapefile", reading=_ENCODED, many_layers=False, m=True),
-    _layer("zipped Shapefile", (".zip",), "layers.shapefile", reading=_ENCODED, m=True),
+    _layer(tr("zipped Shapefile"), (".zip",), "layers.shapefile", reading=_ENCODED, m=True),
     _layer(
         "GeoPackage", (".gpkg",), "layers.geopackage",
         prj=True, tables=True, last_kind=Kind.Triangle, m=True, metadata=True,
@@ -125,17 +132,17 @@ FORMATS = (
     ),
     Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=_LABELLED, prj=True, one_crs=True),
     Format("LAS", (".las", ".laz"), "las.edit_cloud", "point cloud", prj=True),
-    Format("raster", _RASTERS, "raster.edit_raster", "raster", prj=True),
+    Format(tr("raster"), _RASTERS, "raster.edit_raster", "raster", prj=True),
 )  # fmt: skip
 
 ENDINGS = tuple(dict.fromkeys(ending for format in FORMATS for ending in format.endings))
-_CLOSED = {".dwg": "DWG is a closed format; use DXF", ".ecw": "ECW is a closed format; use GeoTIFF"}
+_CLOSED = {".dwg": tr("DWG is a closed format; use DXF"), ".ecw": tr("ECW is a closed format; use GeoTIFF")}
 
 
 def _by_ending(path: Path) -> list[Format]:
     ending = path.suffix.lower()
     if ending in _CLOSED:
-        raise InputError(tr("{name}: {closed}", name=path.name, closed=_CLOSED[ending]), code="unsupported-format")
+        raise InputError(f"{path.name}: " + _CLOSED[ending], code="unsupported-format")
     return [format for format in FORMATS if ending in format.endings]
 
 

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from egsa87.errors import GridError
 from egsa87.model.progress import Progress
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 TIMEOUT_SECONDS = 30.0  # to connect, and between bytes
 MAX_SECONDS = 1800.0
@@ -32,11 +32,13 @@ def download(url: str, path: Path, progress: Progress | None = None) -> None:
             while block := answer.read1(2**14):
                 done += file.write(block)
                 if max(done, total or 0) > MAX_BYTES or time.monotonic() > deadline:
-                    raise OSError(0, f"over the limit of {MAX_BYTES >> 20} MB or {MAX_SECONDS:g} s")
+                    raise OSError(
+                        0, tr("over the limit of {size} MB or {seconds:g} s", size=MAX_BYTES >> 20, seconds=MAX_SECONDS)
+                    )
                 if progress:
                     progress(done, total)
         if done < (total or 0):
-            raise OSError(0, f"the connection broke after {done:,} of {total:,} bytes")
+            raise OSError(0, tr("the connection broke after {done:,} of {total:,} bytes", done=done, total=total))
     except (OSError, ValueError, HTTPException) as error:
         raise GridError(
             tr("could not download {url}: {cause}", url=url, cause=_cause(error)), code="download"
@@ -62,9 +64,11 @@ def _open(url: str) -> Any:
 
 def _cause(error: Any) -> str:
     if hasattr(error, "code"):
-        return f"the server answered {error.code} {error.reason}"
+        return tr("the server answered {code} {reason}", code=error.code, reason=error.reason)
     if isinstance(getattr(error, "reason", None), OSError):
         error = error.reason
     if isinstance(error, TimeoutError):
-        return f"no answer within {TIMEOUT_SECONDS:g} s"
-    return getattr(error, "strerror", None) or f"the connection failed or broke ({type(error).__name__})"
+        return tr("no answer within {seconds:g} s", seconds=TIMEOUT_SECONDS)
+    if getattr(error, "strerror", None):
+        return os_cause(error)
+    return tr("the connection failed or broke ({kind})", kind=type(error).__name__)

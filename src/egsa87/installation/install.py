@@ -21,7 +21,7 @@ from egsa87.model.datasets import DATASETS, single_files
 from egsa87.model.geoid import load_geoid
 from egsa87.model.gridfile import parse_grid
 from egsa87.model.progress import Progress
-from egsa87.wording import tr
+from egsa87.wording import replaced, tr
 
 MAX_ENTRIES = 100_000
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -93,7 +93,9 @@ class _Search:
         """The content to install under each name. Half a pair is installed only beside its other half."""
         missing = [kind for kind, name in store.FILE_NAMES.items() if name not in self._found]
         if len(missing) == 1 and not (folder / store.FILE_NAMES[missing[0]]).exists():
-            self._refused.append(f"{where}: the {missing[0]} grid is missing; both grids are needed")
+            self._refused.append(
+                tr("{where}: the {kind} grid is missing; both grids are needed", where=where, kind=missing[0])
+            )
         elif self._found and not (missing and self._refused):
             return self._found
         raise GridError(
@@ -137,7 +139,7 @@ class _Search:
                 self._found[entry.file] = content
                 return True
             if Path(name).name == entry.file:
-                self._refused.append(f"{name} is not {entry.title}: it was altered")
+                self._refused.append(tr("{name} is not {title}: it was altered", name=name, title=entry.title))
                 return True
         return False
 
@@ -145,7 +147,7 @@ class _Search:
         try:
             suffix = load_geoid(path).suffix
         except GridError as error:
-            cause = str(error).removeprefix(f"{path}: ").replace(str(path), "it")
+            cause = replaced(str(error), str(path), Path(name).name)
             raise GridError(
                 tr("{name} is not a zip, an official grid or a geoid ({cause})", name=name, cause=cause)
             ) from None
@@ -159,7 +161,9 @@ class _Search:
             self._refused.append(str(error))
             return
         if kind is None:
-            self._refused.append(f"{name} is not one of the official grids: its values or header were altered")
+            self._refused.append(
+                tr("{name} is not one of the official grids: its values or header were altered", name=name)
+            )
         elif kind != "geoid":
             self._found[store.FILE_NAMES[kind]] = content
         elif not any(key.startswith("geoid") for key in self._found):
@@ -186,7 +190,7 @@ class _Search:
                         elif _OFFICIAL_START.match(start) and member.file_size <= _MAX_OFFICIAL_BYTES:
                             self._add_official(start + file.read(member.file_size), inner)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-            self._refused.append(f"{name}: the zip is damaged or cannot be opened ({error})")
+            self._refused.append(tr("{name}: the zip is damaged or cannot be opened ({error})", name=name, error=error))
 
     def _count(self, entries: int, size: int, name: str) -> None:
         self._entries += entries

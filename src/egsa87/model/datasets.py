@@ -68,7 +68,7 @@ class Dataset:
                 code=self.missing_code,
             )
         if not (path.is_file() and path.stat().st_size == self.size and self.matches(content := path.read_bytes())):
-            first = f"Unset {self.variable}. " if os.environ.get(self.variable) else ""
+            first = tr("Unset {variable}.", variable=self.variable) + " " if os.environ.get(self.variable) else ""
             raise GridError(
                 tr(
                     "{path} is not {name}: it is missing or was altered. {first}{advice}",
@@ -81,16 +81,21 @@ class Dataset:
         return content
 
 
-_CADASTRE = "the Hellenic Cadastre"
+_CADASTRE = tr("the Hellenic Cadastre")
 _GRIDS_URL = "https://cdn.ktimatologio.hast.gr/HEPOS_transformations_200219_484787931f.zip"
 
 DATASETS = {
     entry.name: entry
     for entry in (
         Dataset(
-            "grids", "the official correction grids", _CADASTRE, "the official model", "EGSA87_GRID_DIR", _GRIDS_URL
+            "grids",
+            tr("the official correction grids"),
+            _CADASTRE,
+            tr("the official model"),
+            "EGSA87_GRID_DIR",
+            _GRIDS_URL,
         ),
-        Dataset("geoid", "the geoid", _CADASTRE, "heights above sea level", "EGSA87_GEOID"),
+        Dataset("geoid", tr("the geoid"), _CADASTRE, tr("heights above sea level"), "EGSA87_GEOID"),
         Dataset(
             "hatt",
             tr("the table of Hatt sheets"),

@@ -13,7 +13,7 @@ from egsa87.geodesy.grid import Grid
 from egsa87.model.datasets import DATASETS, Dataset, single_files
 from egsa87.model.gridfile import checksum, read_grid
 from egsa87.model.parameters import GRID_BOX, GRID_SHAPE, GRID_STEP
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -28,7 +28,7 @@ _CONTROLLER_SUFFIXES = {"dE": ".egrd", "dN": ".ngrd"}
 MANIFEST = "store.json"
 STORE_FORMAT = 1
 
-HOW_TO_GET_GRIDS = (
+HOW_TO_GET_GRIDS = tr(
     "Run `egsa87 grids fetch`, or get them from the Hellenic Cadastre (hepos.gr) and run `egsa87 grids install PATH`"
 )
 
@@ -77,9 +77,9 @@ def read_manifest(folder: Path) -> dict[str, object]:
     if manifest.get("format") != STORE_FORMAT:
         raise GridError(
             tr(
-                "{path} has format {get!r}, which needs a newer version of egsa87",
+                "{path} has format {version!r}, which needs a newer version of egsa87",
                 path=path,
-                get=manifest.get("format"),
+                version=manifest.get("format"),
             )
         )
     return manifest
@@ -122,9 +122,10 @@ def load_corrections(folders: tuple[Path, ...]) -> Corrections:
             return Corrections(_verified(east, "dE"), _verified(north, "dN"))
     raise GridsMissingError(
         tr(
-            "the official correction grids ({names}) are not in {names2}. {how_to_get_grids}",
-            names=" and ".join(FILE_NAMES.values()),
-            names2=" or ".join(map(str, folders)),
+            "the official correction grids ({east} and {north}) are not in {folders}. {how_to_get_grids}",
+            east=FILE_NAMES["dE"],
+            north=FILE_NAMES["dN"],
+            folders=joined(tr(" or "), folders),
             how_to_get_grids=HOW_TO_GET_GRIDS,
         ),
         code="grids-missing",

@@ -14,7 +14,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
 from egsa87.formats.options import Options, resolved
 from egsa87.formats.summary import Summary
-from egsa87.formats.table import FEATURES, FORMATS, Format
+from egsa87.formats.table import FEATURES, FORMATS, KIND_WORDS, Format
 from egsa87.model.datums import HTRS07
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation
@@ -23,7 +23,7 @@ from egsa87.model.status import Status
 from egsa87.model.store import PathLike
 from egsa87.pipeline.heights import no_heights
 from egsa87.pipeline.placement import decide
-from egsa87.wording import tr, trn
+from egsa87.wording import joined, tr, trn
 
 LARGE_INPUT_BYTES = 8 * 2**20
 """From this size on, a job repays the fast path's start-up."""
@@ -136,9 +136,9 @@ class Conversion(Job):
         if self.reads.kind != "raster":  # whose nodes the user would not count as points
             summary.counts = {str(status): number for status, number in sorted(counts.items())}
         summary.target = self.target.name
-        summary.source = " and ".join(dict.fromkeys(mover.source.name for mover, _ in seen))
+        summary.source = joined(tr(" and "), dict.fromkeys(mover.source.name for mover, _ in seen))
         ways = dict(describe_method(each.operation, statuses, each.epochs) for (each, _), statuses in seen.items())
-        summary.how, summary.accuracy = " and by ".join(ways), max(ways.values(), default=0.0)
+        summary.how, summary.accuracy = joined(tr(" and by "), ways), max(ways.values(), default=0.0)
         if marked := sum(mover.marked for mover in self._movers.values()):
             summary.how += "; " + trn(
                 "{count:,} point came marked as approximate", "{count:,} points came marked as approximate", marked
@@ -147,11 +147,7 @@ class Conversion(Job):
         if 0 < lacking < counts.total() and self.reads.kind != "drawing":
             self.notice(
                 "some-heights",
-                tr(
-                    "{lacking:,} of the points {value} no height",
-                    lacking=lacking,
-                    value="has" if lacking == 1 else "have",
-                ),
+                trn("{count:,} of the points has no height", "{count:,} of the points have no height", lacking),
             )
         if self.rejects.count:
             summary.skipped += self.rejects.count
@@ -178,18 +174,21 @@ def _check_formats(job: Job, source: Format, target: Format) -> None:
             tr(
                 "{name}: a {kind} {advice}; it can become {choices}",
                 name=job.name,
-                kind=source.kind,
+                kind=KIND_WORDS[source.kind],
                 advice=advice,
                 choices=choices,
             ),
             code="unsupported-format",
         )
     if extra := source.extra or target.extra:
-        extras.require(extra, tr("converting a {kind} to a {kind2}", kind=source.kind, kind2=target.kind))
+        extras.require(
+            extra,
+            tr("converting a {source} to a {target}", source=KIND_WORDS[source.kind], target=KIND_WORDS[target.kind]),
+        )
     if system.form == "geocentric" and target.kind in ("layer", "drawing"):
         cause = tr(
             "a {kind} holds map coordinates, not geocentric {system}; write points to a list",
-            kind=target.kind,
+            kind=KIND_WORDS[target.kind],
             system=system.title,
         )
         raise OptionError(cause, code="geocentric")

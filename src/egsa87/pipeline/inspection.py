@@ -14,6 +14,7 @@ from egsa87.errors import InputError
 from egsa87.files.scratch import scratch_folder
 from egsa87.formats.evidence import Evidence, Placement, extent_of
 from egsa87.formats.options import Options
+from egsa87.formats.table import KIND_WORDS
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.store import PathLike
@@ -21,12 +22,20 @@ from egsa87.model.systems import System
 from egsa87.pipeline.conversion import Conversion
 from egsa87.pipeline.placement import decide
 from egsa87.pipeline.regions import regions_of
-from egsa87.wording import tr
+from egsa87.wording import joined, tr, trn
 
 if TYPE_CHECKING:
     from egsa87.formats.layers.layer import Layer
 
-_UNITS = {"list": "rows", "layer": "features", "drawing": "entities", "point cloud": "points", "raster": "pixels"}
+_WORDS = {
+    "ellipsoidal": tr("ellipsoidal"),
+    "orthometric": tr("orthometric"),
+    "elevation": tr("elevation"),
+    "unlabelled": tr("unlabelled"),
+    "mainland": tr("mainland"),
+    "kastellorizo": tr("kastellorizo"),
+    "both": tr("both"),
+}
 
 
 @dataclass
@@ -56,18 +65,31 @@ class Inspection:
         return asdict(replace(self, notices=[])) | {"notices": [{"code": c, "text": str(t)} for c, t in self.notices]}
 
     def __str__(self) -> str:
-        lines = {
-            "format": self.read
-            if self.read.casefold().startswith(self.format.casefold())
-            else f"{self.format}, {self.read}",
-            "system": self.system and f"{self.system}, because {self.why}",
-            "axis order": self.axis_order,
-            "heights": self.system and (self.heights or "none"),
-            "region": self.region,
-            "extent": self.extent and "{:.12g}, {:.12g} to {:.12g}, {:.12g}".format(*self.extent),
-            "count": None if self.count is None else f"{self.count:,} {_UNITS[self.kind]}",
-        }
-        return "\n".join([self.input, *(f"  {label:<11} {value}" for label, value in lines.items() if value)])
+        named = self.read.casefold().startswith(self.format.casefold())
+        corners = [f"{value:.12g}" for value in self.extent or ()]
+        lines = [
+            (tr("format      "), self.read if named else self.format + ", " + self.read),
+            (tr("system      "), self.system and tr("{system}, because {why}", system=self.system, why=self.why)),
+            (tr("axis order  "), self.axis_order),
+            (tr("heights     "), self.system and _WORDS.get(self.heights or "", self.heights or tr("none"))),
+            (tr("region      "), self.region and _WORDS[self.region]),
+            (
+                tr("extent      "),
+                corners and tr("{least} to {greatest}", least=", ".join(corners[:2]), greatest=", ".join(corners[2:])),
+            ),
+            (tr("count       "), self.count is not None and _counted(self.count)[self.kind]),
+        ]
+        return joined("\n  ", [self.input, *(label + str(value) for label, value in lines if value)])
+
+
+def _counted(count: int) -> dict[str, str]:
+    return {
+        "list": trn("{count:,} row", "{count:,} rows", count),
+        "layer": trn("{count:,} feature", "{count:,} features", count),
+        "drawing": trn("{count:,} entity", "{count:,} entities", count),
+        "point cloud": trn("{count:,} point", "{count:,} points", count),
+        "raster": trn("{count:,} pixel", "{count:,} pixels", count),
+    }
 
 
 class Look(NamedTuple):
@@ -89,7 +111,7 @@ def inspect(path: PathLike, *, name: str | None = None, **options: Any) -> Inspe
 def look(job: Conversion, surveyed: list[Evidence] | None = None) -> Look:
     """`surveyed` is the Evidence, if the caller has it already."""
     if extra := job.reads.extra:
-        extras.require(extra, tr("reading a {kind}", kind=job.reads.kind))
+        extras.require(extra, tr("reading a {kind}", kind=KIND_WORDS[job.reads.kind]))
     with scratch_folder() as scratch:
         parts = surveyed or getattr(job.reads.code, "survey", _survey_layers)(job, scratch)
     found = Inspection(job.name, job.reads.title, job.reads.kind, job.summary.read, notices=job.summary.notices)

@@ -23,7 +23,7 @@ def edit(job: Job, scratch: Path) -> bool:
             raise OptionError(
                 tr("--{flag} does not go with DXF to DXF, where all entities move and none gains a vertex", flag=flag)
             )
-    job.rejects.fate = "left where they were"
+    job.rejects.stay = True
     drawing = Drawing(job.input, job.name, job.options.encoding)
     job.summary.read = drawing.description
     describer = Describer(drawing)

@@ -126,9 +126,20 @@ def _deliver(kit: Kit) -> Kit:
 
 def _perform_remotely(task: Task, kit: Kit) -> Answer:
     if kit.version != egsa87.__version__:
-        return Failure("version", f"{task.name}: the worker has egsa87 {egsa87.__version__}, not {kit.version}")
+        return Failure(
+            "version",
+            tr(
+                "{name}: the worker has egsa87 {its}, not {ours}",
+                name=task.name,
+                its=egsa87.__version__,
+                ours=kit.version,
+            ),
+        )
     if unseen := next((path for path in (task.input, task.workspace) if not path.exists()), None):
-        return Failure("not-shared", f"{task.name}: the worker cannot see {unseen}; it needs the same paths as here")
+        return Failure(
+            "not-shared",
+            tr("{name}: the worker cannot see {path}; it needs the same paths as here", name=task.name, path=unseen),
+        )
     with tempfile.TemporaryDirectory(prefix="egsa87-") as folder:
         copies = kit.unpack(Path(folder))
         answer = perform(replace(task, options=replace(task.options, **copies, threads=task.options.threads or 1)))

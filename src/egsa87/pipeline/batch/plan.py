@@ -14,7 +14,7 @@ from egsa87.files.side_files import owner
 from egsa87.formats.options import Options
 from egsa87.formats.table import ENDINGS, FORMATS, own_ending
 from egsa87.pipeline.batch.record import RECORD_NAME
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 MAX_FILES = 1_000_000
 
@@ -134,9 +134,7 @@ def _walk(top: Path, plan: Plan) -> Iterator[Path]:
         plan.refused.append(
             (
                 str(error.filename),
-                InputError(
-                    tr("{filename}: {strerror}", filename=error.filename, strerror=error.strerror), code="no-file"
-                ),
+                InputError(f"{error.filename}: " + os_cause(error), code="no-file"),
             )
         )
 

@@ -19,6 +19,7 @@ from egsa87.pipeline.batch.plan import Item, Plan
 from egsa87.pipeline.batch.record import Entry, Record, change_mark, digest, fingerprint
 from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
 from egsa87.pipeline.conversion import LARGE_INPUT_BYTES, check_options
+from egsa87.wording import replaced, tr
 
 _NO_EFFECT_ON_OUTPUT = ("force", "threads", "grid_dir")  # the grids are verified, wherever they are
 _ALWAYS_IN_DIGEST = (
@@ -125,9 +126,16 @@ class _Batch:
         if answer.code == "grids-missing":
             raise GridsMissingError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
         staged = rf"{re.escape(str(place))}.\w+"  # the task's own folder
-        answer = answer._replace(text=re.sub(staged, lambda _: str((self._folder / item.output).parent), answer.text))
+        for folder in set(re.findall(staged, answer.text)):
+            answer = answer._replace(text=replaced(answer.text, folder, str((self._folder / item.output).parent)))
         if (self._folder / item.output).exists():
-            answer = answer._replace(text=f"{answer.text} (the {item.output} in the output folder is an older file)")
+            answer = answer._replace(
+                text=tr(
+                    "{cause} (the {output} in the output folder is an older file)",
+                    cause=answer.text,
+                    output=item.output,
+                )
+            )
         return Outcome(item.name, failure=answer)
 
     def _move_into_place(self, item: Item, summary: Summary) -> None:

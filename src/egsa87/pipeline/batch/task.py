@@ -10,7 +10,7 @@ from egsa87.errors import Egsa87Error, InputError
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.pipeline.conversion import run
-from egsa87.wording import tr
+from egsa87.wording import joined, os_cause, tr
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,10 @@ def failure(name: str, error: BaseException) -> Failure:
     if isinstance(error, Egsa87Error):
         code, text = error.code, str(error)
     elif isinstance(error, OSError) and error.strerror:
-        code, text = "os", ": ".join(str(part) for part in (error.filename2 or error.filename, error.strerror) if part)
+        code, text = "os", joined(": ", filter(None, (error.filename2 or error.filename, os_cause(error))))
     else:
-        code, text = "unexpected", f"unexpected {type(error).__name__}: {error}"
-    return Failure(code, text if text.startswith(name) else f"{name}: {text}")
+        code, text = "unexpected", tr("unexpected {kind}: {error}", kind=type(error).__name__, error=error)
+    return Failure(code, text if text.startswith(name) else f"{name}: " + text)
 
 
 def worker_died(name: str) -> Failure:
