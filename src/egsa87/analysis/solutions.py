@@ -65,7 +65,7 @@ def choose_solutions(pairs: Pairs) -> tuple[NDArray[np.bool_], tuple[Choice, ...
             rows.append(row)
         else:
             points[name].append([row])
-    criteria = [
+    criteria: list[tuple[str, list[str], int]] = [
         (reason, _as_minutes(values) if reason == _LONGEST else values, sign)
         for reason, pattern, sign in _RULES
         for header, values in source.attributes.items()

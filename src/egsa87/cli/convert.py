@@ -10,8 +10,10 @@ from typing import Annotated, Literal
 
 import typer
 
+from egsa87 import extras
 from egsa87.cli import flags
 from egsa87.cli.console import new_app, progress_bar, say, say_notices, show
+from egsa87.cli.language import language
 from egsa87.cli.need_grids import with_grids
 from egsa87.cli.spread import spread
 from egsa87.cli.standard_input import as_file
@@ -19,6 +21,7 @@ from egsa87.errors import OptionError
 from egsa87.files.patterns import is_pattern
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
+from egsa87.formats.witness import Witness
 from egsa87.pipeline.conversion import run
 from egsa87.wording import tr
 
@@ -81,6 +84,10 @@ def convert(
     converting: _Converting,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     allow_approximate: flags.AllowApproximate = False,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Also write a printable record of how the coordinates were obtained."),
+    ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Many files: how many at once.")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Many files: run them on this Dask cluster.")
@@ -92,6 +99,7 @@ def convert(
     Examples:
       egsa87 convert survey.txt --to egsa87
       egsa87 convert survey.xlsx --to egsa87 --heights orthometric -o result.xlsx
+      egsa87 convert survey.txt --to egsa87 -o result.txt --report record.html
       egsa87 convert parcels.shp --to wgs84 -o parcels.kml
       egsa87 convert ortho.tif --repair shift -o ortho-official.tif
       egsa87 convert "tiles/*.laz" --to egsa87 -o converted
@@ -101,11 +109,13 @@ def convert(
     if _is_many(inputs, output) or scheduler:
         if output in (None, "-"):
             raise OptionError(tr("many files need an output folder, given with -o"))
+        if report:
+            raise OptionError(tr("--report makes the record of one file; convert that file by itself"))
         from egsa87.cli.batch import convert_many
 
         convert_many(inputs, Path(output), options, jobs=jobs, scheduler=scheduler, allow_approximate=allow_approximate)
     else:
-        _convert_one(inputs[0], output, options, allow_approximate)
+        _convert_one(inputs[0], output, options, report)
         if jobs:
             say(tr("note: --jobs has no effect on a single file; --threads sets how many cores it gets"))
 
@@ -115,8 +125,17 @@ def _is_many(inputs: list[str], output: str | None) -> bool:
     return len(inputs) > 1 or is_pattern(inputs[0]) or Path(inputs[0]).is_dir() or into_folder
 
 
-def _convert_one(input: str, output: str | None, options: Options, allow_approximate: bool) -> None:
+def _convert_one(input: str, output: str | None, options: Options, report: Path | None) -> None:
     """Standard input and output go through files, so that a job can start again and a refused one prints nothing."""
+    witness = None
+    if report:
+        from egsa87.cli.reporting import check_report
+
+        extras.require("analysis", tr("drawing a report"))
+        if any(name and Path(name).resolve() == report.resolve() for name in (input, output)):
+            raise OptionError(tr("the report needs a file of its own, not {path}", path=report))
+        check_report(report, options.force)
+        witness = Witness()
     with tempfile.TemporaryDirectory(prefix="egsa87-") as scratch:
         path, name = as_file(input, Path(scratch))
         piped = output in (None, "-")
@@ -124,14 +143,19 @@ def _convert_one(input: str, output: str | None, options: Options, allow_approxi
 
         def attempt(options: Options) -> Summary:
             with progress_bar(name) as progress:
-                return run(path, destination, options, name=name, progress=progress, piped=piped)
+                return run(path, destination, options, name=name, progress=progress, piped=piped, witness=witness)
 
-        fallback = partial(attempt, replace(options, method="helmert")) if allow_approximate else None
+        fallback = partial(attempt, replace(options, method="helmert")) if options.allow_approximate else None
         summary = with_grids(partial(attempt, options), fallback, hint=True)
         if piped:
             _pass_on(destination, summary.details.get("output", {}).get("encoding", "utf-8"))
-    say(summary)
-    say_notices(summary.notices)
+        say(summary)
+        say_notices(summary.notices)
+        if report and witness:
+            from egsa87.reports.record import conversion_record
+
+            conversion_record(witness, lang=language()).save(report, force=options.force)
+            say(tr("Wrote {path}", path=report))
 
 
 def _pass_on(result: Path, encoding: str) -> None:

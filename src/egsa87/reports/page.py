@@ -46,6 +46,8 @@ class Report:
     subtitle: str = ""
     lang: str = field(default="en", kw_only=True)
     """ "el" or "en". What is added with a template is said in it, in figures too."""
+    compact: bool = field(default=False, kw_only=True)
+    """Whether it has the small type of a document that is meant for print."""
     figures: dict[str, "Figure"] = field(default_factory=dict, init=False)
     _parts: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False)
 
@@ -63,13 +65,23 @@ class Report:
         self._parts += [{"kind": "notice", "text": tr("Note: {text}", text=notice.text)} for notice in notices]
 
     def table(
-        self, header: Sequence[object], rows: Sequence[Sequence[object]], *, caption: str = "", align: str = "<"
+        self,
+        header: Sequence[object],
+        rows: Sequence[Sequence[object]],
+        *,
+        caption: str = "",
+        align: str = "<",
+        groups: Sequence[tuple[str, int]] = (),
     ) -> None:
-        """`align` has "<" or ">" for each column; those it leaves out go to the right. A very long table is cut."""
+        """`align` has "<" or ">" for each column; those it leaves out go to the right. A very long table is cut.
+
+        `groups` are titles above the header, each with the number of columns that it spans.
+        """
         left_out = max(len(rows) - MAX_TABLE_ROWS, 0)
         self._parts.append(
             {
                 "kind": "table",
+                "groups": groups,
                 "header": list(header),
                 "rows": rows[:MAX_TABLE_ROWS],
                 "cut": tr("{count:,} more rows are left out here; --json gives them all.", count=left_out)
@@ -79,6 +91,10 @@ class Report:
                 "left": [side == "<" for side in align],
             }
         )
+
+    def facts(self, facts: Iterable[tuple[str, str]]) -> None:
+        """Labels and their values, which may have several lines."""
+        self._parts.append({"kind": "facts", "facts": list(facts)})
 
     def rows(self, rows: Sequence[Sequence[object]], *, caption: str = "", align: str = "<") -> None:
         """A table whose first row is its header, as the terminal's tables are."""

@@ -24,7 +24,7 @@ def subject(result: Homogeneity) -> str:
 
 
 def statistics(result: Homogeneity) -> list[list[str]]:
-    header = [
+    header: list[str] = [
         tr("Step"),
         tr("count"),
         tr("min cm"),
