@@ -11,6 +11,7 @@ from egsa87.formats.options import Options, resolved
 from egsa87.formats.rejects import Rejects
 from egsa87.formats.summary import Summary
 from egsa87.formats.table import Format, format_of, format_to_write
+from egsa87.formats.witness import Witness
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.model.systems import System
@@ -36,6 +37,7 @@ class Job(ABC):
         name: str | None = None,
         progress: Progress | None = None,
         piped: bool = False,
+        witness: Witness | None = None,
         formats: tuple[Format, Format] | None = None,
     ) -> None:
         self.name = name or str(input)
@@ -54,11 +56,13 @@ class Job(ABC):
         self.reads: Format = formats[0] if formats else format_of(input)
         named = format_to_write(output, self.reads, options.format, piped=piped) if output else None
         self.writes = formats[1] if formats else named
-        self.summary = Summary(self.name)
+        self.summary, self.witness = Summary(self.name), witness
         self.start()
 
     def start(self) -> None:
         """Begin the account of what is converted, or begin it again."""
+        if self.witness:
+            self.witness.start(self)
         path = self._output and self._output.with_name(self._output.name + REJECTS)
         self.rejects = Rejects(self.name, self.reads.kind, skip=self.options.skip_bad, path=path)
 

@@ -44,6 +44,8 @@ class Items(NamedTuple):
     """Those among them that gave no coordinates, and so are not counted in `size`."""
     extras: Mapping[str, NDArray[Any]] = {}
     """A value for each of them that some steps need, such as "epoch"."""
+    name: Callable[[int], str] = lambda index: ""
+    """What a list calls its point."""
 
 
 def mark_name(names: Iterable[str]) -> str | None:
@@ -150,6 +152,8 @@ class Mover:
             self.count(status, has_height)
         if "epoch" in extras and (epochs := extras["epoch"][status < FIRST_FAILURE]).size:
             self.epochs = [min([float(epochs.min()), *self.epochs]), max([float(epochs.max()), *self.epochs])]
+        if witness := self._job.witness:
+            witness.see(self, (x, y, z), (result.x, result.y, new_z), status, items, owners, call, counted=counted)
         return Moved(result.x, result.y, new_z, _by_item(status, items, owners), result.sheet)
 
     def count(self, status: NDArray[np.uint8], has_height: NDArray[np.bool_] | bool) -> None:

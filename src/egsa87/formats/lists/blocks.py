@@ -39,6 +39,8 @@ def move_block(parsed: Parsed, layout: Layout, mover: Mover) -> MovedBlock:
         marked = (points.clean(layout.status) == str(Status.APPROXIMATE)).to_numpy()
         marks = np.where(marked, np.int8(Status.APPROXIMATE), np.int8(-1))
     items = Items(len(indexes), points.place, marks, parsed.bad)
+    if (column := layout.id) is not None:
+        items = items._replace(name=lambda index: parsed.block.take(indexes[[index]]).clean(column).item())
     x, y, z, status, _ = mover.move(x[chosen], y[chosen], None if z is None else z[chosen], items)
     values = {"x": x, "y": y, "z": np.full(x.size, np.nan) if z is None else z}
     if status.max(initial=0) >= FIRST_FAILURE:
