@@ -54,18 +54,22 @@ def test_the_mainland_reading_of_island_coordinates_can_be_forced(grids):
     assert result.status is Status.OFFICIAL
 
 
-def test_only_a_lesser_method_can_treat_the_island_as_mainland():
-    result = Transformer("htrs07", "egsa87", "helmert", "mainland").transform(*POINT["htrs07"])
+@pytest.mark.parametrize("method", ["official", "helmert"])
+def test_treated_as_mainland_the_island_is_approximate_both_ways(method):
+    transformer = Transformer("htrs07", "egsa87", method, "mainland")
+    result = transformer.transform(*POINT["htrs07"])
     assert (result.x, result.y) == pytest.approx(POINT["kastellorizo-24-mainland-datum"][:2], abs=0.001)
-    with pytest.raises(PointError, match="outside the area"):
-        Transformer("htrs07", "egsa87", region="mainland").transform(*POINT["htrs07"])
+    back = transformer.inverse.transform(result.x, result.y, result.z)
+    assert reference.metres_apart(back.x, back.y, *POINT["htrs07"][:2]) < 0.001
+    assert result.status is back.status is Status.APPROXIMATE
 
 
-@pytest.mark.parametrize("region", ["auto", "mainland", "kastellorizo"])
+@pytest.mark.parametrize("allowed", [False, True])
+@pytest.mark.parametrize("region", ["auto", "kastellorizo"])
 @pytest.mark.parametrize("target", ["htrs07", "egsa87-geo"])
-def test_the_24_degree_zone_is_refused_with_both_choices(region, target):
+def test_the_24_degree_zone_is_refused_with_both_choices(region, target, allowed):
     with pytest.raises(PointError, match="kastellorizo-24-island-datum or kastellorizo-24-mainland-datum"):
-        Transformer("egsa87", target, "helmert", region).transform(1002626.725, 4014448.220)
+        Transformer("egsa87", target, "helmert", region, allow_approximate=allowed).transform(1002626.725, 4014448.220)
 
 
 @pytest.mark.parametrize(("target", "region"), [("egsa87-kastellorizo", "auto"), ("egsa87", "kastellorizo")])

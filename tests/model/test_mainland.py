@@ -131,7 +131,7 @@ def test_a_repair_gives_what_the_official_model_would_have(grids, mistake, sign)
 
 
 @given(st.floats(), st.floats(), st.floats(), st.sampled_from(SYSTEMS), st.sampled_from(SYSTEMS[:6]))
-def test_any_numbers_give_a_greek_point_or_nothing(grids, x, y, z, source, target):
+def test_any_numbers_give_a_point_or_nothing(grids, x, y, z, source, target):
     transformer = Transformer(source, target)
     single, array = transformer.transform(x, y, z, errors="nan"), transformer.transform([x], [y], [z], errors="nan")
     assert array.status[0] == single.status
@@ -144,7 +144,7 @@ def test_any_numbers_give_a_greek_point_or_nothing(grids, x, y, z, source, targe
     [
         ("htrs07", (38.0, 23.7, 0), Status.OUTSIDE, "axes swapped"),
         ("egsa87", (4_200_000, 476_000, 0), Status.OUTSIDE, "axes swapped"),
-        ("htrs07", (16.37, 48.2, 0), Status.OUTSIDE, "outside Greece"),
+        ("htrs07", (2.35, 48.86, 0), Status.OUTSIDE, "outside Greece"),
         ("htrs07", (23.7 + 360, 38.0, 0), Status.OUTSIDE, "outside Greece"),
         ("egsa87", (476_000, 4_200_000 + 39_991_860, 0), Status.OUTSIDE, "outside Greece"),
         ("egsa87", (476_000, 2_200_000, 0), Status.OUTSIDE, "looks like tm07"),

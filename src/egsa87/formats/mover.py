@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.crs.definitions import definition
 from egsa87.crs.wkt import vertical_part
-from egsa87.errors import InputError
 from egsa87.formats.evidence import Placement
 from egsa87.formats.job import Job
 from egsa87.formats.rejects import KEPT, BadRow
@@ -17,6 +16,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model import parameters
 from egsa87.model.job import PLAIN, Call
 from egsa87.model.operation import Operation
+from egsa87.model.route import RigorousRoute
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.transformer import Result
 from egsa87.wording import tr
@@ -75,9 +75,24 @@ def could_be_heights(values: NDArray[Any]) -> NDArray[np.bool_]:
     return (values >= parameters.LOWEST_HEIGHT) & (values <= parameters.HIGHEST_HEIGHT)
 
 
+class Watch(Protocol):
+    """The pipeline's eye on the data. If a point shows that the region was misjudged, it stops the job."""
+
+    def see(self, x: Floats, y: Floats, z: Floats, status: NDArray[np.uint8], call: Call) -> None: ...
+
+    def cause(self, x: float, y: float, z: float, call: Call) -> Message | None:
+        """Why a point fails, if it knows better than the Operation."""
+
+    def report(self) -> None:
+        """Once all has been seen."""
+
+
 class Mover:
-    def __init__(self, job: Job, placement: Placement, operation: Operation) -> None:
-        self._job, self.placement, self.operation = job, placement, operation
+    """`operation_for(region, **options)` makes the Operation, with more `Job.options` if need be."""
+
+    def __init__(self, job: Job, placement: Placement, operation_for: Callable[..., Operation], watch: Watch) -> None:
+        self._job, self.placement, self._operation_for, self.watch = job, placement, operation_for, watch
+        self.operation = operation_for(placement.region)
         self.source = placement.origin.system
         self.keeps_heights = placement.heights == "keep"
         self.counts = Counter[tuple[bool, Status]]()
@@ -115,7 +130,28 @@ class Mover:
 
     def cause(self, x: float, y: float, z: float, call: Call = PLAIN) -> Message:
         """Why a point fails."""
-        return self.operation.cause(float(x), float(y), float(self._heights(np.array([z]))[0][0]), call)
+        point = float(x), float(y), float(self._heights(np.array([z]))[0][0])
+        return self.watch.cause(*point, call) or self.operation.cause(*point, call)
+
+    def around(self, x: Floats, y: Floats, z: Floats) -> tuple[Result, bool]:
+        """`attempt` for points that may be in the empty surroundings of the data, and whether none of them is.
+
+        They go as far as a change of datum can be carried, whatever the user allows for the data itself.
+        """
+        told: list[Message] = []
+        result = self.operation.transform(x, y, z, errors="nan", call=Call(notice=told.append))
+        if result.status.max() < FIRST_FAILURE:
+            return result, not told and result.status.min() == result.status.max()
+        wider = self._operation_for(self.placement.region, allow_approximate=True, margins=True)
+        return wider.transform(x, y, z, errors="nan"), False
+
+    @property
+    def beyond(self) -> int:
+        """How many points are approximate for being beyond the grids, on a route that is better within them."""
+        route = self.operation.route
+        if not (isinstance(route, RigorousRoute) and route.goes_beyond):
+            return 0
+        return sum(count for (_, status), count in self.counts.items() if status is Status.APPROXIMATE) - self.marked
 
     def move(
         self,
@@ -141,7 +177,7 @@ class Mover:
             new_z = None if z is None else np.where(unusable, z, new_z)  # type: ignore[arg-type]
         if unusable is not None and (unusable & has_height).any():
             self._job.notice("z-no-data", tr("some Z values cannot be heights; they are kept, and taken as 0 m"))
-        self._hold_to_region(status, items, owners)
+        self.watch.see(x, y, heights, status, Call(extras))
         status = self._reject(x, y, z, status, items, owners, call)
         if status is not result.status:
             for values in (result.x, result.y) if new_z is None else (result.x, result.y, new_z):
@@ -173,24 +209,6 @@ class Mover:
         # In a list, a wild height is a sign of shifted columns, and makes a bad row.
         unusable = ~could_be_heights(z) if self.keeps_heights and self._job.reads.kind != "list" else np.isnan(z)
         return np.where(unusable, 0.0, z), unusable
-
-    def _hold_to_region(self, status: NDArray[np.uint8], items: Items, owners: NDArray[np.intp] | None) -> None:
-        if not self.placement.one_region:
-            return
-        astray = ((status == Status.KASTELLORIZO.value) != self.placement.on_island) & (status < FIRST_FAILURE)
-        if astray.any():
-            line, text = items.locate(int(astray.argmax() if owners is None else owners[astray.argmax()]))
-            where = ", ".join(
-                filter(None, (self._job.name, f"line {line}" if self._job.reads.kind == "list" else text))
-            )
-            raise InputError(
-                tr(
-                    "{where}: the data has points both on Kastellorizo and elsewhere, and one CRS cannot describe "
-                    "both. Split it, or choose with --region",
-                    where=where,
-                ),
-                code="two-regions",
-            )
 
     def _reject(
         self,

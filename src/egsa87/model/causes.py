@@ -25,11 +25,27 @@ def invalid_cause(source: System, x: float, y: float, z: float) -> Message:
     )
 
 
+def beyond_cause(source: System, x: float, y: float) -> Message:
+    """For a point that `allow_approximate` would take."""
+    return Message(
+        "outside",
+        tr(
+            "{point} is outside the area of the official grids; --allow-approximate (in Python, "
+            "allow_approximate=True) converts it, labelled as approximate",
+            point=_point(source, x, y),
+        ),
+    )
+
+
+def _point(source: System, x: float, y: float) -> str:
+    x_name, y_name, _ = source.axes
+    return f"{x_name} {x:.12g}, {y_name} {y:.12g}"
+
+
 def outside_cause(
     source: System, x: float, y: float, z: float, *, swap_helps: bool, island_only: bool, repairing: bool
 ) -> Message:
-    x_name, y_name, _ = source.axes
-    point = f"{x_name} {x:.12g}, {y_name} {y:.12g}"
+    point = _point(source, x, y)
     if swap_helps:
         return Message(
             "swapped", tr("{point} is outside Greece, but would be inside with the axes swapped", point=point)
@@ -40,7 +56,7 @@ def outside_cause(
             tr(
                 "{point} is Kastellorizo in the 24° zone, which exists on two datums 315 m apart, and the numbers do "
                 "not tell which. Name the source system: kastellorizo-24-island-datum or "
-                "kastellorizo-24-mainland-datum",
+                "kastellorizo-24-mainland-datum. If a GIS wrote it as EPSG:2100, give --region mainland",
                 point=point,
             ),
         )

@@ -22,6 +22,8 @@ from egsa87.wording import tr
 EDGE_TOLERANCE = 1e-4
 ROUND_TRIP_TOLERANCE = 1e-3
 _REACH = 10.0  # more than any correction
+FADE = 50_000.0
+"""Metres beyond the grids over which the corrections at their edge fall to nothing. Kastellorizo is twice as far."""
 _XYZ, _NEW_XYZ, _PROJECTED = ("X", "Y", "Z"), ("X′", "Y′", "Z′"), ("E′", "N′", "h′")
 
 
@@ -60,6 +62,8 @@ class DatumChange:
     planes: tuple[Frame, ...] = ()
     area: Box | None = None
     corrections: Callable[[], Corrections] | None = None
+    fades: bool = False
+    """Whether it goes on beyond `area`, where the corrections die away from their values at the edge."""
 
     def forward(self, position: Position, call: Call = PLAIN) -> tuple[Position, Values]:
         trace, parent = call.trace, self.datum.lineage[-2]
@@ -74,13 +78,12 @@ class DatumChange:
             return moved, True
         # 2. The look-up is at the TM07 position of the original point.
         x, y, _ = position.written_in(self.planes[0])
-        inside = self._areas[EDGE_TOLERANCE].contains(x, y)
-        if self.corrections is None or not _any(inside):
+        inside = self.fades or self._areas[EDGE_TOLERANCE].contains(x, y)
+        if self.corrections is None or not _any(self._areas[FADE].contains(x, y) if self.fades else inside):
             return moved, inside
         # 3. The corrections are added in TM87.
         easting, northing, height = moved.written_in(self.planes[1])
-        east, north = self.corrections()
-        d_east, d_north = east.interpolate(x, y), north.interpolate(x, y)
+        d_east, d_north = self._look_up(x, y)
         if trace:
             trace("projected", tr("projected to TM87"), _PROJECTED, (easting, northing, height))
             trace("look-up", tr("the grids are read at the original point, in TM07"), ("E", "N"), (x, y))
@@ -101,12 +104,11 @@ class DatumChange:
             return moved, True
         # 2. The look-up is at the uncorrected TM07 position. There is no iteration.
         x, y, height = moved.written_in(self.planes[0])
-        inside = self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)
-        if self.corrections is None or not _any(self._areas[_REACH].contains(x, y)):
+        inside = self.fades or self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)
+        if self.corrections is None or not _any(self._areas[FADE if self.fades else _REACH].contains(x, y)):
             return moved, inside
         # 3. The corrections are subtracted in TM07.
-        east, north = self.corrections()
-        d_east, d_north = east.interpolate(x, y), north.interpolate(x, y)
+        d_east, d_north = self._look_up(x, y)
         if trace:
             trace("projected", tr("projected to TM07"), _PROJECTED, (x, y, height))
             trace(
@@ -119,10 +121,20 @@ class DatumChange:
         # A point on the grid's very edge is looked up a correction's length beyond it, and must still come home.
         return Position(self.planes[0], x, y, height), inside | self._areas[ROUND_TRIP_TOLERANCE].contains(x, y)
 
+    def _look_up(self, x: Values, y: Values) -> tuple[Values, Values]:
+        assert self.corrections and self.area
+        east, north = self.corrections()
+        if not self.fades:
+            return east.interpolate(x, y), north.interpolate(x, y)
+        edge_x, edge_y = np.clip(x, self.area.west, self.area.east), np.clip(y, self.area.south, self.area.north)
+        share = np.maximum(0.0, 1 - np.hypot(x - edge_x, y - edge_y) / FADE)
+        found = share * east.interpolate(edge_x, edge_y), share * north.interpolate(edge_x, edge_y)
+        return found if isinstance(x, np.ndarray) else (float(found[0]), float(found[1]))
+
     @cached_property
     def _areas(self) -> dict[float, Box]:
         """`area` grown by each margin."""
-        return {by: self.area.grown(by) for by in (EDGE_TOLERANCE, ROUND_TRIP_TOLERANCE, _REACH) if self.area}
+        return {by: self.area.grown(by) for by in (EDGE_TOLERANCE, ROUND_TRIP_TOLERANCE, _REACH, FADE) if self.area}
 
     @cached_property
     def _negated(self) -> Helmert:

@@ -28,14 +28,14 @@ def mainland_change(job: Job) -> DatumChange:
     """The step to the mainland datum by one of `METHODS` or `MISTAKES`: within the grids' area, or on the island."""
     area, planes = None if job.island else parameters.GRID_BOX, (TM07, TM87)
     if job.method == "official":
-        helmert = parameters.OFFICIAL_HELMERT
-        return DatumChange(EGSA87, helmert, Status.OFFICIAL, 0.1, "the official model", (), planes, area, job.grids)
+        helmert, words = parameters.OFFICIAL_HELMERT, tr("the official model")
+        return DatumChange(EGSA87, helmert, Status.OFFICIAL, 0.1, words, (), planes, area, job.grids)
     helmert, accuracy = _WITHOUT_GRIDS[job.method]
-    words = f"the {job.method} method"
+    words = tr("the {method} method", method=job.method)
     return DatumChange(EGSA87, helmert, Status.APPROXIMATE, accuracy, words, (APPROXIMATE,), planes, area)
 
 
-# With no change of datum no grid is read, but the same area holds.
+# With no change of datum no grid is read, but points beyond the same area get a note.
 _HTRS07_AREA, _EGSA87_AREA = parameters.GRID_BOX.grown(10.0), parameters.GRID_BOX_TM87.grown(25.0)
 
 HTRS07: Datum = Datum(
@@ -67,5 +67,5 @@ ISLAND: Datum = Datum(
 TM07: Frame = Frame("TM07", HTRS07, "plane", Box(0.0, 1.8e6, 1.05e6, 2.7e6), parameters.TM07)
 TM87: Frame = Frame("TM87", EGSA87, "plane", Box(0.0, 3.8e6, 1.05e6, 4.7e6), parameters.TM87, "EPSG:2100")
 ISLAND_CHANGE: DatumChange = DatumChange(
-    ISLAND, ISLAND.shift, Status.KASTELLORIZO, 0.1, "the official Kastellorizo shift"
+    ISLAND, ISLAND.shift, Status.KASTELLORIZO, 0.1, tr("the official Kastellorizo shift")
 )

@@ -24,6 +24,8 @@ GRID_BOX = Box(41_600.0, 1_845_619.0, 883_600.0, 2_659_619.0)
 GRID_BOX_TM87 = GRID_BOX.moved(-149.0, 1_999_713.0)  # the same area, to within 20 m
 
 DEGREES_BOX = Box(18.0, 34.0, 30.5, 42.5)
+REACH_BOX = Box(15.0, 31.0, 33.0, 45.0)
+"""How far an approximate change of datum goes. No Greek position falls in it with its axes swapped."""
 GEOCENTRIC_BOX = Box(4.0e6, 1.4e6, 5.1e6, 2.8e6)
 KASTELLORIZO_BOX = Box(29.42, 36.05, 29.69, 36.19)  # Megisti, Ro and Strongyli, in HTRS07 degrees
 

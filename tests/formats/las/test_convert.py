@@ -162,11 +162,18 @@ def test_kastellorizo_gets_its_own_zone(tmp_path):
     assert reference.metres_apart(*home, *ISLAND[:2]) < 0.01
 
 
-def test_a_cloud_in_two_regions_is_refused(grids, tmp_path):
-    both = [np.concatenate(pair) for pair in zip(positions(), ISLAND, strict=True)]
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_cloud_in_two_regions_gets_one_crs(grids, tmp_path, monkeypatch, order):
+    monkeypatch.setattr("egsa87.formats.las.points.PLAIN_BLOCK_BYTES", 1000)
+    island = [np.repeat(axis, 100) for axis in ISLAND]
+    both = [np.concatenate(pair[::order]) for pair in zip(positions(), island, strict=True)]
     source = saved(cloud(both, crs="EPSG:4326", scales=(1e-7, 1e-7, MM)), tmp_path / "in.las")
-    with pytest.raises(egsa87.InputError, match=r"point 301: .* Kastellorizo"):
-        egsa87.convert(source, tmp_path / "out.las", to="egsa87")
+    summary = egsa87.convert(source, tmp_path / "out.las", to="egsa87")
+    after, last = laspy.read(summary.output), -1 if order == 1 else 0
+    assert summary.counts == {"official": 300, "approximate": 100}
+    assert after.header.parse_crs().to_epsg() == 2100
+    expected = reference.forward(None, *laspy.read(source).xyz[last])
+    assert after.xyz[last, :2] == pytest.approx(expected[:2], abs=MM)
 
 
 def test_with_no_crs_the_numbers_tell(grids, tmp_path):
