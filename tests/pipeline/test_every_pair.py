@@ -23,6 +23,8 @@ TOLERANCE = 0.001
 PLACES = [Point(23.7267, 37.9715, 1150.25), Point(23.7301, 37.9742, 1162.5), Point(23.7355, 37.9688, 1098.75)]
 """So high that a point placed at 0 m lies 5 cm away."""
 ABROAD = Point(31.2, 30.05, 20.5)
+SWAPPED = Point(37.9715, 23.7267, 20.5)
+"""Refused even with no change of datum."""
 ISLAND = {  # computed with PROJ 9.5.1 from the published shift and zones
     "htrs07": [Point(29.5, 36.155, 20.0), Point(29.5845, 36.1445, 290.0)],
     "tm07": [Point(455006.365, 2002857.364, 20.0), Point(462605.350, 2001656.415, 290.0)],
@@ -173,9 +175,10 @@ def test_every_pair_moves_the_points_keeps_a_mark_and_accounts_for_a_bad_one(pai
 @each(and_in_place(turn=1))
 def test_a_bad_point_refuses_the_file(pair, trip):
     job = trip(pair)
+    bad, code = (SWAPPED, "swapped") if job.start == job.to else (ABROAD, "outside")
     with pytest.raises(egsa87.InputError) as refusal:
-        job.run(job.given([*PLACES[:2], ABROAD, PLACES[2]]))
-    assert [row.code for row in refusal.value.rows] == ["outside"]
+        job.run(job.given([*PLACES[:2], bad, PLACES[2]]))
+    assert [row.code for row in refusal.value.rows] == [code]
     job.check_nothing_is_left()
 
 

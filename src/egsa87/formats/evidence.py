@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.legs import IslandForm
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 
@@ -123,6 +124,18 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Region:
+    """How the data is taken between the mainland and Kastellorizo. `name` is as `region` for a Transformer."""
+
+    source: System
+    name: str
+    form: IslandForm = IslandForm()  # noqa: RUF009
+    where: str = ""
+    otherwise: "Region | None" = None
+    """For data that seems to be on the island alone: what holds if it turns out not to be."""
+
+
+@dataclass(frozen=True)
 class Placement:
     origin: Origin
     y_first: bool
@@ -130,7 +143,6 @@ class Placement:
     """As for a Transformer."""
     on_island: bool
     """Whether the data, if it is to have one CRS, has Kastellorizo's."""
-    one_region: bool
-    """Whether a point in the other region would then be mislabelled."""
+    region: Region
     epoch: float | str | None = None
     """For the systems that need one; None if each point brings its own."""

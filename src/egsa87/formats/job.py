@@ -38,6 +38,7 @@ class Job(ABC):
         progress: Progress | None = None,
         piped: bool = False,
         witness: Witness | None = None,
+        learnt: frozenset[tuple[str, str]] = frozenset(),
         formats: tuple[Format, Format] | None = None,
     ) -> None:
         self.name = name or str(input)
@@ -50,6 +51,8 @@ class Job(ABC):
             )
             raise InputError(cause, code="no-file")
         self.input, self._output, self.options, self.piped = input, output, options, piped
+        self.learnt = learnt
+        """What earlier starts of this job found out about its region."""
         self.progress: Progress = progress or (lambda done, total: None)
         self.model, self.source, self.to = resolved(options)
         """`source` and `to` are the systems that the user named, if any."""

@@ -18,7 +18,8 @@ from egsa87.model.fitted_file import Fit, read_model, save_model
 from egsa87.model.fitted_surface import ISLAND, Flags
 from egsa87.model.frames import Frame, Position
 from egsa87.model.job import PLAIN, Call, Job
-from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
+from egsa87.model.legs import plan_legs
+from egsa87.model.route import Moved, RigorousRoute, Route
 from egsa87.model.status import Message, Status
 from egsa87.model.store import PathLike
 from egsa87.model.systems import SYSTEMS, System, get_system

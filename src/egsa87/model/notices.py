@@ -136,6 +136,11 @@ def describe_method(operation: Operation, statuses: set[Status], epochs: Iterabl
         accuracy = operation.accuracy_with(leg.accuracy)
         if operation.takes_epoch and operation.epoch is None:
             accuracy = max((operation.at(epoch).accuracy for epoch in epochs), default=accuracy)
+        if route.goes_beyond and statuses == {Status.APPROXIMATE}:
+            worst = max(leg.accuracy for leg in route.legs if leg.status is Status.APPROXIMATE)
+            return tr("the model carried on beyond the grids, with no promise of accuracy"), worst
+        if route.goes_beyond and Status.APPROXIMATE in statuses:
+            accuracy = max(accuracy, 1.0)
     if settings.repair:
         how = tr("undoing {repair}, then {how}", repair=settings.repair, how=how)
     if math.isinf(accuracy):

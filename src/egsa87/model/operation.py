@@ -19,7 +19,8 @@ from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid, load_geoid
 from egsa87.model.heights import HEIGHTS, SeaLevel, height_kinds
 from egsa87.model.job import PLAIN, Call, Job
-from egsa87.model.route import Moved, RigorousRoute, Route, plan_legs
+from egsa87.model.legs import plan_legs
+from egsa87.model.route import Moved, RigorousRoute, Route
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_source, get_system
 from egsa87.wording import joined, tr

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ from egsa87 import extras
 from egsa87.errors import InputError, OptionError
 from egsa87.files.scratch import scratch_folder
 from egsa87.files.staging import staged
-from egsa87.formats.evidence import Evidence
+from egsa87.formats.evidence import Evidence, Placement, Region
 from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
 from egsa87.formats.options import Options, resolved
 from egsa87.formats.summary import Summary
 from egsa87.formats.table import FEATURES, FORMATS, KIND_WORDS, Format
 from egsa87.model.datums import HTRS07
+from egsa87.model.legs import DATUMS_APART, ISLAND_READ
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation
 from egsa87.model.progress import Progress
@@ -23,6 +25,7 @@ from egsa87.model.status import Status
 from egsa87.model.store import PathLike
 from egsa87.pipeline.heights import no_heights
 from egsa87.pipeline.placement import decide
+from egsa87.pipeline.regions import Reconsider, Watch, hold_to_one_crs
 from egsa87.wording import joined, tr, trn
 
 LARGE_INPUT_BYTES = 8 * 2**20
@@ -56,6 +59,16 @@ def convert(input: PathLike, output: PathLike, *, progress: Progress | None = No
 
 def run(input: Path, output: Path, options: Options, *, piped: bool = False, **keywords: Any) -> Summary:
     """`convert` for the front ends. The keywords are those of `Conversion`."""
+    learnt: frozenset[tuple[str, str]] = frozenset()
+    while True:
+        try:
+            return _run_once(input, output, options, piped=piped, learnt=learnt, **keywords)
+        except Reconsider as signal:
+            assert signal.fact not in learnt
+            learnt |= {signal.fact}
+
+
+def _run_once(input: Path, output: Path, options: Options, *, piped: bool, **keywords: Any) -> Summary:
     with staged(output, force=options.force) as stage, scratch_folder() as scratch:
         job = Conversion(input, stage, options, piped=piped, **keywords)
         source, target = job.reads, job.writes
@@ -99,21 +112,29 @@ class Conversion(Job):
     def place(self, evidence: Evidence) -> Mover:
         if evidence in self._movers:
             return self._movers[evidence]
-        options, placement = self.options, decide(self, evidence)
+        placement = decide(self, evidence)
+        hold_to_one_crs(self, [placement, *(mover.placement for mover in self._movers.values())])
+        operation_for = partial(self._operation, placement)
+        mover = Mover(self, placement, operation_for, Watch(self, placement.region, operation_for))
+        return self._movers.setdefault(evidence, mover)
+
+    def _operation(self, placement: Placement, region: Region, **more: Any) -> Operation:
+        options = self.options
+        for_steps = {"epoch": placement.epoch, "allow_approximate": options.allow_approximate, "island": region.form}
         operation = Operation(
-            placement.origin.system,
+            region.source,
             self.target,
             options.method,
-            options.region,
+            region.name,
             placement.heights,
             options.grid_dir,
             options.geoid,
             repair=options.repair,
             model=self.model,
             threads=options.threads,
-            options={"epoch": placement.epoch, "allow_approximate": options.allow_approximate},
+            options=for_steps | more,
         )
-        return self._movers.setdefault(evidence, Mover(self, placement, operation.pinned(large=self._large)))
+        return operation.pinned(large=self._large)
 
     def settle(self) -> None:
         """Once every coordinate has been through its Mover: refuse the file, or let the job go on."""
@@ -129,8 +150,10 @@ class Conversion(Job):
         seen: dict[tuple[Mover, bool], set[Status]] = defaultdict(set)
         for mover in self._movers.values():
             summary.source_told_by = mover.placement.origin.told_by
+            mover.watch.report()
             for (has_height, status), number in sorted(mover.counts.items()):
-                seen[mover, has_height].add(status)
+                # What is approximate for being beyond the grids is told of apart from the method.
+                seen[mover, has_height] |= {status} - ({Status.APPROXIMATE} if mover.beyond else set())
                 counts[status] += number
                 lacking += 0 if has_height else number
         if self.reads.kind != "raster":  # whose nodes the user would not count as points
@@ -139,6 +162,18 @@ class Conversion(Job):
         summary.source = joined(tr(" and "), dict.fromkeys(mover.source.name for mover, _ in seen))
         ways = dict(describe_method(each.operation, statuses, each.epochs) for (each, _), statuses in seen.items())
         summary.how, summary.accuracy = joined(tr(" and by "), ways), max(ways.values(), default=0.0)
+        if beyond := sum(mover.beyond for mover in self._movers.values()):
+            summary.how += "; " + (
+                tr("beyond the grids it is approximate")
+                if self.reads.kind == "raster"
+                else trn(
+                    "{count:,} point is beyond the grids, and approximate",
+                    "{count:,} points are beyond the grids, and approximate",
+                    beyond,
+                )
+            )
+            in_doubt = any(notice.code == ISLAND_READ.code for notice in summary.notices)
+            summary.accuracy = max(summary.accuracy, DATUMS_APART if in_doubt else 1.0)
         if marked := sum(mover.marked for mover in self._movers.values()):
             summary.how += "; " + trn(
                 "{count:,} point came marked as approximate", "{count:,} points came marked as approximate", marked

@@ -32,16 +32,6 @@ def read_move_write(job: Conversion, scratch: Path) -> None:
         _moved(job, layer, target, advance, scratch) if layer.spatial else stored(layer, scratch) for layer in layers
     ]
     job.settle()
-    if target.one_crs and len({layer.crs for layer in moved if layer.spatial and layer.count}) > 1:
-        raise InputError(
-            tr(
-                "{name}: some layers are on Kastellorizo and some are not, and {target} has one CRS; write .gpkg, or "
-                "choose with --layer",
-                name=job.name,
-                target=target.title,
-            ),
-            code="two-regions",
-        )
     if job.reads.kind == "layer":
         describe(job, ((layer.name, layer.count) for layer in moved))
     target.code.write(job, moved, scratch)

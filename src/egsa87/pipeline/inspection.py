@@ -141,7 +141,7 @@ def look(job: Conversion, surveyed: list[Evidence] | None = None) -> Look:
     corners = [_x_first(part, other, part.extent) for part, other in placed if part.extent is not None]
     if len(corners) == len(placed) and (extent := extent_of(np.vstack(corners))) is not None:
         found.extent = tuple(extent.ravel().tolist())
-    found.region = _region(job, system, points)
+    found.region = _region(job, placement, points)
     return Look(found, system, points)
 
 
@@ -149,11 +149,11 @@ def _x_first(evidence: Evidence, placement: Placement, rows: Floats) -> Floats:
     return rows[:, [1, 0, 2][: rows.shape[1]]] if evidence.y_first is None and placement.y_first else rows
 
 
-def _region(job: Conversion, system: System, points: Floats) -> str | None:
+def _region(job: Conversion, placement: Placement, points: Floats) -> str | None:
     if job.model and not job.to:
         return None
-    statuses = regions_of(job, system, points)
-    on_island = (statuses[statuses < FIRST_FAILURE] == Status.KASTELLORIZO) | (system.mainland is None)
+    statuses = regions_of(job, placement.region, points)
+    on_island = (statuses[statuses < FIRST_FAILURE] == Status.KASTELLORIZO) | (placement.region.source.mainland is None)
     if not len(on_island):
         return None
     return "kastellorizo" if on_island.all() else "both" if on_island.any() else "mainland"

@@ -24,13 +24,13 @@ def decide(job: Job, evidence: Evidence) -> Placement:
         job.notice(*COULD_BE_UTM)
     if job.writes and not job.options.append and source.name != job.target.name:
         note_stale_words(job, evidence.statements)
-    typical, y_first = evidence.typical, evidence.y_first
+    sample, y_first = evidence.sample, evidence.y_first
     if y_first is None:
-        y_first = bool(typical and axis_order(source, *typical[:2]))
-        typical = (typical[1], typical[0], *typical[2:]) if typical and y_first else typical
+        y_first = bool((typical := evidence.typical) and axis_order(source, *typical[:2]))
+        sample = sample[:, [1, 0, 2]] if y_first else sample
     heights = heights_for(job, source, evidence.height)
-    on_island, one_region = region_for(job, origin, typical, evidence.where)
-    return Placement(origin, y_first, heights, on_island, one_region, _epoch_for(job, source, evidence))
+    on_island, region = region_for(job, origin, sample, evidence.where)
+    return Placement(origin, y_first, heights, on_island, region, _epoch_for(job, source, evidence))
 
 
 def _epoch_for(job: Job, source: System, evidence: Evidence) -> float | str | None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
+from egsa87.model.reach import recognise_nearby
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.systems import System
 from egsa87.wording import tr
@@ -30,7 +31,7 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
     (a, a_axis), (b, b_axis) = (_coordinate(text, packed) for text in (first, second))
     z = _number(rest[0]) if rest else None
     if system is None:
-        reading = recognise_numbers(a, b, z)
+        reading = recognise_numbers(a, b, z) or recognise_nearby(a, b)
         if reading is None:
             raise InputError(
                 tr(
@@ -43,6 +44,8 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
             )
         system = reading.system
     swapped = axis_order(system, a, b)
+    if swapped is None and (nearby := recognise_nearby(a, b)) and nearby.system.form == system.form:
+        swapped = nearby.swapped
     if swapped is None:  # not Greek either way; the Transformer will say why
         swapped = system.form == "geographic" and a_axis != "longitude"
     if swapped:

@@ -269,8 +269,8 @@ def test_kastellorizo(tmp_path):
     assert distance(drawn(result.modelspace()[0]), [(462605.350, 2001656.415, 271.325)]) < 0.002
     assert summary.counts == {"kastellorizo": 1}
     document.modelspace().add_point(at(0, 0))
-    with pytest.raises(InputError, match="both on Kastellorizo and elsewhere"):
-        converted(document, tmp_path, "tm07")
+    result, _ = converted(document, tmp_path, "tm07", region="kastellorizo", skip_bad=True)
+    assert distance(drawn(result.modelspace()[0]), [(462605.350, 2001656.415, 271.325)]) < 0.002
 
 
 @pytest.mark.parametrize("options", [{"to": "htrs07-xyz"}, {"layer": "0"}, {"densify": 5.0}])

@@ -18,7 +18,6 @@ from tests.formats.layers.files import (
     ENDINGS,
     IN_METRES,
     N0,
-    geojson,
     make,
     off_in_degrees,
     off_in_metres,
@@ -227,12 +226,6 @@ def test_a_stray_feature_is_named(grids, tmp_path, ending):
         with pytest.raises(InputError, match="feature 3"):
             convert(source, tmp_path / output, to="htrs07")
     assert not list(tmp_path.glob("out*"))
-
-
-def test_one_layer_cannot_span_both_regions(grids, tmp_path):
-    points = [{"type": "Point", "coordinates": position} for position in ([23.7, 38], ISLAND[0])]
-    with pytest.raises(InputError, match="both on Kastellorizo and elsewhere"):
-        convert(geojson(tmp_path / "in.geojson", points), tmp_path / "out.gpkg", to="egsa87")
 
 
 @pytest.mark.parametrize("ending", ["shp", "gpkg", "geojson", "kml"])
