@@ -168,7 +168,7 @@ def grid_status(grid_dir: PathLike | None = None) -> GridStatus:
     folders = tuple(FolderStatus(folder, _state(folder, "dE"), _state(folder, "dN")) for folder in searched)
     first = next((folder for folder in folders if "missing" not in (folder.east, folder.north)), None)
     in_use = first.path if first and first.east == first.north == "verified" else None
-    others = {entry.name: _state_of(entry, searched) for entry in single_files()}
+    others = {entry.name: state_of(entry, searched) for entry in single_files()}
     return GridStatus(folders, in_use, find_geoid(None, searched), others)
 
 
@@ -183,7 +183,7 @@ def _state(folder: Path, kind: str) -> str:
     return "verified"
 
 
-def _state_of(entry: Dataset, folders: tuple[Path, ...]) -> str:
+def state_of(entry: Dataset, folders: tuple[Path, ...]) -> str:
     try:
         entry.read(folders)
     except GridError as error:

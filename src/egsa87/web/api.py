@@ -9,9 +9,9 @@ from fastapi import APIRouter, Depends, File, Query, Request, Response
 from fastapi.responses import FileResponse
 from starlette.types import Receive, Scope, Send
 
-from egsa87.model.systems import SYSTEMS
 from egsa87.web.forms import ConvertForm, contents
 from egsa87.web.limits import Limits
+from egsa87.web.offered import OFFERED
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.schemas import RefusalResponse, SystemInfo, SystemsResponse, TransformRequest, TransformResponse
 from egsa87.web.speech import SPEECH
@@ -24,7 +24,7 @@ _QUICK_BYTES = 2**16  # so few points take less time than handing them to a work
 _SUMMARY_BYTES = 7000  # many clients and proxies take 8 kB in a header
 _PAGE_SUMMARY_BYTES = 60_000  # browsers take far more, and each Greek letter is escaped as six bytes
 _REFUSALS: dict[int | str, dict[str, Any]] = {
-    409: {"model": RefusalResponse, "description": "The grids, a geoid or an extra is not installed"},
+    409: {"model": RefusalResponse, "description": "The grids, other data or an extra is not installed"},
     413: {"model": RefusalResponse, "description": "Over a limit"},
     422: {"model": RefusalResponse, "description": "The input or an option is refused"},
     "4XX": {"model": RefusalResponse, "description": "Another refusal"},
@@ -62,9 +62,12 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
 
     @router.get("/systems")
     async def systems() -> SystemsResponse:
-        """The systems that have names. An EPSG or ESRI code of any CRS on WGS84 or ETRS89 is accepted too."""
+        """The systems that have names. A Hatt sheet is `hatt:86` or `hatt:Γύθειο`.
+
+        An EPSG or ESRI code of any CRS on WGS84 or ETRS89 is accepted too.
+        """
         return SystemsResponse(
-            systems=[SystemInfo(name=s.name, title=s.title, form=s.form, axes=list(s.axes)) for s in SYSTEMS.values()]
+            systems=[SystemInfo(name=s.name, title=s.title, form=s.form, axes=list(s.axes)) for s in OFFERED.values()]
         )
 
     @router.post(

@@ -38,6 +38,7 @@ class ReadingForm(BaseModel):
     separator: str | None = Field(None, max_length=10)
     decimal: Literal[".", ","] | None = None
     layer: str | None = Field(None, max_length=200)
+    epoch: str | None = Field(None, max_length=40, description="For ITRF and ETRF: a decimal year or a date.")
 
     def options(self) -> Options:
         given = {field.name: getattr(self, field.name) for field in fields(Options) if hasattr(self, field.name)}
@@ -54,12 +55,14 @@ class ConvertForm(ReadingForm):
     method: Method = "official"
     repair: Repair | None = None
     skip_bad: bool = False
+    allow_approximate: bool = Field(False, description="Also convert what lies beyond the grids.")
     format: Literal["csv", "json"] | None = None
     append: bool = False
     decimals: int | None = Field(None, ge=0, le=12)
     dms: bool = False
     densify: float | None = Field(None, ge=0.01, le=1e6)
     text_height: float | None = Field(None, gt=0, le=1e6)
+    label: str | None = Field(None, max_length=200)
     resampling: Literal["nearest", "bilinear", "cubic"] | None = None
 
 

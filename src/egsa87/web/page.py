@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 from anyio import to_thread
-from fastapi import APIRouter, File, Request, Response, UploadFile
+from fastapi import APIRouter, File, Query, Request, Response, UploadFile
 
 from egsa87.languages import LANGUAGES
 from egsa87.web.api import converted
@@ -41,9 +41,9 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
         return {**installation.state(), "may_install": may_install, "upload_limit": limits.upload}
 
     @router.post("/grids/fetch")
-    async def fetch_grids() -> Response:
+    async def fetch_grids(name: str = "grids") -> Response:
         check_may_install()
-        return _json(await workers.run_on_thread(installation.fetch))
+        return _json(await workers.run_on_thread(installation.fetch, name))
 
     @router.post("/grids/install")
     async def install_grids(request: Request, file: list[UploadFile]) -> Response:
@@ -73,6 +73,10 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
             second = await to_thread.run_sync(scratch.save, contents(form.second), "second")
             arguments = first, second, form.report, form.options(), limits
             return _json(await workers.run(control.report, *arguments, scratch=scratch, request=request))
+
+    @router.get("/sheets")
+    async def sheets(q: Annotated[str, Query(max_length=80)] = "") -> Response:
+        return _json(await workers.run_on_thread(atlas.sheets, q))
 
     @router.get("/map")
     def land() -> Response:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, FailFast, Field, FiniteFloat, ValidationError
 
 from egsa87.errors import OptionError
-from egsa87.model.systems import SYSTEMS, named_system
+from egsa87.model.systems import named_system
+from egsa87.web.offered import OFFERED
 from egsa87.web.refusals import Refusal
 from egsa87.web.speech import SPEECH
 from egsa87.wording import tr
@@ -22,7 +23,7 @@ def _name_or_code(name: str) -> str:
         tr(
             "unknown system {name!r}. Choose from {names}, or give an EPSG or ESRI code",
             name=name,
-            names=", ".join(SYSTEMS),
+            names=", ".join(OFFERED),
         ),
         code="unknown-system",
     )
@@ -30,13 +31,17 @@ def _name_or_code(name: str) -> str:
 
 SystemName = Annotated[
     str,
-    Field(max_length=60, description="A name from /api/v1/systems, or an EPSG or ESRI code."),
+    Field(max_length=80, description="A name from /api/v1/systems, or an EPSG or ESRI code."),
     AfterValidator(_name_or_code),
 ]
 Method = Literal["official", "helmert", "shift"]
 Region = Literal["auto", "mainland", "kastellorizo"]
 Heights = Literal["ellipsoidal", "orthometric", "keep"]
 Repair = Literal["shift", "helmert", "no-shift", "shift-reversed"]
+Epoch = Annotated[
+    FiniteFloat | Annotated[str, Field(max_length=40)],
+    Field(description="For ITRF and ETRF: a decimal year, or a date such as 2026-05-14."),
+]
 
 
 def _complete(point: list[float | None]) -> list[float | None]:
@@ -63,10 +68,15 @@ class Route(BaseModel):
     region: Region = "auto"
     heights: Heights = "ellipsoidal"
     repair: Repair | None = None
+    epoch: Epoch | None = None
+    allow_approximate: bool = Field(False, description="Also transform points beyond the grids.")
 
 
 class TransformRequest(Route):
     points: Annotated[list[Point], FailFast()]
+    epochs: Annotated[list[Epoch], FailFast()] | None = Field(
+        None, description="One for each point, in place of `epoch`."
+    )
 
 
 class ExplainRequest(Route):
@@ -87,6 +97,7 @@ class TransformedPoint(BaseModel):
     y: float | None
     z: float | None
     status: Literal["official", "kastellorizo", "approximate", "outside", "invalid"]
+    sheet: str | None = Field(None, description="Only for the target `hatt`, which picks each point's sheet.")
 
 
 class TransformResponse(BaseModel):

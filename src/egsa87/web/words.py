@@ -1,6 +1,7 @@
 """The page's own words, by key. The browser fills their fields, so they go to it as templates."""
 
 from egsa87.languages import catalogue
+from egsa87.web.offered import GROUPS
 
 
 def tr(template: str) -> tuple[str, str]:
@@ -187,6 +188,19 @@ WORDS: dict[str, str | tuple[str, str]] = {
     "role.X": tr("X geocentric"),
     "role.Y": tr("Y geocentric"),
     "role.Z": tr("Z geocentric"),
+    "group.current": tr("HTRS07 and ΕΓΣΑ87"),
+    "group.other": tr("Other projections"),
+    "group.old": tr("The old Greek datum and ED50"),
+    "group.epoch": tr("At an epoch: PPP, Galileo HAS"),
+    "system.old-geo": tr("Old datum (φ, λ from Greenwich)"),
+    "system.old-geo-athens": tr("Old datum (φ, λ from Athens)"),
+    "system.ed50": "ED50 (φ, λ)",
+    "system.ed50-utm34": "ED50 / UTM 34N",
+    "system.ed50-utm35": "ED50 / UTM 35N",
+    **{
+        f"system.{each.name}": each.title.replace("φ λ", "(φ, λ)").replace("X Y Z", "(X, Y, Z)")
+        for each in GROUPS["epoch"]
+    },
     "system.htrs07": "HTRS07 (φ, λ)",
     "system.htrs07-xyz": "HTRS07 (X, Y, Z)",
     "system.tm07": "HTRS07 / TM07 (E, N)",
@@ -211,6 +225,8 @@ WORDS: dict[str, str | tuple[str, str]] = {
     "axis.lon": "λ",
     "axis.E": "E",
     "axis.N": "N",
+    "axis.x": "x",
+    "axis.y": "y",
     "axis.X": "X",
     "axis.Y": "Y",
     "axis.Z": "Z",
@@ -367,6 +383,7 @@ WORDS: dict[str, str | tuple[str, str]] = {
         "Each point must be given in both HTRS07 and ΕΓΣΑ87. The numbers do not always tell the "
         "system: ΕΓΣΑ87 φ, λ look like HTRS07. Choose the systems under “From” and “To”."
     ),
+    "message.which-sheet": tr("Choose the Hatt sheet. The numbers cannot tell which it is."),
     "message.no-input": tr("Give the points first."),
     "message.upload-limit": tr("The files are over the limit of {size} MB. The egsa87 command has no such limit."),
     "message.ellipsoidal": tr(

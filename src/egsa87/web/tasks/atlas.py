@@ -9,9 +9,12 @@ from egsa87.analysis.grid_steps import correction_size, node_roughness
 from egsa87.geodesy.numeric import Floats
 from egsa87.model import land as coast
 from egsa87.model import store
+from egsa87.model.old.names import search
+from egsa87.model.old.sheet import minutes
+from egsa87.model.old.table import load_table
+from egsa87.model.operation import Operation
 from egsa87.model.parameters import GRS80, TM07
 from egsa87.model.systems import System
-from egsa87.model.transformer import Transformer
 from egsa87.web.tasks.answers import as_json
 
 _WEST, _EAST, _SOUTH, _NORTH = 18.6, 28.6, 34.3, 42.2  # around the grids
@@ -64,10 +67,24 @@ def layer(name: str) -> bytes:
     return as_json({"width": _LAYER_PIXELS, "height": _LAYER_PIXELS, "box": box, "breaks": breaks, "classes": digits})
 
 
+def sheets(query: str) -> bytes:
+    """The Hatt sheets that a query may mean, or with none every row of the table."""
+    table = load_table()
+    rows = {sheet.number: sheet for sheet in search(table, query).sheets}.values() if query else table.sheets
+    found = []
+    for sheet in rows:
+        (longitude, latitude), (west, south, east, north) = sheet.centre, sheet.geometry.outline
+        centre = {"latitude": minutes(latitude), "longitude": minutes(longitude)}
+        box = _box(*_place([west, east], [south, north]))  # on the old datum, which is within 300 m of the map's
+        found.append({"number": sheet.number, "name": sheet.name, "centre": centre, "box": box})
+    return as_json(found)
+
+
 def points(system: System, region: str, x: Floats, y: Floats, z: Floats | None) -> dict[str, Any] | None:
     """Places for the map, with NaN for a point outside Greece; None if none is inside. It needs no grids."""
     heights = z if system.form == "geocentric" else None
-    found = Transformer(system, "htrs07", "helmert", region).transform(x, y, heights, errors="nan")
+    roughly = {"epoch": 2007.5, "allow_approximate": True}  # at that epoch no velocities are needed
+    found = Operation(system, "htrs07", "helmert", region, options=roughly).transform(x, y, heights, errors="nan")
     if np.isnan(found.x).all():
         return None
     left, top = _place(found.x, found.y)

@@ -1,4 +1,4 @@
-"""What is installed, and installing the grids or a geoid."""
+"""What is installed, and installing the grids, a geoid or other data."""
 
 from pathlib import Path
 from typing import Any
@@ -6,12 +6,14 @@ from typing import Any
 import egsa87
 from egsa87.errors import GridError, GridsMissingError
 from egsa87.installation.download import offline
-from egsa87.installation.install import fetch_grids, install_grids
+from egsa87.installation.install import install_grids
 from egsa87.model import store
-from egsa87.model.systems import SYSTEMS
+from egsa87.model.datasets import DATASETS, single_files
+from egsa87.model.status import Message
 from egsa87.web.admission import check_unpacked_size
 from egsa87.web.limits import Limits
-from egsa87.web.refusals import Refusal
+from egsa87.web.offered import GROUPS
+from egsa87.web.refusals import Refusal, message_dict
 from egsa87.web.tasks.answers import as_json
 from egsa87.wording import os_cause, tr
 
@@ -30,16 +32,26 @@ def state() -> dict[str, Any]:
         geoid = None
     return {
         "version": egsa87.__version__,
-        "systems": list(SYSTEMS),
+        "systems": {name: [system.name for system in group] for name, group in GROUPS.items()},
         "grids": grids,
         "geoid": geoid is not None and geoid.is_file(),
         "offline": offline(),
+        "data": {
+            entry.name: {
+                "ready": store.state_of(entry, folders) == "verified",
+                "file": entry.file,
+                **{key: message_dict(Message(key, getattr(entry, key))) for key in ("title", "owner")},
+            }
+            for entry in single_files()
+        },
     }
 
 
-def fetch() -> bytes:
+def fetch(name: str) -> bytes:
+    if name not in DATASETS or not DATASETS[name].url:
+        raise Refusal(404, "not-found", tr("there is nothing of that name to download"))
     try:
-        fetch_grids()
+        install_grids(DATASETS[name].address)
     except (GridError, OSError) as error:
         raise _refusal(error, 409) from None
     return as_json(state())

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from egsa87.model.epochs.dates import decimal_years
+from egsa87.model.job import Call
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation
 from egsa87.model.status import FIRST_FAILURE, Message, Status
@@ -18,7 +20,10 @@ _NO_HEIGHT = Message("no-height", tr("z is needed for geocentric coordinates and
 
 
 def operation_for(route: Route) -> Operation:
-    operation = Operation(route.source, route.to, route.method, route.region, route.heights, repair=route.repair)
+    options = {"epoch": route.epoch, "allow_approximate": route.allow_approximate}
+    operation = Operation(
+        route.source, route.to, route.method, route.region, route.heights, repair=route.repair, options=options
+    )
     return operation.pinned(large=False)  # so that a point's result does not depend on how many come with it
 
 
@@ -35,11 +40,17 @@ def transform(body: bytes) -> bytes:
     if (source.form == "geocentric" or request.heights == "orthometric") and not has_z.all():
         raise Refusal(422, _NO_HEIGHT.code, f"points.{has_z.argmin()}: " + _NO_HEIGHT.text)
     z = np.where(has_z, z, 0.0)
-    result = operation.transform(x, y, z, errors="nan")
+    if request.epochs is not None and (request.epoch is not None or len(request.epochs) != len(x)):
+        raise Refusal(422, "bad-request", tr("give `epoch`, or `epochs` with one for each point"))
+    notices: dict[Message, None] = {}
+    extras = {"epoch": decimal_years(request.epochs)} if request.epochs and operation.takes_epoch else {}
+    call = Call(extras, notice=notices.setdefault)
+    result = operation.transform(x, y, z, errors="nan", call=call)
     new_z = result.z if target.form == "geocentric" else np.where(has_z, result.z, np.nan)
 
     good = result.status < FIRST_FAILURE
-    notices: dict[Message, None] = {}
+    epochs = extras["epoch"][good] if extras else ()
+    span = (min(epochs), max(epochs)) if len(epochs) else ()
     for with_heights in (True, False):
         if statuses := _statuses(result.status[good & (has_z == with_heights)]):
             notices |= dict.fromkeys(notices_for(operation, statuses, with_heights=with_heights))
@@ -47,13 +58,16 @@ def transform(body: bytes) -> bytes:
     columns = (column.tolist() for column in (result.x, result.y, new_z, result.status))
     answer: dict[str, Any] = {
         "points": [{"x": a, "y": b, "z": c, "status": names[s]} for a, b, c, s in zip(*columns, strict=True)],
-        "accuracy": describe_method(operation, _statuses(result.status[good]))[1],
+        "accuracy": describe_method(operation, _statuses(result.status[good]), span)[1],
         "notices": [message_dict(notice) for notice in notices],
         "failures": [
-            {"index": i, **message_dict(operation.cause(float(x[i]), float(y[i]), float(z[i])))}
+            {"index": i, **message_dict(operation.cause(float(x[i]), float(y[i]), float(z[i]), call.part(i)))}
             for i in np.flatnonzero(~good)[:_FAILURES_EXPLAINED].tolist()
         ],
     }
+    if result.sheet is not None:
+        for point, sheet in zip(answer["points"], result.sheet.tolist(), strict=True):
+            point["sheet"] = sheet or None
     return as_json(answer)
 
 

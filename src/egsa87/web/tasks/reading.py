@@ -8,8 +8,9 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.options import Options
 from egsa87.formats.table import format_of
+from egsa87.model.systems import System
 from egsa87.pipeline.conversion import Conversion
-from egsa87.pipeline.inspection import look
+from egsa87.pipeline.inspection import Inspection, look
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal, message_dict
@@ -36,13 +37,20 @@ def understand(files: list[Path], options: Options, limits: Limits) -> bytes:
         reading["notices"] = [message_dict(notice) for notice in found.notices if notice.code != "unused-option"]
         if system:
             shown = atlas.points(system, options.region, *points[:: len(points) // _MAP_POINTS + 1].T)
-            reading.update(system=system.name, told_by=found.told_by, on_htrs07=system.satellite, map=shown)
+            reading.update(system=system.name, told_by=found.told_by, map=shown)
+            reading.update(dynamic=system.datum.dynamic, has_h=_has_h(found, system))
         if found.kind == "list":
             small = found.count is not None and found.count <= limits.table_rows
             reading.update(count=found.count if reading["table"] else None, table=reading["table"] and small)
     except (InputError, OptionError) as error:
         reading["problem"] = Refusal.of(error).to_dict()
     return as_json(reading)
+
+
+def _has_h(found: Inspection, system: System) -> bool:
+    """Whether the heights are ellipsoidal, and where the geoid can take them to sea level."""
+    unlabelled_list = found.kind == "list" and (found.heights == "unlabelled" or system.form == "geocentric")
+    return system.satellite and found.region == "mainland" and (found.heights == "ellipsoidal" or unlabelled_list)
 
 
 def _read_list(job: Conversion, reading: dict[str, Any], limits: Limits) -> list[Evidence]:

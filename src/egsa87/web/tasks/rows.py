@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from egsa87.formats.mover import Mover
 from egsa87.formats.options import Options
 from egsa87.geodesy.angles import format_dms
 from egsa87.geodesy.numeric import Floats
@@ -74,7 +75,7 @@ def table(files: list[Path], options: Options, limits: Limits) -> bytes:
             "given": _columns(system, height_in, list(given), dms=False),
             "result": _columns(job.target, height_out, result, dms=options.dms),
             "status": [names[code] for code in status.tolist()],
-            "accuracy": {names[code]: _accuracy(operation, Status(code)) for code in np.unique(status).tolist()},
+            "accuracy": {names[code]: _accuracy(mover, Status(code)) for code in np.unique(status).tolist()},
             "bad": [bad_row_dict(row) for row in sorted(job.rejects.rows)],
             "map": atlas.points(system, options.region, *given),
         }
@@ -117,12 +118,15 @@ def _columns(system: System, height_kind: str, values: list[Floats], *, dms: boo
     return [{"axis": axis, "cells": printed(numbers, decimals)} for axis, numbers, decimals in axes]
 
 
-def _accuracy(operation: Operation, status: Status) -> float:
+def _accuracy(mover: Mover, status: Status) -> float:
     """A point that an earlier conversion marked as approximate stays so, whatever the method now."""
-    return max(describe_method(operation, {status})[1], 1.0 if status is Status.APPROXIMATE else 0.0)
+    return max(
+        describe_method(mover.operation, {status}, mover.epochs)[1], 1.0 if status is Status.APPROXIMATE else 0.0
+    )
 
 
-def _route(operation: Operation, options: Options) -> dict[str, str | None]:
+def _route(operation: Operation, options: Options) -> dict[str, Any]:
     """What the page sends back to ask for a point's steps."""
-    chosen = {name: getattr(operation, name) for name in ("method", "region", "heights")}
+    chosen = {name: getattr(operation, name) for name in ("method", "region", "heights", "epoch")}
+    chosen["allow_approximate"] = options.allow_approximate
     return {"from": operation.source, "to": operation.target, "repair": options.repair, **chosen}

@@ -3,10 +3,12 @@
 from pydantic import ValidationError
 
 from egsa87.geodesy.angles import format_dms
+from egsa87.model.datums import EGSA87, HTRS07
 from egsa87.model.explain import explain
 from egsa87.model.operation import Operation
 from egsa87.model.scale import PointScale, point_scale
 from egsa87.model.status import Message
+from egsa87.model.systems import System
 from egsa87.web.refusals import message_dict
 from egsa87.web.schemas import ExplainRequest, invalid
 from egsa87.web.tasks.answers import as_json
@@ -46,12 +48,18 @@ def _printed(values: tuple[tuple[str, str], ...]) -> list[list[dict[str, str]]]:
     return [[message_dict(Message("", text)) for text in pair] for pair in values]
 
 
+def _is_map(system: System) -> bool:
+    return system.form == "plane" and system.datum in (EGSA87, HTRS07)
+
+
 def _scale(operation: Operation, x: float, y: float, z: float | None) -> PointScale:
     """On the target's map if it is one, else on the source's, else on that of ΕΓΣΑ87."""
     source, target = operation.systems
-    if target.form != "plane":
-        own = source if source.form == "plane" else "egsa87"
-        operation = Operation(source, own, "helmert", operation.region)
+    if not _is_map(target):
+        options = operation.settings.job.options
+        operation = Operation(
+            source, source if _is_map(source) else "egsa87", "helmert", operation.region, options=options
+        )
     found = operation.transform(x, y, z or 0.0)
     height = None if z is None else found.z
     return point_scale(found.x, found.y, height, system=operation.systems[1], region=operation.region)

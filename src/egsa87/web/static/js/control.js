@@ -64,7 +64,7 @@ function diagnosis(found) {
 }
 
 function render() {
-  for (const name of ["from", "to"]) offer(form.elements[name], [["", word("from.auto")], ...systemChoices()]);
+  for (const name of ["from", "to"]) offer(form.elements[name], [["", word("from.auto")], ...systemChoices(["current", "other"])]);
   for (const name of ["method", "angles", "separator", "decimal"]) offer(form.elements[name], labelled(name, CHOICES[name]));
   fill(byId("control-facts"), chosenOptions(form.querySelector("details")));
   const found = outcome.answer;

@@ -17,9 +17,11 @@ export function fill(element, ...children) {
   return element;
 }
 
-/** Gives a <select> these [value, label] pairs, and keeps its choice if that is still among them. */
+/** Gives a <select> these [value, label] pairs, and keeps its choice if that is still among them. A third value names a group. */
 export function offer(select, pairs, chosen = select.options.length ? select.value : null) {
-  fill(select, pairs.map(([value, label]) => make("option", { value }, label)));
+  const options = (group) => pairs.filter((pair) => pair[2] === group).map(([value, label]) => make("option", { value }, label));
+  const groups = [...new Set(pairs.map((pair) => pair[2]))];
+  fill(select, groups.map((label) => (label ? make("optgroup", { label }, options(label)) : options(label))));
   if (pairs.some(([value]) => value === chosen)) select.value = chosen;
   return select;
 }

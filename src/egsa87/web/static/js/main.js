@@ -3,7 +3,7 @@
 import { startControl } from "./control.js";
 import { byId, fill } from "./dom.js";
 import { startMap } from "./map.js";
-import { read, startReading } from "./reading.js";
+import { read, readAgain, startReading } from "./reading.js";
 import { clearResults, produce, startResults } from "./results.js";
 import { installation } from "./server.js";
 import { setup, startSetup } from "./setup.js";
@@ -37,7 +37,7 @@ const source = new Source(byId("source"), {
 });
 startReading({ onChange: clearResults, onConfirm: produce });
 startResults();
-startSetup(clearResults);
+startSetup(readAgain);
 const [first, second] = startControl();
 acceptDrops((target) => {
   if (byId("setup").contains(target)) return setup;

@@ -16,7 +16,7 @@ export class View {
   top = (y) => (y - this.y) * this.scale + this.height / 2;
 }
 
-export function paint(canvas, view, { atlas, layer, points, tiles }) {
+export function paint(canvas, view, { atlas, layer, points, sheets, tiles }) {
   const ratio = window.devicePixelRatio;
   canvas.width = Math.round(view.width * ratio);
   canvas.height = Math.round(view.height * ratio);
@@ -41,6 +41,7 @@ export function paint(canvas, view, { atlas, layer, points, tiles }) {
     pen.lineWidth = 0.6;
     pen.stroke(greece);
   }
+  if (sheets) paintSheets(pen, view, sheets, colour);
   if (points) paintPoints(pen, view, points, colour);
   paintScaleBar(pen, view, atlas.widths, colour);
 }
@@ -62,6 +63,17 @@ function paintLayer(pen, view, { image, box: [left, top, right, bottom] }, land,
   pen.globalAlpha = opacity;
   pen.drawImage(image, ...place);
   pen.restore();
+}
+
+function paintSheets(pen, view, { all, chosen }, colour) {
+  for (const { number, name, box } of all) {
+    const [left, top, width, height] = [view.left(box[0]), view.top(box[1]), (box[2] - box[0]) * view.scale, (box[3] - box[1]) * view.scale];
+    pen.strokeStyle = colour("accent");
+    pen.lineWidth = number === chosen ? 2 : 0.3;
+    pen.strokeRect(left, top, width, height);
+    const label = [`${number} ${name}`, String(number)].find((text) => pen.measureText(text).width < width - 8);
+    if (label) haloed(pen, label, Math.max(left, Math.min(0, left + width - 120)) + 4, Math.max(top, Math.min(0, top + height - 16)) + 13, colour);
+  }
 }
 
 /** One dot for each patch of the canvas, so that the work does not grow with points that cannot be told apart. */

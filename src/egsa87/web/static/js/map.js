@@ -14,10 +14,11 @@ const PALETTES = {
 const SMALLEST_SCALE = 3000;
 const LARGEST_SCALE = 2 ** 29;
 const SITE_SCALE = 2 ** 26; // a lone point is not zoomed to any further
+const PLACE_SCALE = 2 ** 19; // nor, unasked, past where the coast tells where it is
 
 const canvas = byId("map");
 const view = new View();
-const scene = { atlas: null, layer: null, points: null, tiles: null };
+const scene = { atlas: null, layer: null, points: null, sheets: null, tiles: null };
 let layerProblem = null;
 let onPick = null;
 let moved = false;
@@ -30,16 +31,25 @@ function redraw() {
   });
 }
 
-function fit([left, top, right, bottom], share) {
+function fit([left, top, right, bottom], share, most = SITE_SCALE) {
   view.x = (left + right) / 2;
   view.y = (top + bottom) / 2;
-  view.scale = Math.min(SITE_SCALE, share * Math.min(view.width / (right - left), view.height / (bottom - top)));
+  view.scale = Math.min(most, share * Math.min(view.width / (right - left), view.height / (bottom - top)));
   redraw();
 }
 
 function showGreece() {
+  moved = true;
+  fit(scene.atlas.box, 0.94);
+}
+
+/** The view that holds until the user moves the map. */
+function frameAll() {
   moved = false;
-  if (scene.atlas) fit(scene.atlas.box, 0.94);
+  if (!scene.atlas) return;
+  const box = scene.points?.box;
+  if (box) fit(box, 0.7, box[0] === box[2] && box[1] === box[3] ? PLACE_SCALE : SITE_SCALE);
+  else fit(scene.atlas.box, 0.94);
 }
 
 /** Moves by pixels, then zooms about a pixel. The middle stays over Greece. */
@@ -62,7 +72,11 @@ function pick(left, top) {
     const distance = Math.hypot(view.left(x) - left, view.top(scene.points.y[index]) - top);
     if (x !== null && distance < nearest.distance) nearest = { distance, index };
   });
-  if ("index" in nearest) onPick?.(nearest.index);
+  if ("index" in nearest && onPick) return onPick(nearest.index);
+  // Outlines overlap in places: the one that the click is deepest in wins.
+  const depth = ({ box }) => Math.min(left - view.left(box[0]), view.left(box[2]) - left, top - view.top(box[1]), view.top(box[3]) - top);
+  const [sheet] = (scene.sheets?.all ?? []).filter((each) => depth(each) >= 0).sort((a, b) => depth(b) - depth(a));
+  if (sheet) scene.sheets.pick(sheet);
 }
 
 function listen() {
@@ -108,7 +122,7 @@ function listen() {
   new ResizeObserver(() => {
     Object.assign(view, { width: canvas.clientWidth, height: canvas.clientHeight });
     if (moved) redraw();
-    else showGreece();
+    else frameAll();
   }).observe(canvas);
 }
 
@@ -160,13 +174,19 @@ function render() {
 export function showPoints(points, pick = null) {
   scene.points = points;
   onPick = pick;
-  showGreece();
+  frameAll();
   render();
+}
+
+/** `sheets` is {all, chosen, pick}, or nothing. */
+export function showSheets(sheets) {
+  scene.sheets = sheets;
+  redraw();
 }
 
 export async function startMap() {
   listen();
   inEachLanguage(render);
   scene.atlas = await get("/page/map");
-  showGreece();
+  frameAll();
 }

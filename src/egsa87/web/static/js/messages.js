@@ -1,6 +1,7 @@
 // Showing the server's refusals and notices.
 
 import { make } from "./dom.js";
+import { installation } from "./server.js";
 import { known, said, word } from "./words.js";
 
 // These come with most jobs. Any other notice deserves a second look.
@@ -19,6 +20,7 @@ export function capital(text) {
 
 /** One line, in the page's language. */
 export function sentence(message) {
+  if (Object.keys(installation.data).some((name) => message.code === `${name}-missing`)) return word("message.data-missing");
   if (known(`message.${message.code}`)) return word(`message.${message.code}`, message);
   return capital(said(message).replace(/--([a-z-]+)(?:( )(\w+(?:[-:.]\w+)*))?/g, asField));
 }

@@ -1,10 +1,12 @@
 // How the input was understood, and the user's corrections. Nothing is produced until that is confirmed.
 
 import { byId, fill, make, offer } from "./dom.js";
+import { offerSheets, SheetChooser } from "./hatt.js";
 import { showPoints } from "./map.js";
 import { notices, problem } from "./messages.js";
 import { chosenOptions } from "./options.js";
 import { installation, Latest, post } from "./server.js";
+import { offerRemedy } from "./setup.js";
 import { inEachLanguage, known, labelled, systemTitle, word } from "./words.js";
 
 /** The values of each choice. "" leaves it to the server. */
@@ -24,8 +26,8 @@ const ROLES = ["-", "id", "lat", "lon", "E", "N", "h", "Hort", "X", "Y", "Z"];
 const SEPARATORS = { ",": "comma", ", ": "comma", ";": "semicolon", "|": "bar" };
 const OUTPUTS = {
   list: ["xlsx", "", "dxf", "shp", "gpkg", "geojson", "kml", "gpx"],
-  layer: ["", "gpkg", "shp", "geojson", "gml", "fgb", "kml", "gpx", "xlsx"],
-  drawing: ["", "geojson", "kml"],
+  layer: ["", "dxf", "gpkg", "shp", "geojson", "gml", "fgb", "kml", "gpx", "xlsx"],
+  drawing: ["", "gpkg", "geojson", "kml"],
   "point cloud": ["", "las", "laz"],
   raster: ["", "tif"],
 };
@@ -33,21 +35,32 @@ const ONLY_DEGREES = ["kml", "kmz", "gpx"];
 // The fields that say how this one input is read. The rest say what to make of it.
 const READING_FIELDS = ["from", "angles", "separator", "decimal", "encoding", "sheet", "columns", "layer", "region"];
 const SETTLED_UNDER_MORE = ["sheet", "packed", "encoding", "no-coordinates", "no-layer"];
+const ON_EGSA87 = ["egsa87", "egsa87-geo"];
 const TYPING_PAUSE = 400; // ms
 
 const card = byId("reading");
 const form = byId("choices");
 const field = form.elements;
 const requests = new Latest(card);
+const sheets = { from: new SheetChooser(field.from, byId("from-sheet")), to: new SheetChooser(field.to, byId("to-sheet")) };
 let files = [];
 let reading = null; // null until the server has answered for `files`
 let targetChosen = false;
+let heightsChosen = false;
 let timer = 0;
 let hooks;
 
-const fieldsOf = (names) => Object.fromEntries(names.map((name) => [name, field[name].value.trim()]));
+const fieldsOf = (names) => Object.fromEntries(names.map((name) => [name, (sheets[name] ?? field[name]).value.trim()]));
 
-export const systemChoices = () => [...installation.systems, ...OTHER_SYSTEMS].map((name) => [name, systemTitle(name)]);
+export function systemChoices(groups = ["current", "other", "old", "epoch"]) {
+  const names = { ...installation.systems, other: OTHER_SYSTEMS };
+  return groups.flatMap((group) => names[group].map((name) => [name, systemTitle(name), word(`group.${group}`)]));
+}
+
+const needsEpoch = () => Boolean(reading?.dynamic) || [field.from, field.to].some(({ value }) => installation.systems.epoch.includes(value));
+
+/** A surveyor who takes ellipsoidal heights to ΕΓΣΑ87 wants them above sea level. */
+const wantsSeaLevel = () => Boolean(reading?.has_h) && ON_EGSA87.includes(field.to.value);
 
 /** [ending, label] pairs of what an input can become in the system `to`. "" is the form that it came in. */
 export function outputs({ kind, ending }, to) {
@@ -98,6 +111,12 @@ function render(sameReading = false) {
   offer(field.from, [["", word("from.auto")], ...systems]);
   offer(field.to, systems, field.to.value || "egsa87");
   for (const [name, values] of Object.entries(CHOICES)) offer(field[name], labelled(name, values));
+  if (!heightsChosen) field.heights.value = wantsSeaLevel() && installation.geoid ? "orthometric" : "";
+  byId("no-geoid").hidden = !wantsSeaLevel() || installation.geoid;
+  byId("epoch").hidden = !needsEpoch();
+  field.epoch.placeholder = word("field.epoch.example");
+  for (const chooser of Object.values(sheets)) chooser.render();
+  offerSheets(files.length ? Object.values(sheets) : []);
   card.hidden = files.length === 0;
   form.hidden = !reading?.kind;
   const applies = { [reading?.kind]: true, file: !reading?.table };
@@ -124,9 +143,10 @@ function ask(keepRoles = false) {
     reading = answer ?? { ...reading, problem: refusal };
     if (SETTLED_UNDER_MORE.includes(answer?.problem?.code)) byId("more").open = true;
     if (answer?.system === field.to.value && !field.repair.value) targetChosen = false;
-    if (answer?.system && !targetChosen) field.to.value = answer.on_htrs07 ? "egsa87" : "htrs07";
+    if (answer?.system && !targetChosen) field.to.value = /^(egsa87|kastellorizo)/.test(answer.system) ? "htrs07" : "egsa87";
     render();
     showPoints(answer?.map ?? null);
+    if (reading.problem) offerRemedy(reading.problem);
   });
 }
 
@@ -138,7 +158,9 @@ export function read(newFiles, edited) {
   hooks.onChange();
   byId("go").ariaDisabled = "true";
   if (!edited || !files.length) {
-    for (const name of [...READING_FIELDS, "repair", "output"]) field[name].value = CHOICES[name]?.[0] ?? "";
+    for (const name of [...READING_FIELDS, "repair", "output", "epoch", "label"]) field[name].value = CHOICES[name]?.[0] ?? "";
+    for (const chooser of Object.values(sheets)) chooser.clear();
+    heightsChosen = false;
     field.skip_bad.checked = false;
     reading = null;
     render();
@@ -154,19 +176,29 @@ export function startReading(callbacks) {
     hooks.onChange();
     if (target === field.repair && target.value) field.to.value = "egsa87";
     if (target === field.to || target === field.repair) targetChosen = true;
-    if (!target.name || READING_FIELDS.includes(target.name)) ask(!target.name);
+    if (target === field.heights) heightsChosen = true;
+    if (!target.name || [...READING_FIELDS, "from_sheet"].includes(target.name)) ask(!target.name);
     else render(true);
     if (target.name) showPoints(reading?.map ?? null);
   });
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     if (byId("go").ariaDisabled === "true") return;
-    const fields = fieldsOf([...READING_FIELDS, "to", "heights", "method", "repair"]);
+    const fields = fieldsOf([...READING_FIELDS, "to", "heights", "method", "repair", ...(needsEpoch() ? ["epoch"] : [])]);
+    fields.allow_approximate = field.allow_approximate.checked;
+    if (reading.kind === "layer") fields.label = field.label.value.trim();
     // Of two positions in a row, the target would otherwise pick the other than the one on show.
     if (reading.notices.some(({ code }) => code === "several-positions")) fields.from ||= reading.system;
-    if (reading.kind === "list" && ["htrs07", "egsa87-geo", "wgs84"].includes(fields.to)) fields.dms = field.dms.value;
+    if (reading.kind === "list" && /^(htrs07|wgs84|ed50|[ie]trf\d+|\w+-geo(-athens)?)$/.test(fields.to)) fields.dms = field.dms.value;
     if (!reading.table) Object.assign(fields, { output: field.output.value, skip_bad: field.skip_bad.checked });
     hooks.onConfirm({ ...fields, file: files }, reading);
   });
+  byId("get-geoid").addEventListener("click", () => offerRemedy({ code: "geoid-missing" }));
   inEachLanguage(render);
+}
+
+/** What is installed may change how the input is read, and its heights. */
+export function readAgain() {
+  hooks.onChange();
+  if (files.length) ask();
 }

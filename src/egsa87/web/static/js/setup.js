@@ -1,26 +1,35 @@
-// Getting the grids, or a geoid, when they are needed and missing.
+// Getting the grids, a geoid or other data, when they are needed and missing.
 
 import { byId, fill } from "./dom.js";
 import { problem } from "./messages.js";
 import { installation, Latest, post } from "./server.js";
-import { inEachLanguage, word } from "./words.js";
+import { inEachLanguage, said, word } from "./words.js";
 
 const card = byId("setup");
 const requests = new Latest(card);
-let geoidWanted = false;
+let wanted = null; // the name of what the last job lacked
 let failure = null;
 let onInstalled;
 
+/** What is lacking: its `name`, the `key` of its words, and their fields. */
+function need() {
+  if (installation.grids !== "ready") return { name: "grids", key: installation.grids, how: "grids" };
+  if (wanted === "geoid" && !installation.geoid) return { name: wanted, key: wanted, how: wanted };
+  const data = installation.data[wanted];
+  return data && !data.ready && { name: wanted, key: "data", how: "data", file: data.file, title: said(data.title), owner: said(data.owner) };
+}
+
 function render() {
-  const gridsLack = installation.grids !== "ready";
-  const need = gridsLack ? installation.grids : "geoid";
-  card.hidden = !gridsLack && (installation.geoid || !geoidWanted);
-  fill(byId("setup-title"), word(`setup.title.${need}`));
-  fill(byId("setup-why"), word(`setup.why.${need}`));
+  const lack = need();
+  card.hidden = !lack;
+  if (!lack) return;
+  const downloadable = lack.name !== "geoid";
+  fill(byId("setup-title"), word(`setup.title.${lack.key}`, lack));
+  fill(byId("setup-why"), word(`setup.why.${lack.key}`, lack));
   byId("setup-actions").hidden = !installation.may_install;
-  byId("setup-fetch").hidden = !gridsLack || installation.offline;
-  const how = [gridsLack ? "setup.how.grids" : "setup.how.geoid", gridsLack && installation.offline && "setup.how.offline"];
-  fill(byId("setup-how"), installation.may_install ? how.filter(Boolean).map((key) => word(key)).join(" ") : word("setup.how.off"));
+  fill(byId("setup-fetch"), word(lack.name === "grids" ? "setup.fetch" : "setup.fetchData")).hidden = !downloadable || installation.offline;
+  const how = [`setup.how.${lack.how}`, downloadable && installation.offline && "setup.how.offline"];
+  fill(byId("setup-how"), installation.may_install ? how.filter(Boolean).map((key) => word(key, lack)).join(" ") : word("setup.how.off"));
   fill(byId("setup-messages"), failure && problem(failure));
 }
 
@@ -38,18 +47,18 @@ function install(path, fields) {
 /** The card takes dropped files as a Source does. */
 export const setup = { take: (files) => files.length && install("/page/grids/install", { file: files }) };
 
-/** Brings the card into view if `refusal` was for want of the grids or a geoid. */
+/** Brings the card into view if `refusal` was for want of something that can be installed. */
 export function offerRemedy(refusal) {
-  geoidWanted = refusal?.code === "geoid-missing";
+  wanted = /^(\w+)-missing$/.exec(refusal?.code)?.[1];
   byId("setup-done").hidden = true;
   render();
-  if (geoidWanted || refusal?.code === "grids-missing") card.scrollIntoView({ block: "nearest" });
+  if (wanted) card.scrollIntoView({ block: "nearest" });
 }
 
 export function startSetup(installed) {
   onInstalled = installed;
   const picker = byId("setup-files");
-  byId("setup-fetch").addEventListener("click", () => install("/page/grids/fetch", {}));
+  byId("setup-fetch").addEventListener("click", () => install(`/page/grids/fetch?name=${need().name}`, {}));
   byId("setup-choose").addEventListener("click", () => picker.click());
   picker.addEventListener("change", () => {
     setup.take([...picker.files]);
