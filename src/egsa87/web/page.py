@@ -11,7 +11,7 @@ from egsa87.web.api import converted
 from egsa87.web.forms import ControlForm, ConvertForm, ReadingForm, contents
 from egsa87.web.limits import Limits
 from egsa87.web.refusals import Refusal
-from egsa87.web.tasks import atlas, control, installation, reading, rows, steps
+from egsa87.web.tasks import atlas, control, files, installation, reading, rows, steps
 from egsa87.web.uploads import Scratch
 from egsa87.web.words import words_in
 from egsa87.web.workers import Workers
@@ -25,8 +25,8 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
         request: Request, task: Callable[..., bytes], uploads: list[UploadFile], *more: Any
     ) -> Response:
         with Scratch() as scratch:
-            files = await to_thread.run_sync(scratch.save, contents(uploads))
-            return _json(await workers.run(task, files, *more, limits, scratch=scratch, request=request))
+            saved = await to_thread.run_sync(scratch.save, contents(uploads))
+            return _json(await workers.run(task, saved, *more, limits, scratch=scratch, request=request))
 
     def check_may_install() -> None:
         if not may_install:
@@ -61,6 +61,10 @@ def routes(limits: Limits, workers: Workers, *, may_install: bool) -> APIRouter:
     @router.post("/convert")
     async def convert(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
         return await converted(request, form, limits, workers)
+
+    @router.post("/record")
+    async def record(request: Request, form: Annotated[ConvertForm, File()]) -> Response:
+        return await with_files(request, files.record, form.file, form.output, form.options())
 
     @router.post("/steps")
     async def explain(request: Request) -> Response:

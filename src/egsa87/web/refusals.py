@@ -66,6 +66,10 @@ def _worded(text: str, tidy: Callable[[str], str]) -> dict[str, str]:
 
 
 def without_paths(text: str) -> str:
+    return _short(without_folders(text))
+
+
+def without_folders(text: str) -> str:
     """Files keep their names and lose their folders."""
     searched = store.search_folders()
     folders = {_TEMPORARY, os.path.realpath(_TEMPORARY), *map(str, searched)}
@@ -77,7 +81,7 @@ def without_paths(text: str) -> str:
         pattern = r"[/\\]+".join(map(re.escape, re.split(r"[/\\]+", folder)))
         if len(folder) > 3:
             text = re.sub(pattern + r"(?:[/\\]+|(?![\w.-]))", "", text)
-    return _short(_OWN_FOLDER.sub("", text))
+    return _OWN_FOLDER.sub("", text)
 
 
 def _short(text: str) -> str:

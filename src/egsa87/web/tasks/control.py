@@ -8,6 +8,7 @@ from egsa87.formats.table import format_of
 from egsa87.web.admission import admit
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, message_dict, too_large
+from egsa87.web.speech import SPEECH
 from egsa87.web.tasks.answers import as_json
 from egsa87.wording import tr
 
@@ -20,17 +21,24 @@ def report(first: list[Path], second: list[Path], kind: str, options: Options, l
     from egsa87.reports.diagnosis import diagnosis_report
     from egsa87.reports.evaluation import evaluation_report
 
+    lang = SPEECH.get().lang
     paths = [_list(files, limits) for files in (first, second) if files]
     pairs = read_pairs(paths[0], paths[1] if second else None, options, names=[path.name for path in paths])
     if kind == "evaluate":
         evaluation = evaluate(pairs, options.method, region=options.region, skip_bad=options.skip_bad)
-        findings, notices, html = evaluation.to_dict(), evaluation.notices, evaluation_report(evaluation).html()
+        findings, notices, html = (
+            evaluation.to_dict(),
+            evaluation.notices,
+            evaluation_report(evaluation, lang=lang).html(),
+        )
     else:
         diagnosis = diagnose(pairs, skip_bad=options.skip_bad)
-        findings, notices, html = diagnosis.to_dict(), diagnosis.notices, diagnosis_report(diagnosis).html()
+        findings, notices, html = diagnosis.to_dict(), diagnosis.notices, diagnosis_report(diagnosis, lang=lang).html()
         findings["evidence"] = [message_dict(message) for message in diagnosis.evidence]
     del findings["points"]
-    return as_json({**findings, "kind": kind, "notices": [message_dict(notice) for notice in notices], "html": html})
+    return as_json(
+        {**findings, "kind": kind, "lang": lang, "notices": [message_dict(notice) for notice in notices], "html": html}
+    )
 
 
 def _list(files: list[Path], limits: Limits) -> Path:

@@ -6,7 +6,7 @@ import { chosenOptions } from "./options.js";
 import { CHOICES, systemChoices } from "./reading.js";
 import { Latest, post } from "./server.js";
 import { Source } from "./source.js";
-import { figures, inEachLanguage, known, labelled, systemTitle, word } from "./words.js";
+import { figures, inEachLanguage, known, labelled, language, systemTitle, word } from "./words.js";
 
 const STATISTICS = ["min", "p50", "p90", "p95", "p99", "max", "rms"];
 const MOST_NAMED = 30;
@@ -102,12 +102,15 @@ export function startControl() {
     const [file, other] = [first.files, second.files].filter((files) => files.length);
     if (!file) return show({ problem: { code: "no-input", detail: "" } });
     const fields = { ...Object.fromEntries(new FormData(form)), file, second: other };
-    requests.run((signal) => post("/page/control", fields, signal), show);
+    requests.run((signal) => post(`/page/control?lang=${language}`, fields, signal), show);
   });
   frame.addEventListener("load", showReport);
   byId("report-save").addEventListener("click", () => {
     save(new Blob([outcome.answer.html], { type: "text/html" }), `egsa87-${outcome.answer.kind}.html`);
   });
-  inEachLanguage(render);
+  inEachLanguage(() => {
+    render();
+    if (outcome.answer && outcome.answer.lang !== language) form.requestSubmit(); // its figures are drawn in one language
+  });
   return [first, second];
 }

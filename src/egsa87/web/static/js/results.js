@@ -40,11 +40,13 @@ function render() {
   const { answer, reading, fields } = job;
   fill(byId("results-facts"), answer && facts(answer.summary, answer.bad?.length));
   const repaired = answer && fields.repair && word("results.repaired", { method: word(`verdict.${fields.repair}`) });
-  fill(byId("results-problem"), job.problem && problem(job.problem), Boolean(repaired) && make("p", { class: "notice warning" }, repaired));
+  const noGeoid = answer && !byId("no-geoid").hidden && make("p", { class: "notice warning" }, word("heights.noGeoid"));
+  fill(byId("results-problem"), job.problem && problem(job.problem), noGeoid, Boolean(repaired) && make("p", { class: "notice warning" }, repaired));
   fill(byId("results-notices"), answer && allNotices(answer.summary));
   fill(byId("export-messages"), exported());
   byId("results-list").hidden = !answer || !reading.table;
   byId("results-file").hidden = !answer || Boolean(reading.table);
+  byId("record").hidden = !answer;
   if (answer?.name) fill(byId("save"), word("results.save", { name: answer.name }));
   offer(byId("download-format"), outputs(reading, fields.to));
   const mark = byId("copy-decimal");
@@ -63,8 +65,19 @@ function copy() {
   tell(() => make("p", { class: copied ? "notice done" : "problem" }, word(copied ? "results.copied" : "results.notCopied", { count: rows.length - 1 })));
 }
 
+/** The job as it gives a file. */
+const fileFields = () => (job.reading.table ? { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.bad.length > 0 } : job.fields);
+
+function record() {
+  requests.run((signal) => post(`/page/record?lang=${language}`, fileFields(), signal), ({ answer, problem: refusal }) => {
+    if (!answer) return tell(() => problem(refusal));
+    save(new Blob([answer.html], { type: "text/html" }), answer.name);
+    tell(() => make("p", { class: "notice done" }, word("results.saved", answer)));
+  });
+}
+
 function download() {
-  const fields = { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.bad.length > 0 };
+  const fields = fileFields();
   const said = new Set(job.answer.summary.notices.map(({ code }) => code));
   requests.run((signal) => convert(fields, signal), ({ answer, problem: refusal }) => {
     if (!answer) return tell(() => problem(refusal));
@@ -105,6 +118,7 @@ export function startResults() {
   startTable();
   byId("copy").addEventListener("click", copy);
   byId("copy-decimal").addEventListener("change", () => (decimalChosen = true));
+  byId("record").addEventListener("click", record);
   byId("download").addEventListener("click", download);
   byId("save").addEventListener("click", () => save(job.answer.blob, job.answer.name));
   inEachLanguage(render);
