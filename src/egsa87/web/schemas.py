@@ -74,9 +74,7 @@ class Route(BaseModel):
 
 class TransformRequest(Route):
     points: Annotated[list[Point], FailFast()]
-    epochs: Annotated[list[Epoch], FailFast()] | None = Field(
-        None, description="One for each point, in place of `epoch`."
-    )
+    epochs: Annotated[list[Epoch], FailFast()] = Field([], description="One for each point, in place of `epoch`.")
 
 
 class ExplainRequest(Route):

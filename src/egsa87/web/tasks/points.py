@@ -40,7 +40,7 @@ def transform(body: bytes) -> bytes:
     if (source.form == "geocentric" or request.heights == "orthometric") and not has_z.all():
         raise Refusal(422, _NO_HEIGHT.code, f"points.{has_z.argmin()}: " + _NO_HEIGHT.text)
     z = np.where(has_z, z, 0.0)
-    if request.epochs is not None and (request.epoch is not None or len(request.epochs) != len(x)):
+    if request.epochs and (request.epoch is not None or len(request.epochs) != len(x)):
         raise Refusal(422, "bad-request", tr("give `epoch`, or `epochs` with one for each point"))
     notices: dict[Message, None] = {}
     extras = {"epoch": decimal_years(request.epochs)} if request.epochs and operation.takes_epoch else {}
