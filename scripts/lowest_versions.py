@@ -14,6 +14,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+NOT_FOR_TESTS = ("egsa87", "import-linter", "mypy", "ruff")  # the linters want newer libraries than we do
 
 
 def lowest(project):
@@ -28,14 +29,14 @@ def lowest(project):
 
 
 def main():
-    pins = lowest(tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"])
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    pins = lowest(project)
+    tools = [line for line in project["optional-dependencies"]["dev"] if not line.startswith(NOT_FOR_TESTS)]
     print(*pins, flush=True)
     with tempfile.TemporaryDirectory(prefix="egsa87-lowest-") as folder:
         venv.create(folder, with_pip=True)
         python = Path(folder, "Scripts" if sys.platform == "win32" else "bin", "python")
-        constraints = Path(folder, "lowest.txt")
-        constraints.write_text("\n".join(pins), encoding="utf-8")
-        for words in (["pip", "install", "-q", "-c", constraints, "-e", ".[dev]"], ["pytest", "-q", *sys.argv[1:]]):
+        for words in (["pip", "install", "-q", "-e", ".[all,cluster]", *pins, *tools], ["pytest", "-q", *sys.argv[1:]]):
             if status := subprocess.call([python, "-m", *words], cwd=ROOT):
                 sys.exit(status)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-SYSTEM_HELP = "htrs07, tm07, egsa87, egsa87-geo, htrs07-xyz, egsa87-xyz, wgs84, an EPSG code, …"
+SYSTEM_HELP = "htrs07, tm07, egsa87, egsa87-geo, wgs84, hatt:SHEET, tm3-central, ed50, itrf2020, an EPSG code, …"
 
 Source = Annotated[
     str | None, typer.Option("--from", metavar="SYSTEM", help="The input's system. By default it is recognised.")
