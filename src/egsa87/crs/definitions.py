@@ -1,9 +1,11 @@
 """Our systems as the CRS definitions that files carry."""
 
+from egsa87.errors import InputError
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model.datums import EGSA87
 from egsa87.model.frames import Frame
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 _STRETCHED_NAME = "GGRS87 mainland datum extended to Kastellorizo"
 
@@ -18,6 +20,9 @@ def definition(system: System, *, island: bool = False) -> str:
     if system.name == "wgs84":
         return "EPSG:4326"
     frame = system.frame(island=island)
+    if system.axes[0] == "x" and not frame.crs:
+        cause = tr("{system} has no one centre, and so no CRS; name one sheet or one part of it", system=system.name)
+        raise InputError(cause, code="no-sheet")
     return frame.crs or _wkt(frame, stretched=frame.datum is EGSA87 and frame is system.island)
 
 

@@ -91,12 +91,13 @@ def _listed(sheets: Sequence[Sheet]) -> Text:
     return first_few([sheet.title for sheet in sheets], 12)
 
 
-def gathered(notices: Sequence[Message], *, by_table: bool = True) -> list[Message]:
-    """A job's notices, with those of single sheets made one. `by_table` says that the job changed datum."""
+def gathered(notices: Sequence[Message]) -> list[Message]:
+    """A job's notices, with those of single sheets made one."""
     named, beyond = (_sheets_in(notices, code) for code in ("hatt-sheet", "beyond-sheet"))
+    by_table = any(notice.code == OLD_DATUM.code for notice in notices)
     merged: dict[str, list[Message]] = {}
     if len(named) > 1:
-        text = tr("the points are on {count} Hatt sheets: {sheets}", count=len(named), sheets=_listed(named))
+        text = tr("{count} Hatt sheets are used: {sheets}", count=len(named), sheets=_listed(named))
         merged["hatt-sheet"] = [Message("hatt-sheet", text), *(_borders(named) if by_table else ())]
     if len(beyond) > 1:
         merged["beyond-sheet"] = [_beyond(beyond)]

@@ -143,7 +143,7 @@ class SheetLabels:
 
     @cached_property
     def _labels(self) -> NDArray[Any]:
-        return np.array(["", *(f"{sheet.number}-{sheet.name}" for sheet in self.sheets)], object)
+        return np.array(["", *(sheet.label for sheet in self.sheets)], object)
 
 
 def title_of(sheets: tuple[Sheet, ...]) -> str:

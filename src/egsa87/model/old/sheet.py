@@ -88,6 +88,11 @@ class Sheet:
         return f"{self.number} {self.name}"
 
     @property
+    def label(self) -> str:
+        """For a column of a list, so with no spaces. After "hatt:" it names the sheet."""
+        return f"{self.number}-{self.name}"
+
+    @property
     def on_island(self) -> bool:
         return self.number == ISLAND_SHEET
 
