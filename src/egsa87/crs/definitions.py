@@ -1,13 +1,12 @@
 """Our systems as the CRS definitions that files carry."""
 
-from egsa87.errors import InputError
 from egsa87.geodesy.transverse_mercator import TransverseMercator
 from egsa87.model.datums import EGSA87
 from egsa87.model.frames import Frame
 from egsa87.model.systems import System
-from egsa87.wording import tr
 
 _STRETCHED_NAME = "GGRS87 mainland datum extended to Kastellorizo"
+_SEVERAL_CENTRES = 'LOCAL_CS["Hatt about several centres",UNIT["metre",1]]'
 
 
 def definition(system: System, *, island: bool = False) -> str:
@@ -21,8 +20,7 @@ def definition(system: System, *, island: bool = False) -> str:
         return "EPSG:4326"
     frame = system.frame(island=island)
     if system.axes[0] == "x" and not frame.crs:
-        cause = tr("{system} has no one centre, and so no CRS; name one sheet or one part of it", system=system.name)
-        raise InputError(cause, code="no-sheet")
+        return _SEVERAL_CENTRES
     return frame.crs or _wkt(frame, stretched=frame.datum is EGSA87 and frame is system.island)
 
 

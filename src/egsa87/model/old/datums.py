@@ -45,6 +45,7 @@ class SheetStep:
     notices: tuple[Message, ...]
     status: Status = Status.APPROXIMATE
     accuracy: float = ACCURACY
+    dataset = "hatt"
 
     @cached_property
     def picker(self) -> Picker:
