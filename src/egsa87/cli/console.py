@@ -45,7 +45,7 @@ def say(message: object) -> None:
 
 def say_notices(notices: Iterable[Message]) -> None:
     for notice in notices:
-        warns = notice.code in ("approximate", "earthquake")
+        warns = notice.code in ("approximate", "earthquake", "beyond-sheet", "sheet-border")
         say(tr("warning: {text}", text=notice.text) if warns else tr("note: {text}", text=notice.text))
 
 

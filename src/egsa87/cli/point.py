@@ -14,7 +14,7 @@ from egsa87.model.job import Call
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation, Result
 from egsa87.model.status import Message, Status
-from egsa87.model.systems import get_system
+from egsa87.model.systems import get_source
 from egsa87.pipeline.typed_point import read_typed
 from egsa87.wording import joined, tr
 
@@ -47,7 +47,8 @@ def point(
       egsa87 point 475846.42 4202401.14 --to htrs07 --dms
       egsa87 point 37.9715 23.7267 150 --from itrf2020 --epoch 2026-05-14 --to egsa87
     """
-    typed = read_typed(values, get_system(source) if source else None, packed=angles == "dd.mmss")
+    named = with_grids(partial(get_source, source, grid_dir)) if source else None
+    typed = read_typed(values, named, packed=angles == "dd.mmss")
     told: list[Message] = []
 
     def attempt(method: str) -> tuple[Operation, Result]:
@@ -65,6 +66,7 @@ def point(
         data = {"x": result.x, "y": result.y, "z": result.z, "status": str(result.status), "accuracy": accuracy}
         data |= {"from": operation.source, "to": operation.target, "heights": operation.height_kinds[1]}
         data |= {"epoch": operation.epoch} if operation.takes_epoch else {}
+        data |= {"sheet": result.sheet} if result.sheet else {}
         listed = [{"step": step.code, "title": step.title, "values": dict(step.values)} for step in steps]
         show_json(data | ({"steps": listed} if explain else {}))
     else:
@@ -89,4 +91,4 @@ def _line(operation: Operation, result: Result, dms: bool) -> str:
     if result.z is not None:
         third = {"orthometric": "H", "keep": "z"}.get(operation.height_kinds[1], target.axes[2])
         parts.append(f"{third} {result.z:z.3f}")
-    return "  ".join([*parts, str(Status(result.status))])
+    return "  ".join([*parts, *([f"hatt:{result.sheet}"] if result.sheet else []), str(Status(result.status))])

@@ -23,6 +23,7 @@ from egsa87.model.operation import Operation
 from egsa87.model.progress import Progress
 from egsa87.model.status import Status
 from egsa87.model.store import PathLike
+from egsa87.pipeline.hatt_sheets import gather_sheet_notices
 from egsa87.pipeline.heights import no_heights
 from egsa87.pipeline.placement import decide
 from egsa87.pipeline.regions import Reconsider, Watch, hold_to_one_crs
@@ -191,6 +192,7 @@ class Conversion(Job):
         for (mover, has_height), statuses in seen.items():
             for notice in notices_for(mover.operation, statuses, with_heights=has_height):
                 self.notice(*notice)
+        gather_sheet_notices(summary.notices)
         return summary
 
 

@@ -7,6 +7,7 @@ from egsa87.model.notices import COULD_BE_UTM
 from egsa87.model.operation import takes_epoch
 from egsa87.model.recognise import axis_order
 from egsa87.model.systems import System
+from egsa87.pipeline.hatt_sheets import lacks_one_sheet, note_title_frame, one_sheet
 from egsa87.pipeline.heights import heights_for
 from egsa87.pipeline.origin import origin_of
 from egsa87.pipeline.regions import region_for
@@ -28,6 +29,9 @@ def decide(job: Job, evidence: Evidence) -> Placement:
     if y_first is None:
         y_first = bool((typical := evidence.typical) and axis_order(source, *typical[:2]))
         sample = sample[:, [1, 0, 2]] if y_first else sample
+    if lacks_one_sheet(job):
+        job.to = one_sheet(job, source, sample)
+    note_title_frame(job, source, evidence)
     heights = heights_for(job, source, evidence.height)
     on_island, region = region_for(job, origin, sample, evidence.where)
     return Placement(origin, y_first, heights, on_island, region, _epoch_for(job, source, evidence))
