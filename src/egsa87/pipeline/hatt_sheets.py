@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 
 from egsa87.errors import InputError
-from egsa87.formats.evidence import Evidence, Origin
+from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
+from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.wording import tr
@@ -21,13 +22,13 @@ def lacks_one_sheet(job: Job) -> bool:
     return one_crs and job.target.axes[0] == "x" and not job.target.island.crs
 
 
-def one_sheet(job: Job, origin: Origin, evidence: Evidence, y_first: bool) -> System:
+def one_sheet(job: Job, source: System, sample: Floats) -> System:
     """The target for an output with one CRS. `hatt`, or a sheet in two parts, becomes where most of the sample is."""
     from egsa87.model.old.lookup import find_sheets, sheets_at
     from egsa87.model.old.systems import of_sheet
 
-    source, options, target = origin.system, job.options, job.target
-    x, y, z = evidence.sample[:: len(evidence.sample) // 2000 + 1].T[[1, 0, 2] if y_first else [0, 1, 2]]
+    options, target = job.options, job.target
+    x, y, z = sample[:: len(sample) // 2000 + 1].T
     z = z if source.form == "geocentric" else 0.0
     how = {"region": options.region, "repair": options.repair, "options": {"epoch": 2007.5}}
     counts = Counter(filter(None, sheets_at(source, x, y, z, options.grid_dir, **how)))
