@@ -1,0 +1,136 @@
+"""Transforming and repairing a vector layer."""
+
+import shutil
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessing,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsWkbTypes,
+)
+
+from egsa87.errors import InputError
+from egsa87.files.scratch import scratch_folder
+from egsa87.files.side_files import REJECTS
+from egsa87.formats.job import Job
+from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.mover import Items
+from egsa87.formats.options import Options
+from egsa87.model.route import Statuses
+from egsa87.qgis.algorithm import Algorithm, file_of, progress_of, refuse_own_input, report
+from egsa87.qgis.crs import qgis_crs
+from egsa87.qgis.layer_format import LayerConversion, wkb_of
+from egsa87.qgis.parameters import options_of, parameter
+from egsa87.qgis.speech import say
+from egsa87.wording import tr
+
+_MOVING = 70.0  # per cent of the work; the rest is writing
+
+
+class LayerAlgorithm(Algorithm):
+    OPTIONS: ClassVar[dict[str, str | None]]
+    """The command's options that it takes, with the defaults of those that it needs."""
+    RESULT: ClassVar[str]
+    WRITES = "layer"
+
+    def step(
+        self, job: Job, mover: GeometryMover, features: list[Any], items: Items
+    ) -> tuple[list[bytes | None], list[list[Any]], Statuses]:
+        geometries, status = mover.move_wkb(list(map(wkb_of, features)), items)
+        return geometries, [[]] * len(features), status
+
+    def layout(self, conversion: LayerConversion) -> tuple[Any, Any]:
+        """The output's fields and CRS."""
+        return conversion.source.fields(), qgis_crs(conversion.mover.target_crs)
+
+    def parameters(self) -> list[Any]:
+        kinds = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
+        rejects = say(tr("List of skipped features"))
+        return [
+            QgsProcessingParameterFeatureSource("INPUT", say(tr("Input layer")), kinds),
+            *(parameter(name, default) for name, default in self.OPTIONS.items()),
+            QgsProcessingParameterFeatureSink("OUTPUT", say(self.RESULT)),
+            QgsProcessingParameterFileDestination("REJECTS", rejects, "CSV (*.csv)", None, True, False),
+        ]
+
+    def prepareAlgorithm(self, values: dict[str, Any], context: Any, feedback: Any) -> bool:
+        self._source = self.parameterAsSource(values, "INPUT", context)
+        given = values.get("INPUT")
+        layer = self.parameterAsVectorLayer({"INPUT": getattr(given, "source", given)}, "INPUT", context)
+        self._file = file_of(layer)
+        return True
+
+    def work(self, values: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        source = self._source
+        if source is None:
+            raise InputError(self.invalidSourceError(values, "INPUT"), code="no-file")
+        if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+            raise InputError(tr("{name} has no layer with geometries", name=source.sourceName()), code="empty")
+        path = self.parameterAsOutputLayer(values, "OUTPUT", context)
+        refuse_own_input(self._file, path)
+        # PROJ's objects, which a foreign CRS needs, serve one thread at a time.
+        options = Options(**options_of(self, values, context), threads=1)
+        with scratch_folder() as folder:
+            conversion = LayerConversion(source, self.step, self.WRITES, folder)
+            summary = conversion.convert(options, progress_of(feedback, 0, _MOVING))
+            results = {"OUTPUT": self._write(conversion, values, context, feedback)}
+            if summary.skipped and (rejects := self.parameterAsFileOutput(values, "REJECTS", context)):
+                results["REJECTS"] = shutil.copyfile(f"{conversion.spool}{REJECTS}", rejects)
+        report(summary, feedback)
+        for row in summary.details.get("rejects", ()):
+            feedback.pushWarning(say(row["text"] + ": " + row["cause"]))
+        return results
+
+    def _write(self, conversion: LayerConversion, values: dict[str, Any], context: Any, feedback: Any) -> str:
+        """It is not cancelled from here on: an old output is already gone, and half a new one would look whole."""
+        fields, crs = self.layout(conversion)
+        sink, name = self.parameterAsSink(values, "OUTPUT", context, fields, conversion.source.wkbType(), crs)
+        if sink is None:
+            raise InputError(self.invalidSinkError(values, "OUTPUT"), code="cannot-write")
+        done = 0
+        for batch in conversion.batches(fields):
+            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                raise _incomplete(name, sink)
+            done += len(batch)
+            feedback.setProgress(_MOVING + (100 - _MOVING) * done / max(conversion.count, 1))
+        if not sink.flushBuffer() and sink.lastError():
+            raise _incomplete(name, sink)
+        return str(name)
+
+
+def _incomplete(name: str, sink: Any) -> InputError:
+    return InputError(
+        tr("{output} is incomplete, and must not be used: {cause}", output=Path(name).name, cause=sink.lastError()),
+        code="cannot-write",
+    )
+
+
+_ADVANCED = dict.fromkeys(("REGION", "DENSIFY", "GEOID", "ALLOW_APPROXIMATE", "SKIP_BAD"))
+
+
+class Transform(LayerAlgorithm):
+    ID = "transform"
+    TITLE = tr("Transform a layer")
+    RESULT = tr("Transformed")
+    HELP = tr(
+        "Takes a vector layer between HTRS07 (HEPOS) and ΕΓΣΑ87 by the official model, where QGIS itself is up to 2 m "
+        "off. It also takes Hatt, TM3, ED50 and ITRF. Attributes, M values and, unless you ask otherwise, Z stay as "
+        "they are. The log says how accurate the result is."
+    )
+    OPTIONS: ClassVar = {"TO": "egsa87", "FROM": None, "HEIGHTS": None, "EPOCH": None, **_ADVANCED}
+
+
+class Repair(LayerAlgorithm):
+    ID = "repair"
+    TITLE = tr("Repair a layer that was made the wrong way")
+    RESULT = tr("Repaired")
+    HELP = tr(
+        "For a layer that is labelled ΕΓΣΑ87 but was not made by the official model, such as one that QGIS "
+        "reprojected from WGS84. It undoes the method that was used, and applies the official one. Do not run it on "
+        "data that is already right."
+    )
+    OPTIONS: ClassVar = {"REPAIR": "shift", "TO": "egsa87", "FROM": None, "HEIGHTS": None, **_ADVANCED}
