@@ -11,6 +11,8 @@ _MODULES = {
     "web": ("fastapi", "python_multipart", "uvicorn"),
     "cluster": ("distributed",),
 }
+STOOD_IN_FOR: set[str] = set()
+"""The extras whose work a host program does with libraries of its own, as QGIS does."""
 
 
 def installed(extra: str) -> bool:
@@ -20,7 +22,7 @@ def installed(extra: str) -> bool:
 
 def require(extra: str, purpose: str) -> None:
     """Refuse `purpose` ("reading DXF") unless the extra is installed."""
-    if not installed(extra):
+    if extra not in STOOD_IN_FOR and not installed(extra):
         raise MissingExtraError(
             tr(
                 '{purpose} needs the [{extra}] extra: run pip install ".[{extra}]" in the egsa87 folder',

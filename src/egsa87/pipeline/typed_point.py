@@ -29,7 +29,7 @@ def read_typed(words: list[str], system: System | None = None, *, packed: bool =
     """
     first, second, *rest = _values(words)
     (a, a_axis), (b, b_axis) = (_coordinate(text, packed) for text in (first, second))
-    z = _number(rest[0]) if rest else None
+    z = typed_number(rest[0]) if rest else None
     if system is None:
         reading = recognise_numbers(a, b, z) or recognise_nearby(a, b)
         if reading is None:
@@ -85,11 +85,11 @@ def _coordinate(text: str, packed: bool) -> tuple[float, Axis | None]:
     if packed:
         return parse_packed(text), None
     if _PLAIN.fullmatch(text) or _GROUPED.fullmatch(text):
-        return _number(text), None
+        return typed_number(text), None
     return parse_angle(text)
 
 
-def _number(text: str) -> float:
+def typed_number(text: str) -> float:
     """One point or comma is a decimal mark; where there are more, the repeated or first one groups thousands."""
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))

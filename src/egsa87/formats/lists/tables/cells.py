@@ -3,16 +3,20 @@
 Cells in a block stay exactly as typed, with their quotes and padding, so that they can be written back unharmed.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from egsa87.files.encodings import Encoding
+
+if TYPE_CHECKING:  # the pipeline reads headers through this module, and runs in QGIS, which has no polars
+    import polars as pl
 
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
@@ -69,7 +73,7 @@ class Block:
         inner = cells.str.slice(1).str.strip_suffix('"').str.replace_all('""', '"', literal=True).str.strip_chars()
         return inner.zip_with(cells.str.contains(f"^{_QUOTED}$"), cells)
 
-    def take(self, indexes: NDArray[np.intp]) -> "Block":
+    def take(self, indexes: NDArray[np.intp]) -> Block:
         if len(indexes) == len(self.lines):
             return self
         return Block(
@@ -109,6 +113,8 @@ def split_line(text: str, separator: str) -> list[str]:
 
 def split_lines(text: pl.Series, separator: str, width: int, *, plain: bool) -> pl.DataFrame:
     """`width` columns and the rest. `plain` says that every separator in the text is one, which is much quicker."""
+    import polars as pl
+
     if separator == SPACES and not plain:
         return _split_by_pattern(text, separator, width)
     cells = text.str.splitn(separator, width + 1).struct.unnest()
@@ -124,6 +130,8 @@ def split_lines(text: pl.Series, separator: str, width: int, *, plain: bool) -> 
 
 
 def _split_by_pattern(text: pl.Series, separator: str, width: int) -> pl.DataFrame:
+    import polars as pl
+
     found = (text + separator).str.extract_all(_cell_pattern(separator))
     cells = [found.list.get(column, null_on_oob=True) for column in range(width)]
     cells.append(found.list.slice(width).list.join("").replace("", None))
@@ -134,6 +142,8 @@ def text_rows(
     blocks: Iterable[tuple[bytes, int]], separator: str
 ) -> Iterator[tuple[pl.Series, NDArray[np.int64], bool, int]]:
     """For each block of UTF-8: its rows, the line on which each starts, whether it is plain, and the bytes done."""
+    import polars as pl
+
     line, held, done = 1, pl.Series(dtype=pl.String), 0
     for data, done in blocks:
         text = pl.read_lines(data).to_series()
