@@ -57,7 +57,7 @@ def _opened(path: Path, name: str) -> Iterator[zipfile.ZipFile]:
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError) as error:
         if isinstance(error, OSError) and error.errno != errno.EINVAL:  # EINVAL is a seek to a damaged offset
             raise
-        raise damaged(name, str(error) or "a member ends early") from None
+        raise damaged(name, str(error) or tr("a member ends early")) from None
 
 
 def _check(path: Path, name: str, members: list[zipfile.ZipInfo]) -> None:

@@ -25,6 +25,8 @@ _MARKS = {
     "utf-16-be": codecs.BOM_UTF16_BE,
 }
 _GREEK_PAGES = {"cp1253": "Windows-1253", "iso8859-7": "ISO 8859-7", "cp737": "DOS 737"}
+_OF_GREEK_WINDOWS = {"ansi": "cp1253", "oem": "cp737"}
+"""Python knows these two names only on Windows, and there they follow the machine's language."""
 _LIKELY = re.compile(r"[Α-Ωα-ωάέήίόύώΆΈΉΊΌΎΏ]|(?<=[0-9΄’])[°΄’”¨]")
 _UNLIKELY = re.compile(
     r"[\ufffd\x80-\x9f¶\u2500-\u25ff]|[άέήίόύώϊϋΆΈΉΊΌΎΏ](?=\w?[άέήίόύώΆΈΉΊΌΎΏ])|[α-ω][Α-Ω]|ς[^\WΆ]|(?<=[0-9])ψ"
@@ -61,7 +63,7 @@ def _bytes_by_character(page: str) -> NDArray[np.uint8]:
 def codec_named(name: str) -> str:
     """Python's name for an encoding, as a user or a .cpg spells it."""
     spelt = re.sub(r"^(ansi|oem|windows)[ -]?(?=\d)", "", name.strip().lower())
-    spelt = re.sub(r"^8859-?", "iso8859-", spelt)
+    spelt = re.sub(r"^8859-?", "iso8859-", _OF_GREEK_WINDOWS.get(spelt, spelt))
     try:
         codec = codecs.lookup(f"cp{spelt}" if spelt.isdecimal() else spelt).name
         "a".encode(codec, "replace").decode(codec, "replace")  # some codecs are not for text
@@ -106,8 +108,11 @@ def _evidence(path: Path) -> bytes:
     return found[:_EVIDENCE_BYTES]
 
 
-def likeliest_encoding(evidence: bytes, *, western: bool = False) -> str:
-    """UTF-8 or a Greek code page. With `western`, for a file that claims it, Windows-1252 unless the text is Greek."""
+def likeliest_encoding(evidence: bytes, *, western: bool = False, claimed: str | None = None) -> str:
+    """UTF-8 or a Greek code page. With `western`, for a file that claims it, Windows-1252 unless the text is Greek.
+
+    A Greek page that is `claimed` stands unless another reads better.
+    """
     text = evidence.decode("utf-8", "replace")
     broken = text.count("\ufffd") - evidence.count("\ufffd".encode())
     # UTF-8 with a damaged byte is still UTF-8, so that the damage is reported and not spread over every word.
@@ -120,7 +125,7 @@ def likeliest_encoding(evidence: bytes, *, western: bool = False) -> str:
         return len(_LIKELY.findall(text)) - 2 * len(_UNLIKELY.findall(text)) - misread_alpha
 
     if not western:
-        return max(_GREEK_PAGES, key=score)
+        return max(_GREEK_PAGES, key=lambda page: (score(page), page == claimed))
     # Western accented letters stand among plain ones; Greek letters stand together, or beside digits. Ø is the
     # diameter sign, and the letters of DOS are Western punctuation, so they count only in words.
     accented = len(re.findall(rb"(?i)(?<=[a-z])[\xc0-\xfe]|[\xc0-\xfe](?=[a-z])", evidence))
@@ -128,6 +133,10 @@ def likeliest_encoding(evidence: bytes, *, western: bool = False) -> str:
     if dos + len(re.findall(rb"[\xc0-\xd6\xd9-\xfe]", evidence)) <= 2 * accented:
         return "cp1252"
     return max(_GREEK_PAGES if dos else ("cp1253", "iso8859-7"), key=score)
+
+
+def is_greek_page(codec: str | None) -> bool:
+    return codec in _GREEK_PAGES
 
 
 def marked_codec(path: Path) -> str | None:

@@ -9,6 +9,7 @@ SHAPEFILE_INDEXES = (".qix", ".sbn", ".sbx", ".fbn", ".fbx")
 SHAPEFILE_DESCRIPTIONS = (".qpj", ".qmd", ".shp.xml")
 """They state a CRS or an extent."""
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qml", ".sld", *SHAPEFILE_INDEXES, *SHAPEFILE_DESCRIPTIONS)
+MAPINFO_PARTS = {".tab": (".dat", ".map", ".id", ".ind"), ".mif": (".mid",)}
 WAVEFORMS = (".wdp", ".wdz")
 PICTURES = (".jpg", ".jpeg", ".png", ".bmp")
 """They are maps only by their side files."""
@@ -24,8 +25,9 @@ def world_endings(ending: str) -> tuple[str, ...]:
 # an old index hides features, and an old .aux.xml overrides a raster's own georeferencing.
 _AFTER_NAME = {".gpkg": ("-wal", "-shm", "-journal"), **dict.fromkeys(_RASTERS, (".aux.xml", ".aux", ".ovr", ".msk"))}
 AFTER_STEM = {
-    ".shp": (*SHAPEFILE_INDEXES, ".ain", ".aih", ".qpj", ".cpg", ".prj"),
-    ".gml": (".gfs", ".xsd"),
+    ".shp": (*SHAPEFILE_INDEXES, ".ain", ".aih", *SHAPEFILE_DESCRIPTIONS, ".cpg", ".prj"),
+    ".gml": (".gfs", ".xsd", ".qmd"),
+    **dict.fromkeys((".geojson", ".gpkg", ".fgb", ".kml", ".kmz", ".gpx"), (".qmd",)),
     **dict.fromkeys((".las", ".laz"), (".lax", *WAVEFORMS, ".prj")),
     ".dxf": (".prj",),
     **{ending: (*world_endings(ending), ".aux", ".rrd", ".prj") for ending in _RASTERS},
@@ -38,6 +40,28 @@ def owner(name: str) -> str | None:
     """The name or stem of the file that a side file of any format belongs to. None if it is no side file."""
     ending = _ANY_ENDING.search(name)
     return name[: ending.start()] if ending else None
+
+
+def owner_of(path: Path) -> str | None:
+    """`owner`, which also knows the parts of a MapInfo table. Their endings may otherwise be those of lists."""
+    mains = beside(path, *(main for main, parts in MAPINFO_PARTS.items() if path.suffix.lower() in parts))
+    return path.stem if any(map(is_mapinfo, mains)) else owner(path.name)
+
+
+def is_mapinfo(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(64)
+    return path.suffix.lower() == ".mif" or re.match(rb"(?i)(\xef\xbb\xbf)?\s*!table", start) is not None
+
+
+def is_geodatabase(path: Path) -> bool:
+    """The one format that is a folder."""
+    return path.suffix.lower() == ".gdb" and path.is_dir()
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file itself, or those that hold a geodatabase's data."""
+    return sorted(path.glob("[aA]*.[gG][dD][bB]*")) if is_geodatabase(path) else [path]
 
 
 def beside(path: Path, *endings: str, whole_name: bool = False) -> list[Path]:
@@ -65,4 +89,13 @@ def side_files(path: Path) -> list[Path]:
     """The existing side files of `path`, less those that may belong to a neighbour with the same stem."""
     suffix = path.suffix.lower()
     own = (ending for ending in AFTER_STEM.get(suffix, ()) if not sharing(path, ending))
-    return beside(path, *_AFTER_NAME.get(suffix, ()), REJECTS, whole_name=True) + beside(path, *own)
+    found = beside(path, *_AFTER_NAME.get(suffix, ()), REJECTS, whole_name=True) + beside(path, *own)
+    return [file for file in found if not _is_quarto(file)]
+
+
+def _is_quarto(path: Path) -> bool:
+    """A Quarto document has the ending of QGIS's metadata, and is somebody's writing."""
+    if path.suffix.lower() != ".qmd":
+        return False
+    with path.open("rb") as file:
+        return re.match(rb"\W*?(---|#|```)", file.read(256)) is not None

@@ -16,7 +16,7 @@ from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.layer import GEOMETRY, Layer, counter, describe, stored, with_geometries
 from egsa87.formats.layers.shapes import Kind, Shape
 from egsa87.formats.mover import STATUS_NAMES, marks_of
-from egsa87.formats.table import Format
+from egsa87.formats.table import GEOPARQUET, Format
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.pipeline.conversion import Conversion
 from egsa87.wording import listed, tr
@@ -26,6 +26,9 @@ def read_move_write(job: Conversion, scratch: Path) -> None:
     target = job.writes
     assert target
     layers = chosen_layers(job, scratch)
+    if (job.reads.kind, target.title) == ("layer", "Parquet"):
+        layers = [stored(layer, scratch) for layer in layers]
+        target = job.writes = _parquet_for(job, layers, target)
     layers = target.code.as_points(job, layers, scratch) if target.kind == "list" else _held(job, layers, target)
     advance = counter(job, sum(layer.count for layer in layers))
     moved = [
@@ -48,10 +51,20 @@ def chosen_layers(job: Job, scratch: Path) -> list[Layer]:
     if not chosen:
         names = listed((layer.name for layer in layers), 50)
         raise InputError(
-            tr("{name} has no layer {wanted}; it has {names}", name=job.name, wanted=wanted, names=names or "none"),
+            tr("{name} has no layer {wanted}; it has {names}", name=job.name, wanted=wanted, names=names or tr("none")),
             code="no-layer",
         )
     return chosen
+
+
+def _parquet_for(job: Job, layers: list[Layer], table: Format) -> Format:
+    """Points become a list, with a column for each coordinate. Lines and polygons need GeoParquet."""
+    if job.target.form == "geocentric":
+        return table
+    if any(layer.kinds - {Kind.Point, Kind.MultiPoint} for layer in layers):
+        return GEOPARQUET
+    job.notice("plain-parquet", tr("the points are written as a plain table; for GeoParquet, write .geoparquet"))
+    return table
 
 
 def _held(job: Job, layers: list[Layer], target: Format) -> list[Layer]:
@@ -88,7 +101,7 @@ def _held(job: Job, layers: list[Layer], target: Format) -> list[Layer]:
 
 def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None], scratch: Path) -> Layer:
     """Points from or for a list get their status as an attribute. Other features keep their attributes as they are."""
-    mover = GeometryMover(job, layer.evidence, f"layer {layer.name}")
+    mover = GeometryMover(job, layer.evidence, layer.where)
     fit = partial(_fitted, job, layer, target)
     marks, schema, status_column = columns.mark_column(layer), layer.schema, None
     if "list" in (job.reads.kind, target.kind):

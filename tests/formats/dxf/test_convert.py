@@ -118,6 +118,18 @@ def test_a_block_too_large_to_move_in_one_piece(tmp_path):
         converted(document, tmp_path)
 
 
+@pytest.mark.parametrize("half", [300_000, 900_000])
+def test_a_block_whose_corners_lie_beyond_the_model_is_too_large_too(half, tmp_path):
+    document = ezdxf.new()
+    document.blocks.new("ROADS").add_lwpolyline([(-half, 0), (0, -half), (half, 0), (0, half)])
+    document.modelspace().add_blockref("ROADS", (500_000, 4_250_000))
+    document.modelspace().add_point(at(0, 0))
+    with pytest.raises(BadRowsError, match=r"too large to move in one piece"):
+        converted(document, tmp_path, "EPSG:3857" if half > 500_000 else UTM34)
+    document.modelspace()[0].dxf.xscale = document.modelspace()[0].dxf.yscale = 1e-4
+    assert converted(document, tmp_path)[1].skipped == 0
+
+
 def test_a_large_image_is_named_with_its_error(grids, tmp_path):
     document = ezdxf.new()
     before = document.modelspace().add_image(document.add_image_def("a.tif", (99, 99)), at(0, 0), (9000, 9000))

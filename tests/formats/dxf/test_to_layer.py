@@ -107,10 +107,10 @@ def test_what_cannot_be_shown_is_named(viewed):
     document = survey()
     document.modelspace().add_xline(at(0, 0), (1, 0))
     document.modelspace().add_circle((0, 0), 5, {"layer": "FRAME"})
-    with pytest.raises(BadRowsError, match=r"(?s)XLINE.*no end.*CIRCLE.*FRAME"):
+    with pytest.raises(BadRowsError, match=r"CIRCLE.*FRAME"):
         viewed(document)
     shapes, _, summary = viewed(document, skip_bad=True)
-    assert (len(shapes), summary.skipped) == (1, 2)
+    assert (len(shapes), summary.skipped) == (1, 1)
 
 
 def test_a_curve_with_absurd_numbers_is_named_at_once(viewed):

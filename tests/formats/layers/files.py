@@ -3,6 +3,7 @@
 import json
 import subprocess
 import warnings
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ import shapely
 
 from tests import reference
 
+CASES = Path(__file__).parents[2] / "data" / "gis"
+"""Made-up files, one for each fault that real files showed."""
 E0, N0 = 476_000.0, 4_203_000.0
 """In Athens, in ΕΓΣΑ87."""
 ENDINGS = ("shp", "zip", "gpkg", "geojson", "kml", "kmz", "gml", "gpx", "fgb")

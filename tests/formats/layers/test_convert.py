@@ -234,6 +234,8 @@ def test_real_parcels(official_grids, real, tmp_path, ending):
     convert(real / "kastoria-parcels.shp", tmp_path / f"out.{ending}", to="htrs07")
     after = read(tmp_path / f"out.{ending}")
     assert len(after.geometries) == 493
+    if ending == "geojson":  # whose rings run the other way
+        before = before._replace(wkb=shapely.to_wkb(shapely.orient_polygons(before.geometries)))
     assert off_in_degrees(official_grids, before.xyz, after.xyz) < 1e-4
     assert after.column("KAK") == before.column("KAK")
 

@@ -72,11 +72,10 @@ def test_greek_with_no_cpg(grids, tmp_path, encoding, output):
     assert bool(said(summary, "encoding-guessed")) == (encoding != "UTF-8")
 
 
-def test_a_cpg_that_lies_is_refused_and_can_be_overruled(grids, tmp_path):
+def test_a_wrong_encoding_is_refused_and_can_be_corrected(grids, tmp_path):
     source = make(tmp_path / "in.shp", PLOTS, {"name": GREEK["ΟΝΟΜΑ"]}, encoding="CP1253")
-    source.with_suffix(".cpg").write_text("UTF-8")
     with pytest.raises(InputError, match="--encoding"):
-        convert(source, tmp_path / "out.gpkg", to="htrs07")
+        convert(source, tmp_path / "out.gpkg", to="htrs07", encoding="utf-8")
     convert(source, tmp_path / "out.gpkg", to="htrs07", encoding="windows-1253")
     assert read(tmp_path / "out.gpkg").column("name") == GREEK["ΟΝΟΜΑ"]
 

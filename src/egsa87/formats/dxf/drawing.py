@@ -15,7 +15,7 @@ from ezdxf.tools.codepage import toencoding
 
 from egsa87.files.encodings import codec_named, likeliest_encoding
 from egsa87.formats.dxf.tags import ABSENT, Tags
-from egsa87.wording import tr
+from egsa87.wording import joined, tr, trn
 
 _FOLLOWERS = {"VERTEX": "POLYLINE", "ATTRIB": "INSERT"}
 _PAPER_SPACE = re.compile(rb"[*$]PAPER_SPACE", re.IGNORECASE)
@@ -122,9 +122,12 @@ class Drawing:
 
     def label(self, record: Record) -> str:
         """Names an entity so that it can be found in a CAD program."""
-        block = f" of {self.text(record.raw(2))}" if record.kind == "INSERT" else ""
-        handle = f" (handle {self.text(record.raw(5))})" if record.raw(5) else ""
-        return f"{record.kind[:40]}{block}{handle} on layer {self.text(record.raw(8)) or '0'}"
+        kind = record.kind[:40]
+        entity = tr("INSERT of {block}", block=self.text(record.raw(2))) if kind == "INSERT" else kind
+        layer, handle = self.text(record.raw(8)) or "0", self.text(record.raw(5))
+        if handle:
+            return tr("{entity} (handle {handle}) on layer {layer}", entity=entity, handle=handle, layer=layer)
+        return tr("{entity} on layer {layer}", entity=entity, layer=layer)
 
     @property
     def version(self) -> str:
@@ -133,8 +136,10 @@ class Drawing:
     @property
     def description(self) -> str:
         release = acad_release.get(self.version) or {"AC1006": "R10", "AC1004": "R9"}.get(self.version, self.version)
-        count = f"{len(self.model):,} entit{'y' if len(self.model) == 1 else 'ies'}"
-        return f"{'binary ' * self.tags.binary}DXF {release}, {count}"
+        count = trn("{count:,} entity", "{count:,} entities", len(self.model))
+        return joined(
+            ", ", [tr("binary DXF {release}", release=release) if self.tags.binary else f"DXF {release}", count]
+        )
 
     @property
     def declared_encoding(self) -> str:
@@ -199,7 +204,7 @@ class Drawing:
                 if not entity or entity[0].kind != _FOLLOWERS[record.kind]:
                     raise self.tags.damaged(
                         record.start,
-                        tr("this {kind} follows no {followers}", kind=record.kind, followers=_FOLLOWERS[record.kind]),
+                        tr("this {kind} follows no {owner}", kind=record.kind, owner=_FOLLOWERS[record.kind]),
                     )
                 entity.append(record)
                 continue

@@ -24,6 +24,8 @@ _MOST_CHORDS_A_SPAN = 1000
 
 
 class Figure(NamedTuple):
+    """A line with no end has no geometry, since a map cannot hold it."""
+
     geometry: Any
     text: str | None = None
 
@@ -47,6 +49,8 @@ def figures(entity: Any, sagitta: float) -> Iterator[Figure]:
         yield Figure(_point(dxf.location))
     elif kind in ("TOLERANCE", "ACAD_TABLE"):
         yield Figure(_point(dxf.insert))
+    elif kind in ("RAY", "XLINE"):
+        yield Figure(None)
     elif kind == "SHAPE" or kind.endswith(("UNDERLAY", "REFERENCE")):
         yield Figure(_point(entity.ocs().to_wcs(dxf.insert)))
     elif (geometry := _outline(entity, sagitta)) is not None:
@@ -81,8 +85,6 @@ def _outline(entity: Any, sagitta: float) -> Any:
             return _line(make_path(entity).control_vertices())
         case "HATCH" | "MPOLYGON":
             return _hatch(entity, sagitta)
-        case "RAY" | "XLINE":
-            raise Immovable(tr("it has no end, so a map cannot hold it"))
         case kind:
             raise unknown_geometry(kind)
 

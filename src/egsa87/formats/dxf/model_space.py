@@ -22,6 +22,7 @@ WORST_BLOCK_FIT = 0.10
 """The same, from which a block is refused: the accuracy of the model itself."""
 _FAR_METRES = 1000.0
 _SHORTEST_CHORD = 0.05  # metres; below this, rounding would show in the direction
+_MOST_HALVINGS = 12
 _BATCH_POINTS = 50_000
 _NOWHERE = Vec3(np.nan, np.nan)
 _IN_DEGREES = Message(
@@ -167,9 +168,16 @@ class ModelSpace:
         which = np.repeat(np.arange(len(rigid)), [len(part.outline) for _, part in rigid]).astype(np.intp)
         outline = rows(point for _, part in rigid for point in part.outline)
         outline[:, 2] = anchors.xyz[which, 2]
-        followed = _plan(ends[which]) + factors[which] * _plan(outline - anchors.xyz[which])
+        starts, errors = anchors.xyz[which], np.full(len(outline), np.nan)
+        # A corner may lie beyond the model. It is then judged nearer in: the misfit grows with the distance squared.
+        for share in 0.5 ** np.arange(_MOST_HALVINGS):
+            if not len(todo := np.flatnonzero(np.isnan(errors) & np.isfinite(factors[which]))):
+                break
+            reach = (outline[todo] - starts[todo]) * share
+            followed = _plan(ends[which[todo]]) + factors[which[todo]] * _plan(reach)
+            errors[todo] = abs(followed - _plan(self._site.attempt(starts[todo] + reach))) / share**2
         misfits = np.zeros(count)
-        np.fmax.at(misfits, anchors.owner[which], abs(followed - _plan(self._site.attempt(outline))))
+        np.fmax.at(misfits, anchors.owner[which], errors)
         return misfits * self._site.new_unit
 
     def _check_fit(self, shapes: list[_Shape], good: NDArray[np.bool_], misfits: Floats) -> None:

@@ -84,7 +84,7 @@ class Part:
         x, y = record.find(code), record.find(code + 10)
         if ABSENT in (x, y):
             raise Immovable(
-                tr("it is damaged: group {value} is missing", value=code if x == ABSENT else code + 10), "corrupt"
+                tr("it is damaged: group {group} is missing", group=code if x == ABSENT else code + 10), "corrupt"
             )
         z = record.find(code + 20)
         if z == ABSENT and code != 210 and self.tilted:
@@ -99,9 +99,7 @@ class Part:
         all_codes, found = self.tags.codes, []
         for x in record.all(*codes):
             if x + 1 == record.end or all_codes[x + 1] != all_codes[x] + 10:
-                raise Immovable(
-                    tr("it is damaged: group {all_codes} is missing", all_codes=all_codes[x] + 10), "corrupt"
-                )
+                raise Immovable(tr("it is damaged: group {group} is missing", group=all_codes[x] + 10), "corrupt")
             has_z = x + 2 < record.end and all_codes[x + 2] == all_codes[x] + 20
             found.append(Spot(x, x + 1, x + 2 if has_z else z, in_ocs))
         return found

@@ -38,7 +38,7 @@ class _Feature(NamedTuple):
 def read(job: Job, scratch: Path) -> list[Layer]:
     drawing = Drawing(job.input, job.name, job.options.encoding)
     _choose_layer(job, drawing)
-    job.summary.read = f"{drawing.description}, text in {drawing.encoding}"
+    job.summary.read = drawing.description + ", " + tr("text in {encoding}", encoding=drawing.encoding)
     if drawing.encoding != drawing.declared_encoding and not job.options.encoding:
         job.notice(
             "dxf-encoding",
@@ -86,24 +86,32 @@ def _choose_layer(job: Job, drawing: Drawing) -> None:
 
 def _features(job: Job, drawing: Drawing, describer: Describer, site: Site) -> list[_Feature]:
     sagitta = SAGITTA_METRES / site.unit / (METRES_PER_DEGREE if site.mover.source.form == "geographic" else 1)
-    features = []
+    features, endless = [], []
     for done, (records, entity) in enumerate(load_model(drawing)):
         record = records[0]
         try:
             describer.parts(records)  # finds damage that ezdxf would cover with defaults
-            features += [] if is_mark(record) else _features_of(drawing, record, entity, sagitta)
+            found = [] if is_mark(record) else list(figures(entity, sagitta))
+            drawn = [figure for figure in found if figure.geometry is not None]
+            features += _features_of(drawing, record, entity, drawn)
+            endless += [drawing.label(record)] if len(drawn) < len(found) else []
         except Immovable as error:
             site.reject(record, Message(error.code, str(error)))
         except (*EZDXF_FAULTS, shapely.errors.ShapelyError) as error:
             site.reject(record, Message("corrupt", tr("it is damaged, and cannot be drawn ({error})", error=error)))
         if done % 1000 == 0:
             job.progress(done, len(drawing.model))
+    if endless:
+        text = tr(
+            "lines with no end (XLINE, RAY) are left out, since a map cannot hold them: {names}",
+            names=first_few(endless, 10),
+        )
+        job.notice("left-out", text)
     return features
 
 
-def _features_of(drawing: Drawing, record: Record, entity: Any, sagitta: float) -> list[_Feature]:
+def _features_of(drawing: Drawing, record: Record, entity: Any, found: list[Figure]) -> list[_Feature]:
     """The lines of a block or a dimension make one feature."""
-    found = list(figures(entity, sagitta))
     lines = [each.geometry for each in found if each.geometry.geom_type == "LineString"]
     if len(lines) > 1:
         found = [Figure(shapely.multilinestrings(lines)), *(f for f in found if f.geometry.geom_type != "LineString")]

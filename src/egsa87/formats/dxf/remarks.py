@@ -22,7 +22,7 @@ def remark(job: Job, drawing: Drawing, site: Site, space: ModelSpace) -> None:
         if records:
             job.notice(
                 code,
-                tr("{text}: {names}", text=text, names=first_few([drawing.label(record) for record in records], 10)),
+                text + ": " + first_few([drawing.label(record) for record in records], 10),
             )
 
     before, after = np.concatenate(space.before), np.concatenate(space.after)
@@ -35,8 +35,8 @@ def remark(job: Job, drawing: Drawing, site: Site, space: ModelSpace) -> None:
     notice(
         "dxf-rigid",
         tr(
-            "large shapes move in one piece, and their edges are up to {value:.3f} m off the model",
-            value=loose[0][0] if loose else 0,
+            "large shapes move in one piece, and their edges are up to {metres:.3f} m off the model",
+            metres=loose[0][0] if loose else 0,
         ),
         [record for _, record in loose],
     )

@@ -22,7 +22,7 @@ from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.recognise import axis_order, recognise_numbers
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 STATUS_LAYER = "STATUS"
 """A point that is only approximate has a text that says so, on this layer and at the very point."""
@@ -31,12 +31,12 @@ _MARK = STATUS_LAYER.encode(), str(Status.APPROXIMATE).encode()
 _SAMPLED_ENTITIES = 2000
 _PROBE_METRES, _PROBE_DEGREES = 5.0, 5e-5
 _EVERYDAY_UNITS = {  # by $INSUNITS, in metres
-    1: ("inches", 0.0254),
-    2: ("feet", 0.3048),
-    4: ("millimetres", 0.001),
-    5: ("centimetres", 0.01),
-    7: ("kilometres", 1000.0),
-    14: ("decimetres", 0.1),
+    1: (tr("inches"), 0.0254),
+    2: (tr("feet"), 0.3048),
+    4: (tr("millimetres"), 0.001),
+    5: (tr("centimetres"), 0.01),
+    7: (tr("kilometres"), 1000.0),
+    14: (tr("decimetres"), 0.1),
 }
 
 
@@ -90,7 +90,7 @@ class Site:
 
     def place(self, record: Record) -> Place:
         tags = self._drawing.tags
-        return tags.line(record.start), f"{tags.place(record.start)}: {self._drawing.label(record)}"
+        return tags.line(record.start), joined(": ", [tags.place(record.start), self._drawing.label(record)])
 
     def reject(self, record: Record, cause: Message) -> None:
         self._unmoved.append((record, cause))
@@ -186,12 +186,12 @@ def _unit_and_places(job: Job, drawing: Drawing, places: Floats) -> tuple[float,
     greek = _in_greece(job, places)
     if name and not len(greek):
         if len(greek := _in_greece(job, places * unit, in_metres=True)):
-            job.notice("dxf-units", tr("the drawing is in {name}, as its header says", name=name))
+            job.notice("dxf-units", tr("the drawing is in {unit}, as its header says", unit=name))
             return unit, greek / unit
     elif name:
         job.notice(
             "dxf-units-ignored",
-            tr("the drawing's header says {name}, which its coordinates do not fit; it is ignored", name=name),
+            tr("the drawing's header says {unit}, which its coordinates do not fit; it is ignored", unit=name),
         )
     return 1.0, greek if len(greek) else places
 

@@ -78,7 +78,8 @@ class Tags:
         )
 
     def place(self, index: int) -> str:
-        return f"{'byte' if self.binary else 'line'} {self.line(index)}"
+        at = self.line(index)
+        return tr("byte {byte}", byte=at) if self.binary else tr("line {line}", line=at)
 
     def add(self, after: int, code: int, default: float) -> int:
         """The index of an optional tag that the file leaves out.
@@ -217,9 +218,9 @@ def _text_size(data: bytes, start: int) -> int:
 
 def _what_it_is(data: bytes) -> str:
     if not data.strip():
-        return "it is empty"
+        return tr("it is empty")
     if re.match(rb"AC1\d{3}", data):
-        return "it is a DWG with another ending; save it as DXF"
+        return tr("it is a DWG with another ending; save it as DXF")
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return "it is in UTF-16, which CAD programs do not read; save it as ANSI or UTF-8"
-    return "it does not start with a SECTION"
+        return tr("it is in UTF-16, which CAD programs do not read; save it as ANSI or UTF-8")
+    return tr("it does not start with a SECTION")

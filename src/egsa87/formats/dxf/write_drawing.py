@@ -20,7 +20,7 @@ from egsa87.formats.prj import write_prj
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Status
-from egsa87.wording import tr
+from egsa87.wording import listed, tr
 
 MOST_FEATURES = 500_000
 TEXT_HEIGHT = 0.5
@@ -46,12 +46,15 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
         )
     plan, advance = _Plan(job, height), counter(job, total)
     names = columns.legal_names((layer.name for layer in layers), _layer_name, [STATUS_LAYER])
-    for layer, name in zip(layers, names, strict=True):
-        label, marks = columns.label_column(layer), columns.mark_column(layer)
+    for layer, name, label in zip(layers, names, _labels(job, layers), strict=True):
+        marks = columns.mark_column(layer)
         if job.reads.kind != "list" and {field.name for field in layer.fields} - {label, marks}:
             job.notice(
                 "left-out",
-                tr("layer {layer}: a drawing has no place for attributes, other than a label", layer=layer.name),
+                tr(
+                    "layer {layer}: a drawing has no place for attributes, other than a label; --label chooses it",
+                    layer=layer.name,
+                ),
             )
         for shape, values in layer.features():
             advance(1)
@@ -72,6 +75,25 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
                 plan.draw(shape, name, {f"{name}_LABELS": title}, approximate)
     plan.save()
     write_prj(job.output, str(max(layers, key=lambda layer: layer.count).crs))
+
+
+def _labels(job: Job, layers: list[Layer]) -> list[str | None]:
+    """For each layer, the attribute that `--label` names; or failing that, the one that names its features."""
+    if (wanted := job.options.label) is None:
+        return [columns.label_column(layer) for layer in layers]
+    found = [wanted if wanted in layer.schema.names else columns.find(layer, wanted.casefold()) for layer in layers]
+    if not any(found):
+        names = listed(dict.fromkeys(field.name for layer in layers for field in layer.fields), 50)
+        raise OptionError(
+            tr(
+                "{name} has no attribute {wanted} for --label; it has {names}",
+                name=job.name,
+                wanted=wanted,
+                names=names or tr("none"),
+            ),
+            code="no-attribute",
+        )
+    return [label or columns.label_column(layer) for layer, label in zip(layers, found, strict=True)]
 
 
 def _layer_name(name: str, ending: str) -> str:
@@ -98,13 +120,17 @@ class _Plan:
         for member in members:
             for run in member.runs():
                 self._run(run.vertices, member.kind, self._on(layer))
-        x, y, z = _label_place(max(members, key=lambda member: len(next(member.runs()).vertices)))
+        labelled = max(members, key=lambda member: np.ptp(next(member.runs()).vertices[:, :2], axis=0).sum())
+        x, y, z = _label_place(labelled)
         for line, (name, label) in enumerate(labels.items()):
             if len(label) > _LONGEST_LABEL:
                 self._job.notice(
                     "label-cut", tr("labels are cut at {longest_label} characters", longest_label=_LONGEST_LABEL)
                 )
-            if label:
+            if label and labelled.kind is Kind.Polygon:
+                centred = {"insert": (x, y, z), "align_point": (x, y, z), "halign": 1, "valign": 2}
+                self._text(label[:_LONGEST_LABEL], self._on(name) | centred)
+            elif label:
                 place = (x + 0.7 * self._height, y + (0.4 - 1.4 * line) * self._height, z)
                 self._text(label[:_LONGEST_LABEL], self._on(name) | {"insert": place})
         if approximate:  # to the left of a vertex, where `Site.mark` finds it again
@@ -144,9 +170,9 @@ class _Plan:
 
 
 def _label_place(member: Shape) -> list[float]:
-    """A point itself, the middle vertex of a line, or a place inside a polygon."""
+    """A point itself, the middle of a line, or a place inside a polygon."""
     vertices = np.nan_to_num(next(member.runs()).vertices)
-    place: list[float] = vertices[len(vertices) // 2].tolist()
+    place: list[float] = ((vertices[len(vertices) // 2] + vertices[(len(vertices) - 1) // 2]) / 2).tolist()
     if member.kind is Kind.Polygon and all(len(ring.vertices) >= 4 for ring in member.parts):
         outer, *holes = (ring.vertices[:, :2] for ring in member.parts)
         inside = shapely.Polygon(outer, holes).point_on_surface()

@@ -151,7 +151,9 @@ def label_column(layer: Layer) -> str | None:
 
 def mark_column(layer: Layer) -> str | None:
     """The attribute in which an earlier conversion may have left statuses."""
-    return layer.status_column or mark_name(field.name for field in layer.fields if is_text(field))
+    kinds = {field.name: getattr(field.type, "value_type", field.type) for field in layer.fields}
+    texts = (name for name, kind in kinds.items() if kind in (pa.string(), pa.large_string(), pa.string_view()))
+    return layer.status_column or mark_name(texts)
 
 
 def status_name(layer: Layer) -> str:

@@ -9,19 +9,20 @@ import os
 import shutil
 import threading
 import warnings
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError, GeometryError
+from pyogrio.errors import CRSError, DataLayerError, DataSourceError, GeometryError
 from pyogrio.raw import open_arrow, write_arrow
 
 from egsa87.errors import InputError
-from egsa87.files.refusals import damaged, failed_write
+from egsa87.files.refusals import damaged, failed_write, not_utf8
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns
@@ -30,7 +31,7 @@ from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, refuse_many_laye
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.wording import listed, tr
 
-_FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, UnicodeDecodeError)
+_FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, CRSError)
 _HARMLESS = (  # or reported in our own words
     "Measured (M) geometry types",
     "Non-conformant content",
@@ -63,6 +64,8 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> I
         warnings.simplefilter("always")
         try:
             yield
+        except UnicodeDecodeError:
+            raise not_utf8(job.name) from None
         except _FAILURES as error:
             raise refusal(words(error).replace("'source.gdalg.json'", "it is")) from None
     for warning in caught:
@@ -72,10 +75,12 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> I
             job.notice("gdal", tr("GDAL reports: {words}", words=words(warning.message)))
 
 
-def read(job: Job, path: Path, driver: str, *, ids: Container[str] = (), **open_options: str) -> list[Layer]:
+def read(
+    job: Job, path: Path, driver: str, *, ids: Callable[[str], bool] | None = None, **open_options: str
+) -> list[Layer]:
     """The layers of a file in the scratch folder, read by this driver and no other.
 
-    pyogrio cannot name the driver, but a pipeline file (GDALG) can. The layers `ids` get their ids as an attribute.
+    pyogrio cannot name the driver, but a pipeline file (GDALG) can. `ids` says which layers get theirs as a column.
     """
     source = path.with_name("source.gdalg.json")
     options = " ".join(f"--oo {name}={value}" for name, value in open_options.items())
@@ -93,11 +98,12 @@ def read(job: Job, path: Path, driver: str, *, ids: Container[str] = (), **open_
         except GeometryError:  # pyogrio has no name for some types of layer, though it passes their features on
             found = names(f"{command} ! edit --geometry-type GEOMETRY")
         refuse_many_layers(job, len(found))
-        return [_layer(job, source, name, name in ids) for name in found]
+        return [_layer(job, source, name, bool(ids and ids(name))) for name in found]
 
 
 def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
     reading = {"layer": name, "use_pyarrow": True, "datetime_as_string": True, "return_fids": ids, "batch_size": BATCH}
+    reading["encoding"] = "UTF-8"  # or pyogrio would take the machine's own for a driver that names none
     with open_arrow(source, **reading) as (meta, reader):
         found = list(reader.schema)
     shapes = [i for i, field in enumerate(found) if b"wkb" in (field.metadata or {}).get(b"ARROW:extension:name", b"")]
@@ -108,6 +114,9 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
         )
     kept = [index for index in range(len(found)) if index not in shapes]
     names = columns.legal_names((found[index].name for index in kept), reserved=[GEOMETRY])
+    # A list of allowed values comes as a dictionary from the codes to their descriptions.
+    coded = {index for index in kept if pa.types.is_dictionary(found[index].type)}
+    found = [field.with_type(field.type.index_type) if at in coded else field for at, field in enumerate(found)]
     fields = [found[index].with_name(name).with_nullable(True) for index, name in zip(kept, names, strict=True)]
     schema = pa.schema(fields + [pa.field(GEOMETRY, pa.binary())] * bool(shapes))
 
@@ -121,53 +130,74 @@ def _layer(job: Job, source: Path, name: str, ids: bool) -> Layer:
                     batch = next(reader, None)
                 if batch is None:
                     return
-                yield pa.RecordBatch.from_arrays([batch.column(index) for index in kept + shapes[:1]], schema=schema)
+                arrays = [batch[index].indices if index in coded else batch[index] for index in kept + shapes[:1]]
+                yield pa.RecordBatch.from_arrays(arrays, schema=schema)
 
     kind, _, z = (meta["geometry_type"] or "").partition(" ")
     kinds = frozenset([Kind[kind]] if kind in Kind.__members__ else [])
     id_column = names[0] if ids else None
-    info = pyogrio.read_info(source, layer=name)
+    info = pyogrio.read_info(source, layer=name, encoding="UTF-8")
     count = max(info["features"], 0)
     metadata = {key: value for key, value in (info["layer_metadata"] or {}).items() if key != "OLMD_FID64"}
     evidence = Evidence(crs=meta["crs"])
     return Layer(name, schema, batches, evidence, count, kinds, bool(z), id_column=id_column, metadata=metadata)
 
 
-def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8") -> Layer:
-    """The layer, refused when it is read if its text is not in the encoding that it claims."""
+def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8", *, recode: bool = False) -> Layer:
+    """The layer, refused when it is read if its text is not in `encoding`. With `recode`, GDAL gives it undecoded."""
 
     def decoded(raw: bytes | None, name: str) -> str | None:
         try:
-            return raw if raw is None else raw.decode()
+            return raw if raw is None else raw.decode(encoding if recode else "utf-8")
         except UnicodeDecodeError as error:
             if raw and error.reason == "unexpected end of data" and error.start:
                 return raw[: error.start].decode()  # a fixed width has cut the last letter in two
-            remedy = tr("; name the right one with --encoding") if job.input.suffix.lower() in (".shp", ".zip") else ""
-            raise InputError(
-                tr(
-                    "{name}, layer {layer}: the text of {name2} is not {encoding}{remedy}",
-                    name=job.name,
-                    layer=layer.name,
-                    name2=name,
-                    encoding=encoding,
-                    remedy=remedy,
-                ),
-                code="encoding",
-            ) from None
+            cause = tr(
+                "{name}, layer {layer}: the text of {attribute} is not {encoding}",
+                name=job.name,
+                layer=layer.name,
+                attribute=name,
+                encoding=encoding,
+            )
+            remedy = tr("; name the right one with --encoding") if "encoding" in job.reads.reading else ""
+            raise InputError(cause + remedy, code="encoding") from None
 
     def check(batch: pa.RecordBatch) -> pa.RecordBatch:
         arrays = batch.columns
         for index, field in enumerate(batch.schema):
             try:
                 arrays[index].validate(full=True)
+                undecoded = recode and field.type == pa.string()
             except pa.ArrowInvalid as error:
                 if "UTF8" not in str(error):
                     raise damaged(job.name, error) from None
+                undecoded = True
+            if undecoded:
                 texts = [decoded(raw, field.name) for raw in arrays[index].view(pa.binary()).to_pylist()]
                 arrays[index] = pa.array(texts, field.type)
         return pa.RecordBatch.from_arrays(arrays, schema=batch.schema)
 
     return layer.mapped(check)
+
+
+def checked_count(job: Job, layer: Layer, count: int) -> Layer:
+    """The layer, refused when it is read if it has not `count` features. Some drivers take damage for the end."""
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        found = 0
+        for batch in layer.batches():
+            found += len(batch)
+            yield batch
+        if found != count:
+            cause = tr(
+                "layer {layer} has {count:,} rows, but {found:,} features can be read",
+                layer=layer.name,
+                count=count,
+                found=found,
+            )
+            raise damaged(job.name, cause)
+
+    return replace(layer, batches=batches, count=count)
 
 
 def recast(job: Job, layer: Layer, kind: Kind) -> Layer:

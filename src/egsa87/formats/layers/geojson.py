@@ -86,19 +86,19 @@ class _Document:
                     self._inner_crs.append(holder["crs"])
 
     def _crs(self) -> str | None:
-        stated = {_stated_crs(crs) for crs in (self.members.get("crs"), *self._inner_crs) if crs}
+        stated = {stated_crs(crs) for crs in (self.members.get("crs"), *self._inner_crs) if crs}
         if len(stated) > 1:
             raise InputError(tr("{name}: its features name more than one CRS", name=self._job.name), code="many-crs")
         return stated.pop() if stated else None
 
     def _shape(self, feature: Json, number: int) -> Shape | None:
         try:
-            return None if feature.get("geometry") is None else _from_json(feature["geometry"])
+            return None if feature.get("geometry") is None else from_json(feature["geometry"])
         except (KeyError, TypeError, ValueError, OverflowError):
             raise damaged(self._job.name, tr("feature {number} has no valid geometry", number=number)) from None
 
 
-def _stated_crs(crs: Any) -> str | None:
+def stated_crs(crs: Any) -> str | None:
     """A link is never followed; its address is taken as a name."""
     properties = crs.get("properties") if isinstance(crs, dict) else None
     if not isinstance(properties, dict):
@@ -108,12 +108,12 @@ def _stated_crs(crs: Any) -> str | None:
     return declared_crs(str(properties.get("name") or properties.get("urn") or properties.get("href")))
 
 
-def _from_json(geometry: Json, depth: int = 0) -> Shape:
+def from_json(geometry: Json, depth: int = 0) -> Shape:
     kind = _KINDS[geometry["type"]]
     if depth > DEEPEST_NESTING:
         raise ValueError
     if kind is Kind.GeometryCollection:
-        return _joined(kind, [_from_json(part, depth + 1) for part in geometry["geometries"]])
+        return _joined(kind, [from_json(part, depth + 1) for part in geometry["geometries"]])
     return _from_coordinates(kind, geometry["coordinates"])
 
 
@@ -290,4 +290,16 @@ def _features(job: Job, layer: Layer, label: str | None) -> Iterator[Json]:
         if layer.id_column and not label and values[layer.id_column] is not None:
             feature["id"] = values.pop(layer.id_column)
         properties = {label: layer.name} | values if label else values
-        yield feature | {"properties": properties, "geometry": shape and _put({}, shape)}
+        yield feature | {"properties": properties, "geometry": shape and _put({}, _wound(shape))}
+
+
+def _wound(shape: Shape) -> Shape:
+    """As RFC 7946 asks: outer rings run counterclockwise, and holes clockwise."""
+    if shape.kind is not Kind.Polygon:
+        return shape._replace(parts=[_wound(part) for part in shape.parts]) if shape.parts else shape
+    rings = []
+    for index, ring in enumerate(shape.parts):
+        x, y = (ring.vertices[:, :2] - ring.vertices[:1, :2]).T
+        area = x[:-1] @ y[1:] - x[1:] @ y[:-1]
+        rings.append(ring._replace(vertices=ring.vertices[::-1]) if (area > 0 if index else area < 0) else ring)
+    return shape._replace(parts=rings)

@@ -19,7 +19,7 @@ from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
 from egsa87.formats.mover import Items, Mover, Place
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.route import Statuses
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 if TYPE_CHECKING:
     from egsa87.formats.layers.layer import Layer
@@ -58,7 +58,7 @@ class GeometryMover:
         return None
 
     def feature(self, number: int) -> Place:
-        return number, ", ".join(filter(None, (self._where, f"feature {number}")))
+        return number, joined(", ", filter(None, (self._where, tr("feature {number}", number=number))))
 
     def numbered(self, first: int) -> Callable[[int], Place]:
         """For a batch that starts at the file's feature number `first`, counted from 1."""
@@ -170,7 +170,7 @@ def surveyed(job: Job, layer: "Layer") -> Evidence:
             vertices = Packed(geometries).vertices
         except Unusual:
             vertices = _runs_of(parsed_shapes(job, geometries, layer.items(first, len(batch))))[0]
-        evidence, first = _sampled(evidence, vertices, f"layer {layer.name}"), first + len(batch)
+        evidence, first = _sampled(evidence, vertices, layer.where), first + len(batch)
         if not survey.see(len(batch), vertices):
             break
     found = survey.added_to(evidence)
@@ -206,9 +206,7 @@ def _runs_of(shapes: Sequence[Shape | None]) -> tuple[Floats, list[int], list[in
 
 
 def _refusal(job: Job, place: str, error: InputError) -> InputError:
-    return InputError(
-        tr("{names}: {error}", names=", ".join(filter(None, (job.name, place))), error=error), code=error.code
-    )
+    return InputError(joined(", ", filter(None, (job.name, place))) + ": " + str(error), code=error.code)
 
 
 def _keep_rings_closed(before: Floats, after: Floats, first: ArrayLike, last: ArrayLike) -> None:

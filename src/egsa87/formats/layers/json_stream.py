@@ -9,7 +9,7 @@ from egsa87.errors import InputError
 from egsa87.files.encodings import codec_named, marked_codec
 from egsa87.files.refusals import damaged
 from egsa87.formats.job import Job
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 LONGEST_VALUE = 2**28
 """Characters in one feature."""
@@ -86,7 +86,7 @@ class _Scanner:
     def _take(self, allowed: str) -> str:
         mark = self._next()
         if not mark or mark not in allowed:
-            self._fail(tr("expected {names}", names=" or ".join(allowed)) if mark else tr("it ends early"))
+            self._fail(tr("expected {marks}", marks=joined(tr(" or "), allowed)) if mark else tr("it ends early"))
         self._at += 1
         return mark
 
@@ -111,12 +111,13 @@ class _Scanner:
         try:
             more = self._file.read(max(_CHUNK, waiting))
         except UnicodeError:
-            cause = tr(
-                "its text is not {encoding}; name the encoding with --encoding",
-                encoding=self._job.options.encoding or "UTF-8",
-            )
             raise InputError(
-                tr("{name}: {cause}, such as cp1253", name=self._job.name, cause=cause), code="encoding"
+                tr(
+                    "{name}: its text is not {encoding}; name the encoding with --encoding, such as cp1253",
+                    name=self._job.name,
+                    encoding=self._job.options.encoding or "UTF-8",
+                ),
+                code="encoding",
             ) from None
         if more:
             self._lines_before += self._text.count("\n", 0, self._at)

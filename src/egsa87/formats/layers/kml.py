@@ -32,16 +32,13 @@ _LOCATION = ("longitude", "latitude", "altitude")
 _TEXTS = {"name": "Name", "description": "description", "address": "address", "phoneNumber": "phoneNumber"}
 _TIMES = {"when": "timestamp", "begin": "begin", "end": "end"}
 _ONLY_IN_KML = {
-    "Style": "styles",
-    "LookAt": "views",
-    "Camera": "views",
-    "GroundOverlay": "overlays",
-    "PhotoOverlay": "overlays",
-    "ScreenOverlay": "overlays",
-    "NetworkLink": "network links, which are not followed",
-    "Model": "3D models",
-    "Track": "the times along tracks",
-    "Tour": "tours",
+    "Style": tr("styles"),
+    **dict.fromkeys(("LookAt", "Camera"), tr("views")),
+    **dict.fromkeys(("GroundOverlay", "PhotoOverlay", "ScreenOverlay"), tr("overlays")),
+    "NetworkLink": tr("network links, which are not followed"),
+    "Model": tr("3D models"),
+    "Track": tr("the times along tracks"),
+    "Tour": tr("tours"),
 }
 _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("int", "uint", "short", "ushort"), int),
@@ -155,13 +152,18 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         elif element.name == "Placemark":
             folder = next(filter(None, map(folders.get, element.lineage())), job.input.stem)
             values = _values(element, parsers)
-            if not apart and any(above.name == "Folder" for above in element.lineage()):
+            if not apart and any(map(_is_folder, element.lineage())):
                 values[columns.unused_name("folder", values)] = folder
             shape = next((_shape(job, child) for child in element.children if child.name in _GEOMETRIES), None)
             records.add(folder if apart else job.input.stem, shape, values)
     if lost:
-        job.notice("left-out", tr("only a copy in KML keeps its {names}", names=", ".join(sorted(lost))))
+        job.notice("left-out", tr("only a copy in KML keeps its {names}", names=listed(sorted(lost))))
     return records.layers(Evidence(crs=WGS84))
+
+
+def _is_folder(element: Element) -> bool:
+    nested = element.parent is not None and element.parent.parent is not None
+    return element.name == "Folder" or (element.name == "Document" and nested)
 
 
 def _values(placemark: Element, parsers: dict[tuple[str, str], Callable[[str], Any]]) -> dict[str, Any]:
@@ -173,7 +175,7 @@ def _values(placemark: Element, parsers: dict[tuple[str, str], Callable[[str], A
             values[_TEXTS[element.name]] = element.text
         elif parent.name in ("TimeStamp", "TimeSpan") and parent.parent is placemark and element.name in _TIMES:
             values[_TIMES[element.name]] = element.text.strip()
-        elif element.name == "value" and parent.name == "Data":
+        elif element.name == "value" and parent.name == "Data" and not element.children:
             data.append((parent.attributes.get("name", ""), element.text))
         elif element.name == "SimpleData":
             name, schema = element.attributes.get("name", ""), parent.attributes.get("schemaUrl", "")
@@ -181,13 +183,28 @@ def _values(placemark: Element, parsers: dict[tuple[str, str], Callable[[str], A
                 data.append((name, parsers.get((schema.rpartition("#")[2], name), str)(element.text)))
             except ValueError:
                 data.append((name, element.text.strip() or None))
-        elif parent.name == "ExtendedData" and not element.children and element.text.strip():
-            data.append((element.name, element.text))
+        elif _starts_own_data(element, parent):
+            data += _own_data(element)
     if "id" in placemark.attributes:
         data.append(("kml_id", placemark.attributes["id"]))
     for name, value in data:
         values[name if values.get(name) in (None, value) else columns.unused_name(name, values)] = value
     return values
+
+
+def _starts_own_data(element: Element, parent: Element) -> bool:
+    in_value = parent.name == "value" and parent.parent is not None and parent.parent.name == "Data"
+    return in_value or (parent.name == "ExtendedData" and element.name not in ("Data", "SchemaData"))
+
+
+def _own_data(top: Element) -> Iterator[tuple[str, str]]:
+    """XML of the user's own, however deep: each text under its element's name, and each attribute after that name."""
+    for element in (top, *top.descendants()):
+        if element.text.strip():
+            yield element.name, element.text
+        for name, value in element.attributes.items():
+            if not name.startswith(("xmlns", "xsi:")):
+                yield f"{element.name}_{name.rpartition(':')[2]}", value
 
 
 def _shape(job: Job, element: Element) -> Shape:
@@ -227,12 +244,14 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
         file.write(f"<name>{markup.escaped(job, job.output.stem)}</name>\n")
         if any(layer.kinds - {Kind.Point} for layer in layers):
             file.write(_OUTLINE)
+        # In a KMZ, GDAL finds a schema only inside its layer, and only a Document may hold one.
+        schemas = [_schema(layer, f"layer{number}") for number, layer in enumerate(layers)]
+        container = "Document" if zipped else "Folder"
+        file.writelines([] if zipped else schemas)
         for number, layer in enumerate(layers):
-            file.write(_schema(layer, f"layer{number}"))
-        for number, layer in enumerate(layers):
-            file.write(f"<Folder><name>{markup.escaped(job, layer.name)}</name>\n")
+            file.write(f"<{container}><name>{markup.escaped(job, layer.name)}</name>\n{schemas[number] * zipped}")
             file.writelines(_placemarks(job, layer, f"layer{number}"))
-            file.write("</Folder>\n")
+            file.write(f"</{container}>\n")
         file.write("</Document>\n</kml>\n")
     if zipped:
         archive.pack({_MAIN: path}, job.output)

@@ -17,7 +17,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
 from egsa87.formats.mover import Items, Place
 from egsa87.formats.rejects import BadRow
-from egsa87.wording import tr, trn
+from egsa87.wording import joined, tr, trn
 
 BATCH = 4096
 """Features in memory at a time."""
@@ -71,8 +71,14 @@ class Layer:
         """The attributes."""
         return [field for field in self.schema if field.name != GEOMETRY]
 
+    @property
+    def where(self) -> str:
+        return tr("layer {layer}", layer=self.name)
+
     def place(self, index: int) -> Place:
-        return self.locate(index) if self.locate else (index + 1, f"layer {self.name}, feature {index + 1}")
+        if self.locate:
+            return self.locate(index)
+        return index + 1, joined(", ", [self.where, tr("feature {number}", number=index + 1)])
 
     def items(self, first: int, size: int) -> Items:
         """For the batch that starts at the feature with the index `first`."""

@@ -141,15 +141,8 @@ class _Reader:
             raise
         except expat.ExpatError as error:
             hint = tr(". If its text is not UTF-8, give --encoding") if "invalid token" in str(error) else ""
-            raise damaged(
-                self._job.name,
-                tr(
-                    "line {lineno}: {errorstring}{hint}",
-                    lineno=error.lineno,
-                    errorstring=expat.ErrorString(error.code),
-                    hint=hint,
-                ),
-            ) from None
+            cause = tr("line {line}: {cause}", line=error.lineno, cause=expat.ErrorString(error.code))
+            raise damaged(self._job.name, cause + hint) from None
         except (LookupError, ValueError) as error:
             raise InputError(
                 tr("{name}: its encoding cannot be read: {error}", name=self._job.name, error=error), code="encoding"
@@ -215,7 +208,12 @@ def require_root(job: Job, elements: list[Element], name: str) -> None:
     """Refuse a document whose root, if it is among `elements`, is not `name`."""
     if elements and elements[0].parent is None and elements[0].name.lower() != name:
         raise InputError(
-            tr("{name} is not {name2}: it starts with <{tag}>", name=job.name, name2=name.upper(), tag=elements[0].tag),
+            tr(
+                "{name} is not {format}: it starts with <{tag}>",
+                name=job.name,
+                format=name.upper(),
+                tag=elements[0].tag,
+            ),
             code="wrong-format",
         )
 
@@ -227,7 +225,7 @@ def vertices(job: Job, element: Element, positions: Iterable[list[str]]) -> Floa
         try:
             x, y, z = map(float, words if len(words) != 2 else (*words, "nan"))
         except ValueError:
-            cause = tr("line {line}: {names!r} is not a position", line=element.line, names=" ".join(words)[:60])
+            cause = tr("line {line}: {words!r} is not a position", line=element.line, words=" ".join(words)[:60])
             raise damaged(job.name, cause) from None
         rows.append((x, y, z))
     return np.array(rows).reshape(-1, 3)
@@ -238,7 +236,9 @@ def move(mover: GeometryMover, runs: Sequence[Floats], features: Sequence[Elemen
     indexes = {feature: index for index, feature in enumerate(dict.fromkeys(features))}
     distinct = list(indexes)
     marks = marks_of(map(_mark, distinct))
-    items = Items(len(distinct), lambda index: (distinct[index].line, f"line {distinct[index].line}"), marks)
+    items = Items(
+        len(distinct), lambda index: (distinct[index].line, tr("line {line}", line=distinct[index].line)), marks
+    )
     moved, status = mover.move_runs(runs, [indexes[feature] for feature in features], items)
     for index in np.flatnonzero(status >= FIRST_FAILURE):
         distinct[index].dropped = True

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from egsa87.errors import InputError
-from egsa87.files.refusals import damaged
+from egsa87.files.refusals import damaged, not_utf8
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.wording import tr
@@ -43,7 +43,11 @@ def copied(job: Job, path: Path) -> Iterator[sqlite3.Connection]:
                 db.execute(f"PRAGMA {pragma}")
             _check(job, db, path)
             yield db
+    except UnicodeDecodeError:  # in a name, or in SQLite's own message about it
+        raise not_utf8(job.name) from None
     except sqlite3.DatabaseError as error:
+        if "Could not decode" in str(error):
+            raise not_utf8(job.name) from None
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from None
         raise damaged(job.name, error) from None

@@ -77,7 +77,7 @@ def _triggers_off(db: sqlite3.Connection) -> Iterator[None]:
 
 def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callable[[int], None]) -> int:
     """Returns the table's new srs_id."""
-    mover = GeometryMover(job, Evidence(crs=database.crs_of(db, entry.srs_id)), f"layer {entry.name}")
+    mover = GeometryMover(job, Evidence(crs=database.crs_of(db, entry.srs_id)), tr("layer {layer}", layer=entry.name))
     table, column = quoted(entry.name), f"{quoted(entry.name)}.{quoted(entry.column)}"
     key = f"{table}.{quoted(database.key_of(db, entry.name) or '_rowid_')}"
     marked = mark_name(name for (name,) in db.execute("SELECT name FROM pragma_table_info(?)", [entry.name]))

@@ -36,7 +36,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         job.notice(
             "left-out", tr("views and tiles are kept only in a whole copy as .gpkg: {names}", names=listed(left_out))
         )
-    layers = gdal.read(job, path, "GPKG", ids=with_ids) if len(left_out) < len(names) else []
+    layers = gdal.read(job, path, "GPKG", ids=with_ids.__contains__) if len(left_out) < len(names) else []
     layers = [replace(layer, evidence=Evidence(crs=systems.get(layer.name.casefold()))) for layer in layers]
     return [gdal.checked_text(job, layer) for layer in layers]
 

@@ -44,10 +44,10 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         job.notice(
             "left-out",
             tr(
-                "{geometries:,} of its {geometries2:,} geometries are left out: GDAL reads one for each feature, and "
+                "{geometries:,} of its {total:,} geometries are left out: GDAL reads one for each feature, and "
                 "none that is malformed. A copy as .gml keeps them all",
                 geometries=survey.geometries - found,
-                geometries2=survey.geometries,
+                total=survey.geometries,
             ),
         )
     return layers

@@ -47,17 +47,17 @@ def edit(job: Job, scratch: Path) -> bool:
         members |= {PurePosixPath(stem + file.suffix): file for file in sorted(path.parent.iterdir())}
     if zipped:
         archive.pack(members | others, job.output)
-    if others:
-        code, fate = ("not-moved", "copied as they are") if zipped else ("left-out", "left out")
-        job.notice(
-            code, tr("the other files in the zip are {fate}: {names}", fate=fate, names=listed(map(str, others)))
-        )
+    names = listed(map(str, others))
+    if others and zipped:
+        job.notice("not-moved", tr("the other files in the zip are copied as they are: {names}", names=names))
+    elif others:
+        job.notice("left-out", tr("the other files in the zip are left out: {names}", names=names))
     describe(job, written)
     return True
 
 
 def _copy(job: Job, parts: Parts, path: Path, advance: Callable[[int], None]) -> None:
-    mover = GeometryMover(job, parts.evidence, "" if parts.where == job.name else f"layer {parts.name}")
+    mover = GeometryMover(job, parts.evidence, "" if parts.where == job.name else tr("layer {layer}", layer=parts.name))
     rejected = _write_shapes(parts, mover, path, advance)
     write_prj(path, mover.target_crs)
     for ending in parts.files.keys() & _COPIED:

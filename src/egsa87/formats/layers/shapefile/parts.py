@@ -10,7 +10,7 @@ from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.layer import refuse_many_layers
 from egsa87.formats.prj import read_prj
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 _ENDINGS = (".shp", *SHAPEFILE_PARTS)
 
@@ -61,7 +61,7 @@ def _complete(parts: Parts) -> Parts:
             tr(
                 "{where}: {names} must be with it. A Shapefile is several files; keep them in one folder or one .zip",
                 where=parts.where,
-                names=" and ".join(missing),
+                names=joined(tr(" and "), missing),
             ),
             code="missing-part",
         )

@@ -28,5 +28,5 @@ def _layer(job: Job, parts: Parts, name: str, folder: Path) -> Layer:
         gdal.bring(parts.files[ending], folder / f"in{ending}")
     encoding = dbf.encoding(job, parts)
     options = {"ENCODING": encoding.iconv} if encoding.codec else {}
-    (layer,) = gdal.read(job, folder / "in.shp", "ESRI Shapefile", **options)
+    (layer,) = gdal.read(job, folder / "in.shp", "ESRI Shapefile", ids=None, **options)
     return gdal.checked_text(job, replace(layer, name=name, evidence=parts.evidence, metadata={}), encoding.iconv)

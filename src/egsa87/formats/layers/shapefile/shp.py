@@ -79,15 +79,17 @@ def batches(parts: Parts) -> Iterator[list[Record]]:
 
 
 def _content(shp: BinaryIO, offset: int, length: int) -> bytes:
-    shp.seek(offset + 8)
-    return shp.read(length)
+    """A null shape may be empty, or padded with zeros. Zeros in its header are where a download or a disk failed."""
+    shp.seek(offset)
+    number, words = struct.unpack(">II", shp.read(8))
+    if not (words or (number and not length)):
+        raise ValueError
+    return shp.read(length) or bytes(4)
 
 
 def _parse(content: bytes) -> Record:
     (kind,) = struct.unpack_from("<i", content)
     if kind == NULL:
-        if len(content) > 4 and not any(content):
-            raise ValueError  # zeros where a download or a disk failed
         return Record(kind, np.empty((0, 3)))
     has_z = kind in WITH_Z
     if kind in POINTS:
