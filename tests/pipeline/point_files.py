@@ -13,6 +13,7 @@ import numpy as np
 import openpyxl
 import polars
 import pyogrio.raw
+import pyproj
 import shapely
 
 import egsa87
@@ -111,6 +112,7 @@ def _write_with_gdal(path, sample):
         [np.array(cells, object) for cells in columns.values()],
         ["name" if name == "id" else name for name in columns],
         crs=CRS[sample.system],
+        driver="OpenFileGDB" if path.suffix == ".gdb" else None,
         geometry_type="Unknown" if len(has_z) > 1 else "Point Z" if True in has_z else "Point",
     )
 
@@ -159,7 +161,39 @@ def _write_dxf(path, sample):
     drawing.saveas(path)
 
 
+def _write_topojson(path, sample):
+    points = [
+        {"type": "Point", "coordinates": _position(p), "properties": {"name": f"P{n}", "status": _status(p.marked)}}
+        for n, p in enumerate(sample.points)
+    ]
+    objects = {"points": {"type": "GeometryCollection", "geometries": points}}
+    crs = {"type": "name", "properties": {"name": CRS[sample.system]}}
+    path.write_text(json.dumps({"type": "Topology", "crs": crs, "objects": objects, "arcs": []}), encoding="utf-8")
+
+
+def _write_geoparquet(path, sample):
+    columns = {name: cells for name, cells in sample.columns().items() if name in ("id", "status")}
+    columns["geometry"] = [shapely.to_wkb(shapely.Point(_position(point)), flavor="iso") for point in sample.points]
+    described = {"encoding": "WKB", "crs": pyproj.CRS(CRS[sample.system]).to_json_dict()}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": described}}
+    polars.DataFrame(columns).write_parquet(path, metadata={"geo": json.dumps(geo)})
+
+
+def _read_geoparquet(path):
+    rows = polars.read_parquet(path).to_dicts()
+    return [Point(*shapely.from_wkb(r["geometry"]).coords[0], marked=r.get("status") == "approximate") for r in rows]
+
+
+def crs_of(path):
+    if path.suffix == ".geoparquet":
+        return pyproj.CRS(json.loads(polars.read_parquet_metadata(path)["geo"])["columns"]["geometry"]["crs"])
+    return pyogrio.read_info(path)["crs"]
+
+
 WRITERS = {
+    ".topojson": _write_topojson,
+    ".geoparquet": _write_geoparquet,
+    ".gdb": _write_with_gdal,
     ".csv": _write_text,
     ".xlsx": _write_workbook,
     ".ods": _write_ods,
@@ -259,6 +293,7 @@ def _read_dxf(path):
 
 
 READERS = {
+    ".geoparquet": _read_geoparquet,
     ".csv": _read_text,
     ".xlsx": _read_workbook,
     ".parquet": lambda path: _from_rows(polars.read_parquet(path).to_dicts()),

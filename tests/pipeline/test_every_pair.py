@@ -9,7 +9,6 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-import pyogrio
 import pyproj
 import pytest
 
@@ -30,7 +29,7 @@ ISLAND = {  # computed with PROJ 9.5.1 from the published shift and zones
     "tm07": [Point(455006.365, 2002857.364, 20.0), Point(462605.350, 2001656.415, 290.0)],
     "egsa87": [Point(724884.393, 4004034.315, 1.342), Point(732518.583, 4003068.479, 271.325)],
 }
-ALWAYS_3D = (".shp", ".zip", ".fgb", ".gml", ".dxf")
+ALWAYS_3D = (".gdb", ".shp", ".zip", ".fgb", ".gml", ".dxf")
 """Beside points that have a height, these can show no height only as 0."""
 
 
@@ -48,6 +47,7 @@ class End(NamedTuple):
 
 def ends(format, known):
     endings = [ending for ending in format.endings if ending in known]
+    endings = [".geoparquet"] if format.title == "GeoParquet" else endings  # points as .parquet are a list
     if not endings and format.writes:
         endings = format.endings[:1]
     return [End(ending, format.kind, format.degrees_only or ending in LOGS) for ending in endings]
@@ -56,7 +56,7 @@ def ends(format, known):
 OF_POINTS = [
     format
     for format in FORMATS
-    if format.kind in ("list", "layer", "drawing") and (format.title, format.endings) != ("GeoJSON", (".json",))
+    if format.kind in ("list", "layer", "drawing") and (format.kind, format.endings) != ("layer", (".json",))
 ]
 """GeoJSON takes part under its own ending, since .json from a list means a list."""
 SOURCES = [end for format in OF_POINTS if format.reads for end in ends(format, point_files.WRITERS)]
@@ -64,10 +64,17 @@ TARGETS = [end for format in OF_POINTS if format.writes for end in ends(format, 
 TEXT = next(end for end in SOURCES if end.ending == ".csv")
 
 
+def can_meet(pair):
+    """From GeoParquet, .parquet means GeoParquet."""
+    return (pair[0].ending, pair[1].ending) != (".geoparquet", ".parquet")
+
+
 def some_pairs(sources=SOURCES, turn=0):
     """Each source and each target at least once; `turn` changes who meets whom."""
     count = max(len(sources), len(TARGETS))
-    return [(sources[n % len(sources)], TARGETS[(n + turn) % len(TARGETS)]) for n in range(count)]
+    return list(
+        filter(can_meet, ((sources[n % len(sources)], TARGETS[(n + turn) % len(TARGETS)]) for n in range(count)))
+    )
 
 
 def and_in_place(sources=SOURCES, turn=0):
@@ -152,12 +159,12 @@ def codes(summary):
 
 
 def test_every_format_has_a_sample():
-    assert [format.title for format in OF_POINTS if format.reads and not ends(format, point_files.WRITERS)] == []
+    assert {f.title for f in OF_POINTS if f.reads and not ends(f, point_files.WRITERS)} == {"MapInfo"}  # has no Z
     assert {end.ending for end in SOURCES} >= point_files.WRITERS.keys()
     assert {end.ending for end in TARGETS} >= point_files.READERS.keys()
 
 
-@each(list(itertools.product(SOURCES, TARGETS)))
+@each(list(filter(can_meet, itertools.product(SOURCES, TARGETS))))
 def test_every_pair_moves_the_points_keeps_a_mark_and_accounts_for_a_bad_one(pair, trip):
     job, marked = trip(pair), pair[0].ending not in LOGS
     *good, bad = job.given([PLACES[0], PLACES[1]._replace(marked=marked), PLACES[2], ABROAD])
@@ -242,7 +249,7 @@ def test_kastellorizo_gets_its_own_datum_and_zone(pair, trip):
     assert summary.counts == {"kastellorizo": 2}
     if job.to == "egsa87" and job.target.kind != "list":
         is_drawing = job.target.kind == "drawing"
-        crs = job.output.with_suffix(".prj").read_text("utf-8") if is_drawing else pyogrio.read_info(job.output)["crs"]
+        crs = job.output.with_suffix(".prj").read_text("utf-8") if is_drawing else point_files.crs_of(job.output)
         island = ISLAND["egsa87"][1]
         assert pyproj.Proj(crs)(island.x, island.y, inverse=True) == pytest.approx((29.5845, 36.1445), abs=0.001)
 

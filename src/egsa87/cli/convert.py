@@ -19,6 +19,7 @@ from egsa87.cli.spread import spread
 from egsa87.cli.standard_input import as_file
 from egsa87.errors import OptionError
 from egsa87.files.patterns import is_pattern
+from egsa87.files.side_files import is_geodatabase
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.formats.witness import Witness
@@ -122,7 +123,8 @@ def convert(
 
 def _is_many(inputs: list[str], output: str | None) -> bool:
     into_folder = output is not None and inputs[0] != "-" and (Path(output).is_dir() or output.endswith(("/", "\\")))
-    return len(inputs) > 1 or is_pattern(inputs[0]) or Path(inputs[0]).is_dir() or into_folder
+    from_folder = Path(inputs[0]).is_dir() and not is_geodatabase(Path(inputs[0]))
+    return len(inputs) > 1 or is_pattern(inputs[0]) or from_folder or into_folder
 
 
 def _convert_one(input: str, output: str | None, options: Options, report: Path | None) -> None:

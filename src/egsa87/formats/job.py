@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from egsa87.errors import InputError, OptionError
-from egsa87.files.side_files import REJECTS
+from egsa87.files.side_files import REJECTS, is_geodatabase
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.options import Options, resolved
 from egsa87.formats.rejects import Rejects
@@ -43,7 +43,7 @@ class Job(ABC):
     ) -> None:
         self.name = name or str(input)
         """What messages call the input."""
-        if not (formats or input.is_file()):
+        if not (formats or input.is_file() or is_geodatabase(input)):
             cause = (
                 tr("{name} is a folder", name=self.name)
                 if input.is_dir()

@@ -19,6 +19,7 @@ from pathlib import Path
 from types import ModuleType
 
 from egsa87.errors import InputError, OptionError
+from egsa87.files.side_files import is_mapinfo
 from egsa87.formats.layers.shapes import Kind
 from egsa87.wording import tr
 
@@ -98,11 +99,19 @@ _LABELLED = ("text_height", "label")
 _RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
 _JSON_START = rb"(?:\xef\xbb\xbf)?\s*"
 _WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
+_READ_ONLY = partial(_layer, writes=False, edits=False)
+_TOPOJSON = partial(_READ_ONLY, "TopoJSON", module="layers.topojson", reading=_ENCODED)
 _GEOJSON = partial(_layer, "GeoJSON", module="layers.geojson", reading=_ENCODED, prj=True, one_crs=True)
 
 TEXT = _list(tr("text"), (".csv", ".txt", ".tsv", ".xyz", ".dat"), "lists.tables.text", reading=_DELIMITED, titles=True)
 """Also any file that nothing else claims: controllers use dozens of endings."""
 JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_starts(_JSON_START + rb"\[\s*[{\]]"))
+
+GEOPARQUET = _layer(
+    "GeoParquet", (".geoparquet", ".parquet"), "layers.geoparquet",
+    edits=False, many_layers=False, recognises=_asks("signatures", "is_geoparquet"),
+)  # fmt: skip
+"""Under .parquet it is written from GeoParquet, and from layers that a list cannot hold."""
 
 FORMATS = (
     TEXT,
@@ -117,6 +126,8 @@ FORMATS = (
         "GeoPackage", (".gpkg",), "layers.geopackage",
         prj=True, tables=True, last_kind=Kind.Triangle, m=True, metadata=True,
     ),
+    _TOPOJSON((".topojson",)),
+    _TOPOJSON((".json",), recognises=_asks("signatures", "is_topology")),
     _GEOJSON((".geojson",)),
     _GEOJSON((".json",), recognises=_starts(_JSON_START + rb"\{")),
     _layer("KML", (".kml",), "layers.kml", reading=_ENCODED, degrees_only=True),
@@ -130,6 +141,10 @@ FORMATS = (
         "FlatGeobuf", (".fgb",), "layers.flatgeobuf",
         edits=False, prj=True, many_layers=False, last_kind=Kind.Triangle, m=True, metadata=True,
     ),
+    GEOPARQUET,
+    _READ_ONLY("MapInfo", (".mif",), "layers.mapinfo", reading=_ENCODED),
+    _READ_ONLY("MapInfo", (".tab",), "layers.mapinfo", reading=_ENCODED, recognises=is_mapinfo),
+    _READ_ONLY("File Geodatabase", (".gdb",), "layers.geodatabase"),
     Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=_LABELLED, prj=True, one_crs=True),
     Format("LAS", (".las", ".laz"), "las.edit_cloud", "point cloud", prj=True),
     Format(tr("raster"), _RASTERS, "raster.edit_raster", "raster", prj=True),
@@ -158,7 +173,12 @@ def format_to_write(path: Path, source: Format, asked: str | None, *, piped: boo
     if asked not in (None, "csv", "json"):
         raise OptionError(tr("format must be csv or json, not {asked!r}", asked=asked), code="format")
     as_list = asked is not None or source.kind == "list"
-    format = min(_by_ending(path), key=lambda format: (format.kind == "list") != as_list, default=TEXT)
+    as_list |= path.suffix.lower() == ".parquet" and source is not GEOPARQUET
+    # An ending that lists use too, such as .tab, is theirs to write.
+    formats = (
+        each for each in _by_ending(path) if each.writes or each.kind == "list" or not (as_list and each.recognises)
+    )
+    format = min(formats, key=lambda format: ((format.kind == "list") != as_list, not format.writes), default=TEXT)
     if not format.writes:
         cause = tr(
             "{suffix} can be read but not written; use {own_ending}",
@@ -176,6 +196,6 @@ def format_to_write(path: Path, source: Format, asked: str | None, *, piped: boo
 def own_ending(path: Path) -> str:
     """The ending of a converted copy."""
     for format in _by_ending(path)[:1]:
-        if not format.writes:
+        if not format.writes and (format.kind == "list" or not path.is_file() or format_of(path) is format):
             return format.becomes or (".csv" if format.kind == "list" else ".gpkg")
     return path.suffix

@@ -9,6 +9,7 @@ from typing import Any
 from egsa87 import extras
 from egsa87.errors import InputError, OptionError
 from egsa87.files.scratch import scratch_folder
+from egsa87.files.side_files import files_of
 from egsa87.files.staging import staged
 from egsa87.formats.evidence import Evidence, Placement, Region
 from egsa87.formats.job import Job
@@ -102,7 +103,9 @@ class Conversion(Job):
     ) -> None:
         self._movers: dict[Evidence, Mover] = {}
         super().__init__(input, output, options, **keywords)
-        self._large = input.stat().st_size >= LARGE_INPUT_BYTES if large is None else large
+        self._large = (
+            sum(file.stat().st_size for file in files_of(input)) >= LARGE_INPUT_BYTES if large is None else large
+        )
 
     def start(self) -> None:
         super().start()

@@ -9,6 +9,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.prj import prj_beside
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.systems import System, get_system
+from egsa87.pipeline.known_mislabels import corrected
 from egsa87.pipeline.stated import by_words
 from egsa87.wording import tr
 
@@ -17,6 +18,8 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
     """`named` is the system that the user gave for these coordinates, with `flag`."""
     where = ", ".join(filter(None, (job.name, evidence.where)))
     crs, why = _crs_of(job, evidence, named)
+    if crs and not named:
+        crs, why = corrected(job, crs, why, where)
     declared = _declared(job, crs, named, where) if crs else None
     if named:
         if declared and declared.name not in (named.name, *(job.model.planes if job.model else ())):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from egsa87.errors import InputError, OptionError
 from egsa87.files.patterns import is_pattern, matching
-from egsa87.files.side_files import owner
+from egsa87.files.side_files import files_of, is_geodatabase, owner_of
 from egsa87.formats.options import Options
 from egsa87.formats.table import ENDINGS, FORMATS, own_ending
 from egsa87.pipeline.batch.record import RECORD_NAME
@@ -19,6 +19,7 @@ from egsa87.wording import os_cause, tr
 MAX_FILES = 1_000_000
 
 _NOT_LISTS = {ending for format in FORMATS if format.kind != "list" for ending in format.endings}
+_NOT_LISTS -= {".parquet", ".tab"}
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ def plan_batch(inputs: Sequence[str], folder: Path, options: Options) -> Plan:
         absolute = _absolute(path)
         near = side_files(absolute.parent)
         beside = sorted({*near.get(path.stem.casefold(), ()), *near.get(path.name.casefold(), ())})
+        beside = files_of(absolute) if is_geodatabase(absolute) else beside
         plan.items.append(Item(str(path), absolute, tuple(beside), output))
     return plan
 
@@ -94,7 +96,7 @@ def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
     """Each file, with the folder that the output folder stands for."""
     path = Path(text)
     if not is_pattern(text):
-        base, matches = path if path.is_dir() else path.parent, [path]
+        base, matches = path if path.is_dir() and not is_geodatabase(path) else path.parent, [path]
         if path.is_dir() and path.resolve() == plan.folder:
             raise OptionError(tr("{text} is both an input and the output folder; choose another with -o", text=text))
     else:
@@ -108,7 +110,9 @@ def _expand(text: str, plan: Plan) -> Iterator[tuple[Path, Path]]:
         if not matches:
             plan.refused.append((text, InputError(tr("{text} matches no file", text=text), code="no-file")))
     for match in matches:
-        if match.is_dir():
+        if is_geodatabase(match):
+            yield match, base
+        elif match.is_dir():
             yield from ((file, base) for file in _walk(match, plan))
         elif not match.is_file():
             plan.refused.append(
@@ -126,7 +130,7 @@ def _holds_data(plan: Plan, folder: Path) -> bool:
 
 def _is_data(path: Path) -> bool:
     """Side files and Office's lock files are not."""
-    return not path.name.startswith("~$") and owner(path.name) is None
+    return not path.name.startswith("~$") and owner_of(path) is None
 
 
 def _walk(top: Path, plan: Plan) -> Iterator[Path]:
@@ -140,6 +144,8 @@ def _walk(top: Path, plan: Plan) -> Iterator[Path]:
 
     for parent, folders, names in os.walk(top, onerror=refuse):
         folders[:] = sorted(name for name in folders if _holds_data(plan, Path(parent, name)))
+        yield from filter(is_geodatabase, (Path(parent, name) for name in folders))
+        folders[:] = [name for name in folders if not is_geodatabase(Path(parent, name))]
         for path in (Path(parent, name) for name in sorted(names)):
             if path.name.startswith(".") or not _is_data(path):
                 continue
@@ -163,7 +169,7 @@ def _outputs(files: list[tuple[Path, Path]], options: Options) -> list[Path]:
             places = [_absolute(path).relative_to(common) for path, _ in files]
         except ValueError:  # on different drives
             places = [Path(re.sub(r"\W", "", path.drive), *path.parts[1:]) for path in (_absolute(p) for p, _ in files)]
-    renamed = [place.with_suffix(_output_ending(place, options)) for place in places]
+    renamed = [place.with_suffix(_output_ending(path, options)) for place, (path, _) in zip(places, files, strict=True)]
     uses = Counter(str(place).casefold() for place in renamed)
     return [
         place.with_name(place.name + new.suffix) if new != place and uses[str(new).casefold()] > 1 else new
@@ -181,6 +187,6 @@ def _side_files_in(folder: Path) -> dict[str, list[Path]]:
     """By the name or stem of the file that they belong to."""
     owners = defaultdict(list)
     for path in folder.iterdir():
-        if (name := owner(path.name)) is not None and path.is_file():
+        if (name := owner_of(path)) is not None and path.is_file():
             owners[name.casefold()].append(path)
     return owners

@@ -28,6 +28,7 @@ from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.formats.lists.tables.sources import Source, take_sample
 from egsa87.formats.lists.writing.sinks import Sheet, Write
 from egsa87.formats.options import Options
+from egsa87.formats.signatures import refuse_other_than_a_list
 from egsa87.model.systems import System
 from egsa87.wording import tr
 
@@ -35,6 +36,7 @@ _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "se
 
 
 def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
+    refuse_other_than_a_list(path, name)
     encoding = encodings.detect_encoding(path, name, options.encoding)
 
     def sample(separator: str) -> list[Row]:
