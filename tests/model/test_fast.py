@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import struct
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -30,6 +31,12 @@ ROUTES = [
     ("EPSG:32634", "egsa87", {"heights": "keep"}),
     ("egsa87", "egsa87", {"repair": "shift-reversed"}),
     ("egsa87", "htrs07", {"region": "mainland"}),
+    ("EPSG:32635", "egsa87", {}),
+    ("EPSG:3857", "egsa87", {}),
+    ("egsa87", "EPSG:3857", {"heights": "keep"}),
+    ("htrs07", "egsa87", {"heights": "orthometric"}),
+    ("egsa87", "htrs07", {"heights": "orthometric"}),
+    ("htrs07", "tm07", {"heights": "orthometric"}),
 ]
 
 
@@ -48,6 +55,8 @@ def awkward_points(source, count=6000):
     x, y, _ = frame.from_geographic(*reference.TM07(e, n, inverse=True), e)
     island = Operation("htrs07", source).transform(rng.uniform(29.42, 29.69, 99), rng.uniform(36.05, 36.19, 99))
     x[800:899], y[800:899] = island.x, island.y
+    e[940:1000], n[940:1000] = rng.choice([WEST, EAST], 60) + rng.normal(0, 2, 60), 2.2e6
+    x[940:1000], y[940:1000], _ = frame.from_geographic(*reference.TM07(e[940:1000], n[940:1000], inverse=True), 0)
     z = rng.choice([-500, 10_000, -501, 20_000, 0, 0, 0, 0], count) + 0.0
     z[z == 0] = rng.uniform(-500, 10_000, (z == 0).sum())
     for offset, axis in enumerate((x, y, z)):
@@ -57,9 +66,37 @@ def awkward_points(source, count=6000):
 
 
 @pytest.mark.parametrize(("source", "target", "options"), ROUTES)
-def test_it_agrees_with_the_rigorous_path(any_grids, prepare, source, target, options):
-    transformer, points = Operation(source, target, **options), awkward_points(source)
-    assert kernel_for(transformer.route, prepare) is not None
+def test_it_agrees_with_the_rigorous_path(any_grids, any_geoid, prepare, source, target, options):
+    check_agreement(Operation(source, target, geoid=any_geoid, **options), prepare)
+
+
+@pytest.mark.parametrize("back", [False, True])
+@pytest.mark.parametrize("layout", ["hepos", "gtx"])
+def test_a_geoid_with_holes_fails_the_same_points(grids, geoid, prepare, tmp_path, layout, back):
+    if layout == "hepos":
+        words = geoid.read_text(encoding="ascii").split()
+        words[60_000:70_000:7] = ["-9999"] * len(words[60_000:70_000:7])
+        (tmp_path / "geoid").write_text("\n".join(words), encoding="ascii")
+    else:
+        values = np.random.default_rng(1).uniform(30, 31, (60, 70))
+        values[20:25, 30:40] = -88.8888
+        (tmp_path / "geoid").write_bytes(
+            struct.pack(">4d2i", 35, 20, 0.1, 0.1, 60, 70) + values.astype(">f4").tobytes()
+        )
+    operation = Operation("htrs07", "egsa87", heights="orthometric", geoid=tmp_path / "geoid")
+    exact = check_agreement(operation.inverse if back else operation, prepare)
+    whole = Operation(*(operation.inverse if back else operation).systems)
+    assert (exact.status != whole.transform(*awkward_points(whole.source), errors="nan").status).sum() > 100
+
+
+@pytest.fixture
+def any_geoid(any_grids, synthetic_files, official_data):
+    return synthetic_files.geoid if any_grids == synthetic_files.grid_dir else official_data("geoid")
+
+
+def check_agreement(transformer, prepare):
+    points = awkward_points(transformer.source)
+    assert kernel_for(transformer._engine.route, prepare) is not None
     fast, exact = (transformer.pinned(large=large).transform(*points, errors="nan") for large in (True, False))
     assert np.array_equal(fast.status, exact.status)
     assert {Status.OUTSIDE, Status.INVALID} < set(exact.status)
@@ -68,6 +105,7 @@ def test_it_agrees_with_the_rigorous_path(any_grids, prepare, source, target, op
     metres = 111_200 if transformer.systems[1].form == "geographic" else 1
     assert 0 < np.hypot(fast.x - exact.x, fast.y - exact.y)[good].max() * metres < 1e-5
     assert np.abs(fast.z - exact.z)[good].max() < 1e-5
+    return exact
 
 
 def test_a_large_array_matches_the_reference_on_any_number_of_threads(grids):

@@ -1,7 +1,7 @@
 """Runs a route over arrays of any size: it chooses the path, and shares the work among threads."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ import numpy as np
 from egsa87.errors import GridsMissingError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.job import PLAIN, Call
-from egsa87.model.route import Moved, Route
+from egsa87.model.route import Route
 from egsa87.model.status import Status
 
 if TYPE_CHECKING:
@@ -38,8 +38,9 @@ class Engine:
     def pinned(self, large: bool) -> "Engine":
         return Engine(self.route, self._threads, large)
 
-    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
-        out = _staggered(x.size, 1), _staggered(x.size, 2), _staggered(x.size, 3), np.empty(x.size, np.uint8)
+    def move(self, points: Sequence[Floats], out: Sequence[Any], call: Call = PLAIN) -> None:
+        """From flat x, y and z into contiguous x, y, z and status. A z of None there is not wanted."""
+        x, y, z = points
         kernel = None
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
             call = replace(call, large=True)
@@ -50,20 +51,22 @@ class Engine:
             """Returns the indexes of the points that are left over."""
             assert kernel
             part = slice(start, start + _CHUNK)
-            kernel(x[part], y[part], z[part], (out[0][part], out[1][part], out[2][part], out[3][part]))
+            new_z = np.empty(x[part].size) if out[2] is None else out[2][part]
+            kernel(x[part], y[part], z[part], (out[0][part], out[1][part], new_z, out[3][part]))
             return start + np.flatnonzero(out[3][part] > Status.INVALID.value)
 
         def rigorous(start: int) -> None:
             block = slice(start, start + _RIGOROUS_BLOCK)
             part = block if left_over is None else left_over[block]
             moved = self.route.move(x[part], y[part], z[part], call.part(part))
-            out[0][part], out[1][part], out[2][part], out[3][part] = moved
+            for array, values in zip(out, moved, strict=True):
+                if array is not None:
+                    array[part] = values
 
-        left_over = np.concatenate(self.share(fast, x.size, _CHUNK)) if kernel and x.size else None
-        self.share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
-        return out
+        left_over = np.concatenate(self._share(fast, x.size, _CHUNK)) if kernel and x.size else None
+        self._share(rigorous, x.size if left_over is None else left_over.size, _RIGOROUS_BLOCK)
 
-    def share(self, work: Callable[[int], Any], count: int, step: int) -> list[Any]:
+    def _share(self, work: Callable[[int], Any], count: int, step: int) -> list[Any]:
         """Run `work(start)` for each `step` of `count` points.
 
         The threads last for one call, so none is left over to break a fork or to be shared between callers.
@@ -104,16 +107,3 @@ def _prepare(plan: "Plan", *, compiled: bool) -> "Kernel":
     from egsa87.model.fast.vectorised import prepare
 
     return prepare(plan)
-
-
-def _staggered(size: int, quarter: int) -> Floats:
-    """An empty array that starts on a cache line, `quarter` quarters into a memory page.
-
-    NumPy starts every large array 16 bytes into a page. Then each vector store is split over two lines, and the
-    processor mistakes it for one to the input that it is about to load.
-    """
-    if size < POLYNOMIALS_FROM:
-        return np.empty(size)
-    room = np.empty(size + 512)
-    start = (quarter * 1024 - room.ctypes.data) % 4096 // 8
-    return room[start : start + size]

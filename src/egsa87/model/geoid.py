@@ -43,6 +43,11 @@ class Geoid:
         """The system that its nodes are regular in."""
         return _ZONE_24 if isinstance(self._surface, _PlaneSurface) else SYSTEMS["htrs07"]
 
+    @property
+    def plane_grid(self) -> Grid | None:
+        """Its nodes, if they are regular in TM07. No data is NaN."""
+        return self._surface.grid if isinstance(self._surface, _PlaneSurface) else None
+
     def undulation(self, longitude: Floats, latitude: Floats) -> Floats:
         """`at`, for HTRS07 longitudes and latitudes."""
         return self.at(*self.system.island.from_geographic(longitude, latitude, 0.0)[:2])

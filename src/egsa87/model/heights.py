@@ -5,17 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from egsa87.geodesy.numeric import Floats
-from egsa87.model.engine import Engine
+from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model.geoid import Geoid
-from egsa87.model.job import Call
-from egsa87.model.route import Moved
+from egsa87.model.job import PLAIN, Call
+from egsa87.model.route import Moved, Route
 from egsa87.model.status import FIRST_FAILURE, Status
 from egsa87.model.systems import System
 from egsa87.wording import tr
 
 HEIGHTS = ("ellipsoidal", "orthometric", "keep")
-_BLOCK = 32_768
 
 
 def height_kinds(source: System, target: System, heights: str) -> tuple[str, str]:
@@ -26,44 +24,66 @@ def height_kinds(source: System, target: System, heights: str) -> tuple[str, str
 
 
 @dataclass(frozen=True)
+class KeptHeights:
+    """A `Route` on which z places the point, and comes out as it went in."""
+
+    route: Route
+
+    @property
+    def accuracy(self) -> float:
+        return self.route.accuracy
+
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
+        new_x, new_y, _, status = self.route.move(x, y, z, call)
+        return new_x, new_y, np.where(status < FIRST_FAILURE, z, np.nan), status
+
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
+        new_x, new_y, _, status = self.route.move_one(x, y, z, call)
+        return new_x, new_y, z if status < FIRST_FAILURE else math.nan, status
+
+
+@dataclass(frozen=True)
 class SeaLevel:
-    """Goes between HTRS07 h and the orthometric H = h − N.
+    """A `Route` between HTRS07 h and the orthometric H = h − N. A point beyond the geoid fails.
 
     `locator` takes an input point to the geoid's own system. An H stands in for h on the way there, as [K08] allows:
     ΕΓΣΑ87 follows the geoid so closely that this moves the point by about 1 mm at most.
     """
 
+    route: Route
     geoid: Geoid
-    locator: Engine
+    locator: Route
     source_is_orthometric: bool
+    leaves_htrs07: bool
+    """Whether the target is on another datum, whose h differs from that of HTRS07."""
 
-    def apply(self, x: Floats, y: Floats, z: Floats, moved: Moved, call: Call) -> Moved:
-        """Replace the heights in `moved`, the result for x, y, z. A point beyond the geoid fails."""
-        u, v, height, _ = self.locator.move(x, y, z, Call(call.extras))
+    @property
+    def accuracy(self) -> float:
+        return self.route.accuracy
 
-        def work(start: int) -> None:
-            part = slice(start, start + _BLOCK)
-            new_x, new_y, new_z, status = moved[0][part], moved[1][part], moved[2][part], moved[3][part]
-            undulation = self.geoid.at(u[part], v[part])
-            new_z[:] = z[part] + undulation if self.source_is_orthometric else height[part] - undulation
-            failed = np.flatnonzero(np.isnan(new_z) | (status >= FIRST_FAILURE))
-            new_x[failed] = new_y[failed] = new_z[failed] = np.nan
-            status[failed] = np.maximum(status[failed], Status.OUTSIDE.value)
+    def move(self, x: Floats, y: Floats, z: Floats, call: Call = PLAIN) -> Moved:
+        new_x, new_y, new_z, status = self.route.move(x, y, z, call)
+        u, v, height, _ = self.locator.move(x, y, z, Call(call.extras, large=call.large))
+        new_z = self.height(z, new_z, height, self.geoid.at(u, v))
+        failed = np.flatnonzero(np.isnan(new_z) | (status >= FIRST_FAILURE))
+        new_x[failed] = new_y[failed] = new_z[failed] = np.nan
+        status[failed] = np.maximum(status[failed], Status.OUTSIDE.value)
+        return new_x, new_y, new_z, status
 
-        self.locator.share(work, x.size, _BLOCK)
-        return moved
-
-    def apply_one(
-        self, x: float, y: float, z: float, moved: tuple[float, float, float, Status], call: Call
-    ) -> tuple[float, float, float, Status]:
-        """The same for one point."""
-        new_x, new_y, _, status = moved
+    def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
+        new_x, new_y, new_z, status = self.route.move_one(x, y, z, call)
         if status >= FIRST_FAILURE:
-            return moved
-        u, v, height, _ = self.locator.route.move_one(x, y, z, Call(call.extras))
+            return new_x, new_y, new_z, status
+        u, v, height, _ = self.locator.move_one(x, y, z, Call(call.extras))
         undulation = float(self.geoid.at(np.array([u]), np.array([v]))[0])
         if math.isnan(undulation):
             return math.nan, math.nan, math.nan, Status.OUTSIDE
         if call.trace:
             call.trace("geoid", tr("geoid height from {name}", name=self.geoid.path.name), ("N",), (undulation,))
-        return new_x, new_y, z + undulation if self.source_is_orthometric else height - undulation, status
+        return new_x, new_y, self.height(z, new_z, height, undulation), status
+
+    def height(self, given: Values, by_route: Values, by_locator: Values, undulation: Values) -> Values:
+        """The height that comes out, from the one given and what `route` and `locator` make of it."""
+        if not self.source_is_orthometric:
+            return by_locator - undulation
+        return given + undulation + (by_route - by_locator) if self.leaves_htrs07 else given + undulation

@@ -11,16 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from egsa87.errors import GridError, InputError, OptionError, PointError
-from egsa87.geodesy.numeric import Floats
 from egsa87.model import causes, store
+from egsa87.model.arrays import Result as Result
+from egsa87.model.arrays import apart_from, as_columns, check_out, empty_result, per_point
 from egsa87.model.datum_change import GridSource
 from egsa87.model.datums import EGSA87, METHODS, MISTAKES
 from egsa87.model.engine import Engine
 from egsa87.model.geoid import Geoid, load_geoid
-from egsa87.model.heights import HEIGHTS, SeaLevel, height_kinds
+from egsa87.model.heights import HEIGHTS, KeptHeights, SeaLevel, height_kinds
 from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.legs import plan_legs
-from egsa87.model.route import Moved, RigorousRoute, Route
+from egsa87.model.route import RigorousRoute, Route
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_source, get_system
 from egsa87.wording import joined, tr
@@ -30,21 +31,6 @@ if TYPE_CHECKING:
 
 REGIONS = ("auto", "mainland", "kastellorizo")
 _SCALARS = (float, int, np.floating, np.integer)
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Result:
-    """Floats and a `Status` for a scalar; otherwise arrays of the input's shape, with one byte a point in `status`.
-
-    `z` is None if no height was given, unless the target is geocentric. A failed point is NaN.
-    """
-
-    x: Any
-    y: Any
-    z: Any
-    status: Any
-    sheet: Any = None
-    """For the target `hatt` alone: each point's sheet, such as "86-Γύθειον"."""
 
 
 @dataclass(frozen=True)
@@ -119,13 +105,13 @@ class Operation:
 
     def _build(self, settings: Settings, geoid: Geoid | None) -> None:
         self.settings, self.route, self.sea_level = settings, _plan(settings), None
-        self._engine = Engine(self.route, settings.threads)
+        route = self.route if settings.heights == "ellipsoidal" else KeptHeights(self.route)
         if geoid is not None:
             model = None if settings.source.satellite else settings.model
             locator = _plan(replace(settings, target=geoid.system, model=model))
-            self.sea_level = SeaLevel(
-                geoid, Engine(locator, settings.threads), settings.height_kinds[0] == "orthometric"
-            )
+            from_sea_level = settings.height_kinds[0] == "orthometric"
+            route = self.sea_level = SeaLevel(self.route, geoid, locator, from_sea_level, settings.target.datum.dynamic)
+        self._engine = Engine(route, settings.threads)
 
     @property
     def source(self) -> str:
@@ -187,40 +173,51 @@ class Operation:
         z: ArrayLike | None = None,
         *,
         errors: Literal["raise", "nan"] = "raise",
+        out: Result | None = None,
         call: Call = PLAIN,
     ) -> Result:
         """See `Transformer.transform`."""
         if errors not in ("raise", "nan"):
             raise OptionError(tr('errors must be "raise" or "nan", not {errors!r}', errors=errors))
-        settings = self.settings
+        settings, sheet_of = self.settings, self.settings.target.sheet_of
         if z is None and (settings.source.form == "geocentric" or settings.heights == "orthometric"):
             raise InputError(tr("z is needed for geocentric coordinates and for orthometric heights"), code="no-height")
         with_z = z is not None or settings.target.form == "geocentric"
-        if isinstance(x, _SCALARS) and isinstance(y, _SCALARS) and (z is None or isinstance(z, _SCALARS)):
+        if (
+            out is None
+            and isinstance(x, _SCALARS)
+            and isinstance(y, _SCALARS)
+            and (z is None or isinstance(z, _SCALARS))
+        ):
             if call.extras:
-                call = replace(call, extras={key: _per_point(each, key, ())[0] for key, each in call.extras.items()})
+                call = replace(call, extras={key: per_point(each, key, ())[0] for key, each in call.extras.items()})
             point = float(x), float(y), 0.0 if z is None else float(z)
             new_x, new_y, new_z, status = self.move_one(*point, call)
             if status >= FIRST_FAILURE and errors == "raise":
                 cause = self.cause(*point, call)
                 raise PointError(cause.text, code=cause.code)
-            return self._result(new_x, new_y, new_z if with_z else None, status)
-        shape, columns = _columns(x, y, z)
+            new_x, sheet = sheet_of(new_x) if sheet_of else (new_x, None)
+            return Result(new_x, new_y, new_z if with_z else None, status, sheet)
+        shape, columns = as_columns(x, y, z)
         if call.extras:
-            call = replace(call, extras={key: _per_point(values, key, shape) for key, values in call.extras.items()})
-        xs, ys, zs, statuses = self._move(*columns, call)
+            call = replace(call, extras={key: per_point(values, key, shape) for key, values in call.extras.items()})
+        if out is None:
+            out = empty_result(shape, with_z=with_z)
+        else:
+            check_out(out, shape, with_z=with_z)
+            columns = [apart_from(out, values, name) for values, name in zip(columns, "xyz", strict=True)]
+            call = replace(call, extras={key: apart_from(out, values, key) for key, values in call.extras.items()})
+        self._engine.move(columns, out.flat(), call)
+        sheet, statuses = None, out.status
+        if sheet_of:
+            out.x[...], sheet = sheet_of(out.x)
+        object.__setattr__(out, "sheet", sheet)
         if errors == "raise" and statuses.max(initial=0) >= FIRST_FAILURE:
             first = int(np.argmax(statuses >= FIRST_FAILURE))
             cause = self.cause(columns[0].item(first), columns[1].item(first), columns[2].item(first), call.part(first))
             index = first if len(shape) == 1 else tuple(map(int, np.unravel_index(first, shape))) or None
             raise PointError(cause.text, index, code=cause.code)
-        return self._result(
-            xs.reshape(shape), ys.reshape(shape), zs.reshape(shape) if with_z else None, statuses.reshape(shape)
-        )
-
-    def _result(self, x: Any, y: Any, z: Any, status: Any) -> Result:
-        x, sheet = sheet_of(x) if (sheet_of := self.settings.target.sheet_of) else (x, None)
-        return Result(x, y, z, status, sheet)
+        return out
 
     @property
     def systems(self) -> tuple[System, System]:
@@ -248,23 +245,10 @@ class Operation:
         other = copy.copy(self)
         vars(other).pop("inverse", None)
         other._engine = self._engine.pinned(large)
-        if self.sea_level:
-            other.sea_level = replace(self.sea_level, locator=self.sea_level.locator.pinned(large))
         return other
 
     def move_one(self, x: float, y: float, z: float, call: Call = PLAIN) -> tuple[float, float, float, Status]:
-        new_x, new_y, new_z, status = self.route.move_one(x, y, z, call)
-        if self.sea_level:
-            return self.sea_level.apply_one(x, y, z, (new_x, new_y, new_z, status), call)
-        return new_x, new_y, new_z if self.settings.heights == "ellipsoidal" or status >= FIRST_FAILURE else z, status
-
-    def _move(self, x: Floats, y: Floats, z: Floats, call: Call) -> Moved:
-        moved = self._engine.move(x, y, z, call)
-        if self.sea_level:
-            return self.sea_level.apply(x, y, z, moved, call)
-        if self.heights != "ellipsoidal":
-            np.copyto(moved[2], z, where=moved[3] < FIRST_FAILURE)
-        return moved
+        return self._engine.route.move_one(x, y, z, call)
 
     def on_island(self, x: float, y: float, z: float = 0.0, call: Call = PLAIN) -> bool:
         """Whether a point's result is in Kastellorizo's own datum and zone. The status `approximate` hides that."""
@@ -354,36 +338,3 @@ def _plan(settings: Settings) -> Route:
             )
         )
     return RigorousRoute(legs)
-
-
-def _columns(x: ArrayLike, y: ArrayLike, z: ArrayLike | None) -> tuple[tuple[int, ...], tuple[Floats, Floats, Floats]]:
-    """The common shape, and the three inputs as flat arrays. One height may serve every point."""
-    xs, ys, zs = _floats(x, "x"), _floats(y, "y"), _floats(0.0 if z is None else z, "z")
-    if xs.shape != ys.shape or zs.shape not in (xs.shape, ()):
-        raise InputError(tr("x, y and z must have one shape, not {x}, {y} and {z}", x=xs.shape, y=ys.shape, z=zs.shape))
-    return xs.shape, (xs.reshape(-1), ys.reshape(-1), np.broadcast_to(zs, xs.size) if zs.ndim == 0 else zs.reshape(-1))
-
-
-def _per_point(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Any:
-    if np.shape(values) not in (shape, ()):
-        raise InputError(
-            tr(
-                "{name} must be one value or one for each point, not {shape} for {points}",
-                name=name,
-                shape=np.shape(values),
-                points=shape,
-            )
-        )
-    return np.broadcast_to(values, shape).reshape(-1)
-
-
-def _floats(values: ArrayLike, name: str) -> Floats:
-    try:
-        array = np.asanyarray(values)
-        if array.dtype.kind not in "fiuO":
-            raise TypeError(tr("its values are of type {type}", type=str(array.dtype)))
-        floats = array.astype(np.float64, copy=False)
-    except (TypeError, ValueError) as error:
-        raise InputError(tr("{name} must hold real numbers: {error}", name=name, error=error)) from None
-    masked = hasattr(floats, "mask")
-    return np.asarray(np.ma.filled(floats, np.nan) if masked else floats)

@@ -125,6 +125,7 @@ class Transformer:
         *,
         errors: Literal["raise", "nan"] = "raise",
         epoch: "ArrayLike | date | Sequence[date] | None" = None,
+        out: Result | None = None,
     ) -> Result:
         """Transform scalars or arrays. x is always λ or E. With no z, a height of 0 is used.
 
@@ -133,16 +134,18 @@ class Transformer:
 
         `epoch` takes the place of the Transformer's own, and may have a value for each point. A point in ITRF or ETRF
         that an earthquake may have moved gives a `UserWarning`.
+
+        `out` is an earlier Result of the same shape, which is written over and returned.
         """
         operation = self._operation
         if not operation.takes_epoch:
-            return operation.transform(x, y, z, errors=errors)
+            return operation.transform(x, y, z, errors=errors, out=out)
         from egsa87.model.epochs import dates, earthquakes
 
         told: list[Message] = []
         extras = {} if epoch is None else {"epoch": dates.decimal_years(epoch)}
         operation = self._undated if extras else operation
-        result = operation.transform(x, y, z, errors=errors, call=Call(extras, notice=told.append))
+        result = operation.transform(x, y, z, errors=errors, out=out, call=Call(extras, notice=told.append))
         for text in sorted({notice.text for notice in told if notice.code == earthquakes.CODE}):
             warnings.warn(text, stacklevel=2)
         return result

@@ -12,9 +12,21 @@ from egsa87.geodesy.numeric import Floats, Values
 from egsa87.model import parameters, systems
 from egsa87.model.datum_change import DatumChange
 from egsa87.model.datums import EGSA87, HTRS07
-from egsa87.model.fast.stages import LEFT_OVER, Change, Conformal, Kernel, Nodes, Plan, Scaling, Shift, height_term
+from egsa87.model.fast.stages import (
+    LEFT_OVER,
+    Change,
+    Conformal,
+    Kernel,
+    Nodes,
+    Plan,
+    Scaling,
+    Shift,
+    Undulation,
+    height_term,
+)
 from egsa87.model.frames import Datum, Frame, Position
-from egsa87.model.route import Leg, RigorousRoute, Route
+from egsa87.model.heights import KeptHeights, SeaLevel
+from egsa87.model.route import Leg, Moved, RigorousRoute, Route
 from egsa87.model.store import Corrections
 
 TOLERANCE = 8e-6
@@ -23,11 +35,10 @@ TOLERANCE = 8e-6
 HEIGHTS = (-500.0, 10_000.0)
 _CONFORMAL_DEGREE = 10
 _LATITUDE_DEGREE = 8
-_SHIFT_DEGREE = 5
-_HEIGHT_DEGREE = 3
-_EDGE_MARGIN = 50.0  # nearer to the grids' edge, the rigorous path decides what is inside
+_SHIFT_DEGREES = ((4, 3), (4, 3), (5, 1))  # of `Change.curve` and `Change.height`, for E, N and h
+_EDGE_MARGIN = 1.0  # nearer to the grids' edge, the rigorous path decides what is inside
 _NODE_UNIT = 1e-4
-_NOWHERE = Box(np.inf, np.inf, np.inf, np.inf)
+_GEOID_BLOCK = 32_768
 
 
 def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None:
@@ -35,7 +46,8 @@ def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None
 
     The check goes through the very kernel that will do the work, so it would also catch a faulty compiler.
     """
-    legs = route.legs if isinstance(route, RigorousRoute) else ()
+    base = route.route if isinstance(route, KeptHeights | SeaLevel) else route
+    legs = base.legs if isinstance(base, RigorousRoute) else ()
     leg = next((leg for leg in legs if not leg.on_island), None)
     if leg is None or "geocentric" in (leg.source.form, leg.target.form):
         return None
@@ -45,11 +57,49 @@ def kernel_for(route: Route, prepare: Callable[[Plan], Kernel]) -> Kernel | None
     if len(changes) < len(leg.hops) or not {leg.source.datum, leg.target.datum} <= {HTRS07, EGSA87}:
         return None
     # Any other leg for Kastellorizo reads it in the 24° zone, where it is off the grids.
-    plan = _fit(leg, changes.get(True), changes.get(False), legs[0].source.box if legs[0].on_island else _NOWHERE)
+    island = legs[0].source.box if legs[0].on_island else None
+    plan = _fit(leg, changes.get(True), changes.get(False), island)
     if plan is None:
         return None
-    kernel = prepare(plan)
-    return kernel if _largest_error(kernel, leg, plan.island) <= TOLERANCE else None
+    geoid = _undulation(route) if isinstance(route, SeaLevel) else None
+    if isinstance(route, SeaLevel) and geoid is None:
+        return _with_any_geoid(route, prepare)
+    kernel = prepare(plan._replace(keeps_z=base is not route, geoid=geoid))
+    return kernel if _largest_error(kernel, route, leg, plan.island) <= TOLERANCE else None
+
+
+def _undulation(route: SeaLevel) -> Undulation | None:
+    """Of a geoid on the lattice of the grids, as that of HEPOS is."""
+    grid = route.geoid.plane_grid
+    if grid is None or (grid.values.shape, grid.box) != (parameters.GRID_SHAPE, parameters.GRID_BOX):
+        return None
+    values = grid.values if route.source_is_orthometric else -grid.values
+    mean = float(np.nanmin(values) + np.nanmax(values)) / 2
+    return Undulation(mean, np.ascontiguousarray(values - mean, np.float32))
+
+
+def _with_any_geoid(route: SeaLevel, prepare: Callable[[Plan], Kernel]) -> Kernel | None:
+    """The geoid is read as on the rigorous path, between two fast ones."""
+    move, locate = kernel_for(route.route, prepare), kernel_for(route.locator, prepare)
+    if move is None or locate is None:
+        return None
+
+    def kernel(x: Floats, y: Floats, z: Floats, out: Moved) -> None:
+        move(x, y, z, out)
+        for start in range(0, x.size, _GEOID_BLOCK):
+            part = slice(start, start + _GEOID_BLOCK)
+            u, v, height, status = located = _room(x[part].size)
+            locate(x[part], y[part], z[part], located)
+            u[status == LEFT_OVER] = v[status == LEFT_OVER] = np.nan
+            with np.errstate(all="ignore"):
+                out[2][part] = route.height(z[part], out[2][part], height, route.geoid.at(u, v))
+            out[3][part][np.isnan(out[2][part])] = LEFT_OVER
+
+    return kernel
+
+
+def _room(size: int) -> Moved:
+    return np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.uint8)
 
 
 def _zone(datum: Datum) -> tuple[Frame, Box]:
@@ -59,16 +109,22 @@ def _zone(datum: Datum) -> tuple[Frame, Box]:
     return systems.TM87, parameters.GRID_BOX_TM87
 
 
-def _fit(leg: Leg, undo: DatumChange | None, apply: DatumChange | None, island: Box) -> Plan | None:
+def _fit(leg: Leg, undo: DatumChange | None, apply: DatumChange | None, island: Box | None) -> Plan | None:
     (first, first_box), (last, last_box) = _zone(leg.source.datum), _zone(leg.target.datum)
     domain = _bounds(*Position(first, *_lattice(first_box, 33, [0.0])).written_in(leg.source)[:2])
     corrected = next((change for change in (undo, apply) if change and change.corrections), None)
     nodes = _pack(corrected.corrections()) if corrected and corrected.corrections else None
     if not np.isfinite(domain).all() or (corrected and nodes is None):
         return None
+    if (
+        island
+        and _bounds(*Position(leg.source, *_lattice(island, 3, [0.0])).written_in(first)[:2]).west
+        > first_box.east + 1000
+    ):
+        island = None
     return Plan(
         domain=domain,
-        island=island,
+        island=island and island.grown(1e-6 * max(map(abs, island))),  # it is tested in 32-bit floats
         heights=HEIGHTS,
         project=None if leg.source.projection is first.projection else _fit_conformal(leg.source, first, domain),
         to_tm07=_fit_shift(undo, backward=True) if undo else None,
@@ -87,19 +143,34 @@ def _pack(corrections: Corrections) -> Nodes | None:
 
 
 def _fit_conformal(source: Frame, target: Frame, box: Box) -> Conformal:
-    """From one frame to another of the same datum. At most one of them is geographic."""
+    """From one frame to another of the same datum, one of which is a 24° zone."""
+    if _x_per_degree(source) or source.projection in (systems.TM07.projection, systems.TM87.projection):
+        meridian = source.from_geographic(24.0, 38.0, 0.0)[0]  # about which the map may be symmetric
+        half = max(box.east - meridian, meridian - box.west)
+        box = Box(meridian - half, box.south, meridian + half, box.north)
     x, y, height = _lattice(box, 24, [0.0])
-    new_x, new_y, _ = Position(source, x, y, height).written_in(target)
+    position = Position(source, x, y, height)
+    new_x, new_y, _ = position.written_in(target)
+    isometric = _isometric(position.geographic()[1]) - _isometric(38.0)
     scaling = _scaling(box)
     u, v = scaling.apply(x, y)
     before = after = None
-    if source.form == "geographic":
-        isometric = (_isometric(y) - _isometric(y.mean())) * scaling.factor
+    if unit := _x_per_degree(source):
+        isometric *= unit * scaling.factor
         before, v = _fit_powers(v, isometric, _LATITUDE_DEGREE), isometric
-    elif target.form == "geographic":
-        isometric = _isometric(new_y) - _isometric(new_y.mean())
+    elif unit := _x_per_degree(target):
+        isometric *= unit
         after, new_y = _fit_powers(isometric, new_y, _LATITUDE_DEGREE), isometric
-    return Conformal(scaling, before, _fit_powers(v + 1j * u, new_y + 1j * new_x, _CONFORMAL_DEGREE), after)
+    coefficients = np.array(_fit_powers(v + 1j * u, new_y + 1j * new_x, _CONFORMAL_DEGREE))
+    symmetric = np.abs(coefficients.imag[:-1]).max() < 1e-12 * abs(coefficients[-2])
+    imaginary = coefficients.imag[-1:] if symmetric else coefficients.imag
+    return Conformal(scaling, before, coefficients.real.tolist(), imaginary.tolist(), after)
+
+
+def _x_per_degree(frame: Frame) -> float:
+    """If x follows longitude alone and y latitude alone, as in degrees and in Web Mercator; otherwise 0."""
+    x, y, _ = frame.from_geographic(np.array([20.0, 28.0, 20.0]), np.array([35.0, 35.0, 41.0]), np.zeros(3))
+    return float(x[1] - x[0]) / 8 if abs(x[2] - x[0]) + abs(y[1] - y[0]) < 1e-12 * abs(x[1] - x[0]) else 0.0
 
 
 def _isometric(latitude: Values) -> Values:
@@ -116,18 +187,20 @@ def _fit_shift(change: DatumChange, *, backward: bool) -> Shift:
     moved, _ = (bare.inverse if backward else bare.forward)(Position(source, *start))
     scaling = _scaling(box)
     u, v = scaling.apply(*start[:2])
-    weights = {_SHIFT_DEGREE: 1.0, _HEIGHT_DEGREE: height_term(start[2])}
-    terms = [(degree, i, j) for degree in weights for i in range(degree + 1) for j in range(degree + 1 - i)]
-    design = np.column_stack([weights[degree] * u**i * v**j for degree, i, j in terms])
     changes = []
-    for solution in _solve(design, np.column_stack(moved.written_in(target)) - np.column_stack(start)).T:
-        found = dict(zip(terms, solution.tolist(), strict=True))
-        constant, by_u, by_v = (found.pop((_SHIFT_DEGREE, i, j)) for i, j in ((0, 0), (1, 0), (0, 1)))
+    for axis, (degrees, values) in enumerate(zip(_SHIFT_DEGREES, moved.written_in(target), strict=True)):
+        weights = dict(zip(degrees, (1.0, height_term(start[2])), strict=True))
+        terms = [(degree, i, j) for degree in degrees for i in range(degree + 1) for j in range(degree + 1 - i)]
+        design = np.column_stack([weights[degree] * u**i * v**j for degree, i, j in terms])
+        found = dict(zip(terms, _solve(design, (values - start[axis])[:, None])[:, 0].tolist(), strict=True))
+        constant, by_u, by_v = (found.pop((degrees[0], i, j)) for i, j in ((0, 0), (1, 0), (0, 1)))
         curve, height = (
             [[found.get((degree, i, j), 0.0) for j in range(degree - i, -1, -1)] for i in range(degree, -1, -1)]
-            for degree in weights
+            for degree in degrees
         )
-        changes.append(Change((constant, by_u, by_v), curve, height))
+        by_x, by_y = by_u * scaling.factor, by_v * scaling.factor
+        plane = constant - by_x * scaling.x - by_y * scaling.y, by_x + (axis == 0), by_y + (axis == 1)
+        changes.append(Change(plane, curve, height))
     return Shift(scaling, tuple(changes))
 
 
@@ -158,17 +231,18 @@ def _scaling(box: Box) -> Scaling:
     return Scaling((box.west + box.east) / 2, (box.south + box.north) / 2, 2 / (box.east - box.west))
 
 
-def _largest_error(kernel: Kernel, leg: Leg, island: Box) -> float:
+def _largest_error(kernel: Kernel, route: Route, leg: Leg, island: Box | None) -> float:
     """In metres, on points that the fit has not seen, out to the corners and to both ends of the range of heights."""
     zone, box = _zone(leg.source.datum)
     points = _lattice(box.grown(-1000.0), 29, [HEIGHTS[0], 2000.0, 7000.0, HEIGHTS[1]])
     x, y, z = Position(zone, *points).written_in(leg.source)
-    x, y, z = np.array([x, y, z])[:, ~island.contains(x, y)]
-    out = np.empty_like(x), np.empty_like(x), np.empty_like(x), np.empty(x.size, np.uint8)
+    x, y, z = np.array([x, y, z])[:, ~island.contains(x, y) if island else slice(None)]
+    out = _room(x.size)
     kernel(x, y, z, out)
-    *exact, inside = leg.run(x, y, z)
-    if not np.all(inside) or (out[3] == LEFT_OVER).any():
+    *exact, status = route.move(x, y, z)
+    covered = out[3] != LEFT_OVER
+    if (covered != (status == leg.status)).any():
         return np.inf
+    errors = (np.array(out[:3]) - exact)[:, covered]
     metres = METRES_PER_DEGREE if leg.target.form == "geographic" else 1.0
-    horizontal = np.hypot(out[0] - exact[0], out[1] - exact[1]) * metres
-    return float(max(horizontal.max(), np.abs(out[2] - exact[2]).max()))
+    return float(np.maximum(np.hypot(errors[0], errors[1]) * metres, np.abs(errors[2])).max(initial=0))

@@ -15,7 +15,11 @@ class _NumPy:
 
     def corners(self, nodes: Nodes, first: Values) -> list[list[Values]]:
         pairs, columns, first = nodes.reshape(-1).view(np.int32), nodes.shape[1], first.astype(np.intp)
-        fetched: list[Values] = [pairs[offset:].take(first).view(np.int16) for offset in (0, 1, columns, columns + 1)]
+        fetched: list[Values] = [
+            pairs[offset:].take(first).view(nodes.dtype) for offset in (0, 1, columns, columns + 1)
+        ]
+        if nodes.dtype == np.float32:
+            return [fetched]
         return [[corner[axis::2].astype(np.float32) for corner in fetched] for axis in (0, 1)]
 
 
