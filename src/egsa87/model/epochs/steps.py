@@ -124,6 +124,7 @@ class GroundMotion(TimedStep):
 
     field: FieldSource
     notices = (UNCHECKED_TIE,)
+    dataset = "velocities"
 
     @property
     def accuracy(self) -> float:
