@@ -33,7 +33,7 @@ def in_language(said: object, lang: str) -> str:
     text = _text_of(said)
     if checked(lang) == "en" or not isinstance(text, Text):
         return str.__str__(text)  # a plain str
-    return "".join(part if isinstance(part, str) else _translated(part, lang) for part in text.parts)
+    return "".join(_between(part) if isinstance(part, str) else _translated(part, lang) for part in text.parts)
 
 
 def checked(lang: str) -> str:
@@ -95,9 +95,14 @@ def _text_of(said: object) -> str:
     return str(said)
 
 
+def _between(part: str) -> str:
+    """What joins two texts. A semicolon is the question mark of Greek, which has a raised dot in its place."""
+    return part.replace(";", "·") if part in ("; ", "); ") else part
+
+
 def _translated(template: Template, lang: str) -> str:
     singular, plural, values = template
-    forms = catalogue(lang).get(singular) or (singular, plural or singular)
+    forms = catalogue(lang).get(singular) or (singular.replace("}; {", "}· {"), plural or singular)
     return _Values(lang).vformat(forms[plural is not None and values["count"] != 1], (), values)
 
 
