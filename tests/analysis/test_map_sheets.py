@@ -60,6 +60,20 @@ def test_one_moved_sheet_is_named_and_the_statistics_are_the_planted_ones():
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["points"][0]["sheet"] == "085"
 
 
+def test_the_real_sheets_are_named_and_drawn(official_data):
+    official_data("hatt")
+    points = field(per_sheet=14, offsets={12: (0.2, -0.2)})
+    result = sheets(pairs_of(points), by="hatt")
+    assert (result.index.by, result.verdict) == ("hatt", "steps")
+    # The planted borders are EPSG:1891's, which is some 30 m from the table.
+    planted = np.array([np.bincount(points.sheet[result.index.sheet == n]).argmax() for n in range(25)])
+    assert (planted[result.index.sheet] == points.sheet).mean() > 0.98
+    assert [one.sheet for one in result.statistics if one.stands_out] == ["360 Τρίκαλα"]
+    first = result.index.names[result.index.sheet[0]]
+    assert reference.metres_apart(*result.index.outlines[first][0].T, *cell(0).T).max() < 0.5
+    assert len(result.index.outlines) == 25
+
+
 def test_codes_that_lost_their_leading_zero():
     points = field(side=2)
     assert sheets(pairs_of(points, map(int, points.codes))).index.names == ["085", "086", "087", "088"]
@@ -127,7 +141,8 @@ def test_points_on_a_line_with_twins_and_no_residuals():
     ("options", "error"),
     [
         ({"by": "polygons"}, OptionError),
-        ({"by": "hatt"}, OptionError),
+        ({"by": "guess"}, OptionError),
+        ({"by": "hatt", "column": "x"}, OptionError),
         ({"by": "lattice", "column": "x"}, OptionError),
         ({"by": "column"}, InputError),
         ({"column": "absent"}, InputError),

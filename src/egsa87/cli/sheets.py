@@ -37,7 +37,7 @@ def sheets(
     \b
     Examples:
       egsa87 sheets pillars.csv --report sheets.html
-      egsa87 sheets pillars.csv --by lattice --json
+      egsa87 sheets pillars.csv --by hatt --json
       egsa87 sheets gnss.txt pillars.txt --polygons index.shp --sheet-column NAME
     """
     pairs = lists.pairs()

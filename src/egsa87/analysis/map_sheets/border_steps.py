@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.geodesy.numeric import Floats
+from egsa87.wording import tr
 
 Indices = NDArray[np.intp]
 
@@ -65,13 +66,15 @@ def border_test(places: Floats, vectors: Floats, sheet: Indices) -> BorderTest:
     from scipy.stats import rankdata
 
     if len(places) < FEWEST_POINTS or sheet.max() == 0:
-        return BorderTest(reason=f"it needs at least {FEWEST_POINTS} points, on two or more sheets")
+        return BorderTest(reason=tr("it needs at least {count} points, on two or more sheets", count=FEWEST_POINTS))
     width = _sheet_width(places, sheet)
     pairs = _Pairs(places, vectors - _smooth_surface(places, vectors), width)
     across = pairs.across(sheet)
     pairs_within, pairs_across = int(np.count_nonzero(~across)), int(np.count_nonzero(across))
     if min(pairs_within, pairs_across) < FEWEST_PAIRS:
-        reason = f"it needs {FEWEST_PAIRS} pairs of neighbours across borders, and as many within sheets"
+        reason = tr(
+            "it needs {count} pairs of neighbours across borders, and as many within sheets", count=FEWEST_PAIRS
+        )
         return BorderTest(reason=reason, pairs_within=pairs_within, pairs_across=pairs_across)
     # Row 0 is the true map. A row's rank is the number of rows that do at least as well on a measure.
     maps = _slid_maps(places, sheet, width)

@@ -101,12 +101,13 @@ def sheets(
 
     Args:
         method, model: whose residuals. By default the seven parameters', as in the paper: grids would absorb steps.
-        by: "code", "column", "polygons", "lattice" or "greenwich-lattice". "auto" takes the first that is there.
+        by: "code", "column", "polygons", "lattice" or "greenwich-lattice", of which "auto" takes the first that is
+            there; or "hatt", for the real sheets by the table of Hatt sheets.
         column: the column with the sheet's name or, by code, the trig code; with `polygons`, the field with the name.
         polygons, layer: a GIS file with the sheets' outlines, and its layer if it has several.
         region, grid_dir, skip_bad: as for `evaluate`.
     """
-    source = SheetSource(by=by, column=column, polygons=polygons, layer=layer)
+    source = SheetSource(by=by, column=column, polygons=polygons, layer=layer, grid_dir=grid_dir)
     if isinstance(pairs, Pairs) and len(pairs.source.ids) > MOST_POINTS:
         raise InputError(
             tr("over the limit of {most_points:,} points for the sheet test", most_points=MOST_POINTS), code="too-large"

@@ -1,6 +1,7 @@
 """Which 1:50,000 sheet each point is on: by its trig code, a column, a file of polygons, or a 15′ lattice."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,16 +13,20 @@ from egsa87.analysis.common_points import few
 from egsa87.analysis.rough_position import egsa87_to_htrs07, htrs07_to_egsa87
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.detection.headers import fold
+from egsa87.geodesy.box import Box
 from egsa87.geodesy.numeric import Floats
 from egsa87.geodesy.polygon import inside_rings
+from egsa87.model.old.lookup import all_sheets, sheets_at
+from egsa87.model.old.planes import title_of
+from egsa87.model.old.sheet import ATHENS
 from egsa87.model.status import Message
 from egsa87.model.store import PathLike
 from egsa87.wording import tr
 
-WAYS = ("auto", "code", "column", "polygons", "lattice", "greenwich-lattice")
+WAYS = ("auto", "code", "column", "polygons", "hatt", "lattice", "greenwich-lattice")
 SHEET_DEGREES = 0.25
-# The sheets count from the Athens meridian in the old Greek datum. EPSG:1891 takes that datum to ΕΓΣΑ87, within 5 m.
-_ATHENS_ORIGIN = (23 + 42 / 60 + (58.815 + 0.28) / 3600, -5.86 / 3600)
+# The sheets count from the Athens meridian in the old Greek datum. EPSG:1891 takes that datum to ΕΓΣΑ87, to about 30 m.
+_ATHENS_ORIGIN = (ATHENS + 0.28 / 3600, -5.86 / 3600)
 _SHEET_HEADER = re.compile(fold("sheet|φύλλο|fyllo|^φ[.]?χ"))
 _HIGHEST_SHEET = 399  # Kastellorizo, the last, is 387
 _FAR_DEGREES = 0.5  # no sheet reaches this far from the middle of its points
@@ -39,14 +44,15 @@ class SheetSource:
     column: str | None = None
     polygons: PathLike | None = None
     layer: str | None = None
+    grid_dir: PathLike | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if self.by not in WAYS:
             raise OptionError(tr("sheets are found by {names}; not by {by!r}", names=", ".join(WAYS), by=self.by))
         if self.by != "auto" and (self.by == "polygons") != (self.polygons is not None):
             raise OptionError(tr("--by polygons and --polygons FILE go together"))
-        if self.column and self.by.endswith("lattice"):
-            raise OptionError(tr("a lattice takes no --sheet-column"))
+        if self.column and self.by.endswith(("lattice", "hatt")):
+            raise OptionError(tr("--by {by} takes no --sheet-column", by=self.by))
         if self.layer and self.polygons is None:
             raise OptionError(tr("--layer names a layer of --polygons FILE"))
 
@@ -60,7 +66,7 @@ class SheetIndex:
     names: list[str]
     sheet: NDArray[np.intp]
     outlines: dict[str, list[Floats]] = field(default_factory=dict)
-    """Rings of HTRS07 λ φ by sheet, where they are known; from a file, also of the sheets with no points."""
+    """Rings of HTRS07 λ φ by sheet, where they are known; from a file or the table, also of sheets with no points."""
     notices: tuple[Message, ...] = ()
 
     @property
@@ -79,18 +85,24 @@ def index_sheets(
         )
     outlines: dict[str, list[Floats]] = {}
     if by == "code":
-        labels, description = _from_codes(attributes[header] if header else ids), "the trig codes"
+        labels, description = _from_codes(attributes[header] if header else ids), tr("the trig codes")
     elif header and by == "column":
-        labels, description = _from_column(attributes[header]), f"the column {header}"
+        labels, description = _from_column(attributes[header]), tr("the column {column}", column=header)
     elif degrees is None:
         raise InputError(tr("the points are in a local plane, so only a column or trig codes can give their sheets"))
     elif source.polygons:
         path = Path(source.polygons)
         outlines = _read_polygons(path, source)
-        labels, description = _from_polygons(outlines, *degrees), f"the polygons in {path.name}"
+        labels, description = _from_polygons(outlines, *degrees), tr("the polygons in {file}", file=path.name)
+    elif by == "hatt":
+        (labels, outlines), description = _from_table(*degrees, source.grid_dir), tr("the table of Hatt sheets")
     else:
         labels, outlines = _from_lattice(*degrees, athens=by == "lattice")
-        description = f"a plain 15′ lattice from {'the Athens meridian' if by == 'lattice' else 'Greenwich'}"
+        description = (
+            tr("a plain 15′ lattice from the Athens meridian")
+            if by == "lattice"
+            else tr("a plain 15′ lattice from Greenwich")
+        )
     names = sorted(set(labels) - {""}, key=lambda name: (len(name), name) if name.isdecimal() else (99, name))
     if not names:
         raise InputError(tr("by {description}, no point is on a sheet", description=description), code="no-sheets")
@@ -108,11 +120,17 @@ def _header(attributes: dict[str, list[str]], source: SheetSource) -> str | None
     else:
         return None
     if not found and (source.column is not None or source.by == "column"):
-        there = f"the other columns are {few(list(attributes))}" if attributes else "the list has no other columns"
-        raise InputError(
-            tr("there is no column {column}; {there}", column=source.column or "for the sheet", there=there),
-            code="no-column",
+        lack = (
+            tr("there is no column {column}", column=source.column)
+            if source.column
+            else tr("there is no column for the sheet")
         )
+        there = (
+            tr("the other columns are {names}", names=few(list(attributes)))
+            if attributes
+            else tr("the list has no other columns")
+        )
+        raise InputError(lack + "; " + there, code="no-column")
     if len(found) > 1 and source.column is None:
         raise InputError(
             tr("{names} could each be the sheet; name one with --sheet-column", names=few(found)), code="no-column"
@@ -166,7 +184,10 @@ def _notices(
         )
     if by == "lattice":
         notices.append(
-            Message("plain-lattice", tr("the lattice only approximates the sheets: island sheets are shifted"))
+            Message(
+                "plain-lattice",
+                tr("the lattice only approximates the sheets: island sheets are shifted. --by hatt has the real ones"),
+            )
         )
     return tuple(notices)
 
@@ -183,6 +204,23 @@ def _from_lattice(lon: Floats, lat: Floats, *, athens: bool) -> tuple[list[str],
         ring = origin + np.add([column, row], [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * SHEET_DEGREES
         outlines[name] = [np.column_stack(egsa87_to_htrs07(*ring.T)) if athens else ring]
     return [names[column, row] for column, row in cells.tolist()], outlines
+
+
+def _from_table(lon: Floats, lat: Floats, grid_dir: PathLike | None) -> tuple[list[str], dict[str, list[Floats]]]:
+    """By the rule that picks a sheet for a conversion. The parts of a sheet count as one; EPSG:1891 draws them."""
+    parts, names, outlines = defaultdict(list), {}, {}
+    for sheet in all_sheets(grid_dir):
+        parts[sheet.number].append(sheet)
+    for number, rows in parts.items():
+        name = names[number] = f"{number:03d} {title_of(tuple(rows)).partition(' ')[2]}"
+        boxes = np.array([row.geometry.outline for row in rows]).reshape(-1, 2, 2)
+        (west, south), (east, north) = np.array([boxes.min(axis=(0, 1)), boxes.max(axis=(0, 1))]) + _ATHENS_ORIGIN
+        ring = np.array([west, east, east, west, west]) - ATHENS, np.array([south, south, north, north, south])
+        outlines[name] = [np.column_stack(egsa87_to_htrs07(*ring))]
+    labels = [names[sheet.number] if sheet else "" for sheet in sheets_at("htrs07", lon, lat, grid_dir=grid_dir)]
+    area = Box(lon.min(), lat.min(), lon.max(), lat.max())
+    wanted = {*labels, *(name for name, (ring,) in outlines.items() if area.contains(*ring[:4].mean(axis=0)))}
+    return labels, {name: rings for name, rings in outlines.items() if name in wanted}
 
 
 def _quarters(count: int) -> str:

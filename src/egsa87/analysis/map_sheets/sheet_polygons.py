@@ -39,7 +39,7 @@ def _outlines(path: Path, field: str | re.Pattern[str], layer: str | None) -> di
     outlines: defaultdict[str, list[Floats]] = defaultdict(list)
     with placed_layers(path, Options(layer=layer)) as layers:
         if len(layers) != 1:
-            names = few([one.name for one, _ in layers]) or "none"
+            names = few([one.name for one, _ in layers]) or tr("none")
             raise InputError(
                 tr("{path}: name the layer of sheets with --layer; it has {names}", path=path, names=names),
                 code="no-layer",
@@ -77,7 +77,7 @@ def _name_field(layer: Layer, field: str | re.Pattern[str], path: Path) -> str |
     found = next((name for name in names if fold(name) == fold(field)), None)
     if found is None:
         raise InputError(
-            tr("{path} has no field {field}; it has {names}", path=path, field=field, names=few(names) or "none"),
+            tr("{path} has no field {field}; it has {names}", path=path, field=field, names=few(names) or tr("none")),
             code="no-column",
         )
     return found

@@ -140,10 +140,10 @@ def _in_greece(position: Position) -> Values:
 
 
 OLD: Datum = Datum(
-    "old Greek datum", ("Greek", "Greek"), "greek", BESSEL, parent=EGSA87, step=_sheet_step, covers=_in_greece
+    tr("the old Greek datum"), ("Greek", "Greek"), "greek", BESSEL, parent=EGSA87, step=_sheet_step, covers=_in_greece
 )
 OLD_ISLAND: Datum = Datum(
-    "old Greek datum on Kastellorizo",
+    tr("the old Greek datum on Kastellorizo"),
     OLD.wkt_names,
     OLD.pattern,
     BESSEL,
