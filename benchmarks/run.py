@@ -1,6 +1,6 @@
 """Times egsa87 and its peers side by side, on simulated points, and checks that the answers agree.
 
-    python benchmarks/run.py [arrays] [small] [lists] [clouds]
+    python benchmarks/run.py [arrays] [small] [lists] [clouds] [old_datums]
 
 It needs the [all] extra, the official grids and, for lists, Debian's proj-bin and a POSIX system.
 """
@@ -13,9 +13,10 @@ from importlib.metadata import version
 import arrays
 import clouds
 import lists
+import old_datums
 import small
 
-PARTS = {"arrays": arrays, "small": small, "lists": lists, "clouds": clouds}
+PARTS = {"arrays": arrays, "small": small, "lists": lists, "clouds": clouds, "old_datums": old_datums}
 
 
 def main():

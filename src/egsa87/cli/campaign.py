@@ -1,6 +1,7 @@
 """`egsa87 campaign`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from egsa87 import analysis, reports
 from egsa87.cli import flags
 from egsa87.cli.console import new_app, show, show_rest, show_result, show_table
 from egsa87.cli.list_input import ListInput, say_reading
+from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
 from egsa87.errors import InputError
@@ -61,7 +63,8 @@ def campaign(
         lists.say_unused(but=("skip_bad", *(("sheet", "encoding", "separator", "decimal") if baselines else ())))
     others = replace(lists, source=None, columns=None, angles=None, sheet=None) if points else lists
     try:
-        result = analysis.campaign(
+        check = partial(
+            analysis.campaign,
             expanded(*logs or ()),
             baselines=_baselines(baselines, others) if baselines else None,
             stations=replace(others, sheet=None).points(stations) if stations else None,
@@ -70,6 +73,7 @@ def campaign(
             skip_bad=lists.skip_bad,
             **vars(map_sheets),
         )
+        result = with_grids(check)  # --by hatt needs its table
     except InputError as error:
         if error.code != "not-a-log":
             raise

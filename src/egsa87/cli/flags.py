@@ -88,8 +88,8 @@ class MapSheets:
     """Where map sheets come from, for `sheets` and `campaign`. The names are those of the two functions' arguments."""
 
     by: Annotated[
-        Literal["auto", "code", "column", "polygons", "lattice", "greenwich-lattice"],
-        typer.Option(help="What gives a point's sheet. lattice is 15′ × 15′ from the Athens meridian."),
+        Literal["auto", "code", "column", "polygons", "hatt", "lattice", "greenwich-lattice"],
+        typer.Option(help="What gives a point's sheet: hatt is the real ones, lattice is 15′ × 15′ from Athens."),
     ] = "auto"
     column: Annotated[
         str | None,

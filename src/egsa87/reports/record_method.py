@@ -149,7 +149,7 @@ def _worked(point: Seen) -> Facts:
             operation.systems,
             [{"ellipsoidal": "h", "orthometric": "H"}.get(kind, "Z") for kind in operation.height_kinds],
         )
-        first = source.title, coordinates(source.form, *point.before, heights[0])
-        last = target.title, coordinates(target.form, *point.after, heights[1])
+        first = source.title, coordinates(source, *point.before, heights[0])
+        last = target.title, coordinates(target, *point.after, heights[1])
         for title, values in (first, *found, last):
             yield title, joined(", ", (label + "\xa0=\xa0" + str(value) for label, value in values))

@@ -35,8 +35,8 @@ _IN_DEGREES = Message(
 _XREF = Message(
     "xref",
     tr(
-        "it refers to another file and is inserted outside Greece; if that file is in real coordinates, convert it "
-        "too, and leave this reference where it is"
+        "it refers to another file and is inserted at the origin or outside Greece; if that file is in real "
+        "coordinates, convert it too, and leave this reference where it is"
     ),
 )
 
@@ -105,7 +105,11 @@ class ModelSpace:
         # 1. Set aside each shape that has a point outside the model, or is too large to move in one piece.
         good = np.ones(len(shapes), bool)
         self._set_aside(shapes, good, vertices.points, site.covers(vertices.points.xyz))
-        self._set_aside(shapes, good, anchors, np.isfinite(factors))
+        # In Hatt the origin is on the map, so there a reference to another file must be set aside by name.
+        placed = np.isfinite(factors)
+        for index in np.flatnonzero(~anchors.xyz[:, :2].any(axis=1)):
+            placed[index] &= not self._is_xref(shapes[anchors.owner[index]].record)
+        self._set_aside(shapes, good, anchors, placed)
         self._check_fit(shapes, good, self._misfits(rigid, anchors, ends, factors, len(shapes)))
 
         # 2. The vertices go through the model. A shape that has none is counted by its anchors.
@@ -158,8 +162,11 @@ class ModelSpace:
             if good[owner]:
                 good[owner] = False
                 record = shapes[owner].record
-                block = self._drawing.block_of(record) if record.kind == "INSERT" else None
-                self._site.reject(record, _XREF if block and block.is_xref else self._site.why_not(points.xyz[index]))
+                self._site.reject(record, _XREF if self._is_xref(record) else self._site.why_not(points.xyz[index]))
+
+    def _is_xref(self, record: Record) -> bool:
+        block = self._drawing.block_of(record) if record.kind == "INSERT" else None
+        return bool(block and block.is_xref)
 
     def _misfits(
         self, rigid: list[tuple[int, Part]], anchors: _Points, ends: Floats, factors: NDArray[np.complex128], count: int
