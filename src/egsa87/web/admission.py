@@ -13,11 +13,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from egsa87.files.archive import member_name
-from egsa87.files.side_files import owner
+from egsa87.files.side_files import owner_of
 from egsa87.formats.table import format_of
 from egsa87.web.limits import Limits, megabytes
 from egsa87.web.refusals import Refusal, too_large
-from egsa87.web.uploads import new_file
+from egsa87.web.uploads import new_file, safe_name
 from egsa87.wording import tr
 
 _ARCHIVES = (".zip", ".kmz", ".xlsx", ".xlsm", ".ods")
@@ -29,7 +29,10 @@ def admit(files: list[Path], limits: Limits) -> Path:
     names = check_unpacked_size(main, limits)
     if main.suffix.lower() != ".zip" or any(name.lower().endswith(".shp") for name in names):
         return main
-    inner = _main_file(_unpack(main), notes_allowed=True)
+    unpacked = _unpack(main)
+    if geodatabases := sorted({file.parent for file in unpacked if file.parent.suffix == ".gdb"}):
+        return _main_file(geodatabases, notes_allowed=False)
+    inner = _main_file(unpacked, notes_allowed=True)
     if inner.suffix.lower() == ".zip":
         raise Refusal(
             422,
@@ -90,18 +93,23 @@ def _main_file(files: list[Path], *, notes_allowed: bool) -> Path:
 
 def _is_side_file(file: Path) -> bool:
     """An .xml that belongs to no other file may be the data."""
-    return owner(file.name) is not None and (file.suffix.lower() != ".xml" or len(file.suffixes) > 1)
+    return owner_of(file) is not None and (file.suffix.lower() != ".xml" or len(file.suffixes) > 1)
 
 
 def _unpack(path: Path) -> list[Path]:
-    """Into one new folder, under safe names."""
+    """Into one new folder, under safe names. Only a File Geodatabase keeps a folder of its own."""
     folder = path.parent.with_name(f"{path.parent.name}_unpacked")
     folder.mkdir()
     files = []
     with _opened(path) as archive:
         for member in archive.infolist():
             if not member.is_dir() and not re.search(r"__MACOSX/|\.DS_Store$|Thumbs\.db$", member.filename):
-                files.append(new_file(folder, member_name(member)))
+                geodatabase = re.search(r"([^/\\]+)\.gdb[/\\][^/\\]+$", member_name(member), re.IGNORECASE)
+                place = folder / f"{safe_name(geodatabase[1])}.gdb" if geodatabase else folder
+                if place.is_file():
+                    raise ValueError(tr("two files are called {name}", name=place.name))
+                place.mkdir(exist_ok=True)
+                files.append(new_file(place, member_name(member)))
                 with files[-1].open("wb") as file:
                     file.writelines(_pieces(archive, member))
     return files

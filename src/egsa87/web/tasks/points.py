@@ -10,6 +10,7 @@ from egsa87.model.job import Call
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.operation import Operation
 from egsa87.model.status import FIRST_FAILURE, Message, Status
+from egsa87.pipeline.hatt_sheets import gather_sheet_notices
 from egsa87.web.refusals import Refusal, message_dict
 from egsa87.web.schemas import Route, TransformRequest, invalid
 from egsa87.web.tasks.answers import as_json
@@ -54,12 +55,14 @@ def transform(body: bytes) -> bytes:
     for with_heights in (True, False):
         if statuses := _statuses(result.status[good & (has_z == with_heights)]):
             notices |= dict.fromkeys(notices_for(operation, statuses, with_heights=with_heights))
+    said = list(notices)
+    gather_sheet_notices(said)
     names = [str(status) for status in Status]
     columns = (column.tolist() for column in (result.x, result.y, new_z, result.status))
     answer: dict[str, Any] = {
         "points": [{"x": a, "y": b, "z": c, "status": names[s]} for a, b, c, s in zip(*columns, strict=True)],
         "accuracy": describe_method(operation, _statuses(result.status[good]), span)[1],
-        "notices": [message_dict(notice) for notice in notices],
+        "notices": [message_dict(notice) for notice in said],
         "failures": [
             {"index": i, **message_dict(operation.cause(float(x[i]), float(y[i]), float(z[i]), call.part(i)))}
             for i in np.flatnonzero(~good)[:_FAILURES_EXPLAINED].tolist()
