@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pyproj
 from measure import TM07, agree, best_seconds, header, random_points, row
 
@@ -45,19 +46,33 @@ def run(scale):
     rigorous = operation_of(egsa87.Transformer("htrs07", "egsa87", threads=1)).pinned(large=False)
     report("the rigorous path, one thread", best_seconds(lambda: rigorous.transform(*few), 2) / few[0].size, "")
 
-    def ours(source, target, threads, repeats):
-        transformer = egsa87.Transformer(source, target, threads=threads)
-        result = transformer.transform(*points[source])
+    def ours(source, target, threads=None, repeats=7, *, reuse=False, **options):
+        transformer = egsa87.Transformer(source, target, threads=threads, **options)
+        work = partial(transformer.transform, *points[source])
+        result = work()
+        if reuse:
+            result.x[:] = result.y[:] = 0
+            work = partial(work, out=result)
+            work()
         exact = operation_of(transformer).pinned(large=False).transform(*(axis[:CHECKED] for axis in points[source]))
         if (result.status[:CHECKED] != exact.status).any():
             raise SystemExit(f"{source} → {target}: the statuses differ")
+        if not np.abs(result.z[:CHECKED] - exact.z).max() <= 1e-5:
+            raise SystemExit(f"{source} → {target}: the heights differ")
         unit = 111_200 if target == "htrs07" else 1
         apart = agree(source, (result.x[:CHECKED], result.y[:CHECKED]), (exact.x, exact.y), 1e-5, unit)
-        return best_seconds(partial(transformer.transform, *points[source]), repeats) / count, apart
+        return best_seconds(work, repeats) / count, apart
 
     with mock.patch.object(engine, "COMPILED_FROM", float("inf")):
-        report("htrs07 → egsa87 with NumPy alone", *ours("htrs07", "egsa87", None, 2))
-    report("htrs07 → egsa87, one thread", *ours("htrs07", "egsa87", 1, 7))
+        report("htrs07 → egsa87 with NumPy alone", *ours("htrs07", "egsa87", repeats=2))
+    report("htrs07 → egsa87, one thread", *ours("htrs07", "egsa87", threads=1))
     for source, target in (("htrs07", "egsa87"), ("egsa87", "htrs07"), ("tm07", "egsa87"), ("egsa87", "tm07")):
-        report(f"{source} → {target}", *ours(source, target, None, 7))
+        report(f"{source} → {target}", *ours(source, target))
+    report("htrs07 → egsa87, into the caller's arrays", *ours("htrs07", "egsa87", reuse=True))
+    report("htrs07 → egsa87, heights above sea level", *ours("htrs07", "egsa87", heights="orthometric"))
+    for name, code in (("UTM 34N", "EPSG:32634"), ("Web Mercator", "EPSG:3857")):
+        projected = pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(*points["htrs07"][:2])
+        points[code] = (*projected, points["htrs07"][2])
+        report(f"{name} → egsa87", *ours(code, "egsa87"))
+        del points[code], projected
     report("copying three arrays, one thread", best_seconds(lambda: [a.copy() for a in points["tm07"]], 7) / count, "")

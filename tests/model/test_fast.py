@@ -89,14 +89,22 @@ def test_a_geoid_with_holes_fails_the_same_points(grids, geoid, prepare, tmp_pat
     assert (exact.status != whole.transform(*awkward_points(whole.source), errors="nan").status).sum() > 100
 
 
+@pytest.mark.parametrize(
+    ("source", "target", "heights"),
+    [("EPSG:3035", "egsa87", "orthometric"), ("egsa87", "EPSG:3035", "keep"), ("egsa87", "htrs07-xyz", "ellipsoidal")],
+)
+def test_where_the_whole_has_no_fast_form_the_official_step_has(grids, geoid, prepare, source, target, heights):
+    check_agreement(Operation(source, target, heights=heights), prepare, whole=False)
+
+
 @pytest.fixture
 def any_geoid(any_grids, synthetic_files, official_data):
     return synthetic_files.geoid if any_grids == synthetic_files.grid_dir else official_data("geoid")
 
 
-def check_agreement(transformer, prepare):
+def check_agreement(transformer, prepare, whole=True):
     points = awkward_points(transformer.source)
-    assert kernel_for(transformer._engine.route, prepare) is not None
+    assert (kernel_for(transformer._engine.route, prepare) is not None) == whole
     fast, exact = (transformer.pinned(large=large).transform(*points, errors="nan") for large in (True, False))
     assert np.array_equal(fast.status, exact.status)
     assert {Status.OUTSIDE, Status.INVALID} < set(exact.status)
@@ -157,7 +165,7 @@ SCRIPT = """
 import numpy as np
 from egsa87.model.operation import Operation
 t = Operation("htrs07", "egsa87", "helmert")
-print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], t._engine._kernels[True].__module__)
+print(t.transform(np.full(300_000, 23.7), np.full(300_000, 38.0)).x[-1], t._engine._ways[True][0].__module__)
 """
 
 

@@ -33,7 +33,7 @@ class Engine:
         self.route = route
         self._threads = threads
         self._large = large
-        self._kernels: dict[bool, Kernel | None] = {}
+        self._ways: dict[bool, tuple[Kernel | None, Route]] = {}
 
     def pinned(self, large: bool) -> "Engine":
         return Engine(self.route, self._threads, large)
@@ -41,11 +41,11 @@ class Engine:
     def move(self, points: Sequence[Floats], out: Sequence[Any], call: Call = PLAIN) -> None:
         """From flat x, y and z into contiguous x, y, z and status. A z of None there is not wanted."""
         x, y, z = points
-        kernel = None
+        kernel, route = None, self.route
         if x.size >= POLYNOMIALS_FROM if self._large is None else self._large:
             call = replace(call, large=True)
             with suppress(GridsMissingError):  # the rigorous path raises it again, if a point needs them
-                kernel = self._kernel(compiled=bool(self._large or x.size >= COMPILED_FROM))
+                kernel, route = self._fast_way(compiled=bool(self._large or x.size >= COMPILED_FROM))
 
         def fast(start: int) -> Any:
             """Returns the indexes of the points that are left over."""
@@ -58,7 +58,7 @@ class Engine:
         def rigorous(start: int) -> None:
             block = slice(start, start + _RIGOROUS_BLOCK)
             part = block if left_over is None else left_over[block]
-            moved = self.route.move(x[part], y[part], z[part], call.part(part))
+            moved = route.move(x[part], y[part], z[part], call.part(part))
             for array, values in zip(out, moved, strict=True):
                 if array is not None:
                     array[part] = values
@@ -80,16 +80,19 @@ class Engine:
         with ThreadPoolExecutor(threads) as pool:
             return list(pool.map(work, starts))
 
-    def _kernel(self, *, compiled: bool) -> "Kernel | None":
-        from egsa87.model.fast import plan
+    def _fast_way(self, *, compiled: bool) -> "tuple[Kernel | None, Route]":
+        """The kernel for the whole route if there is one, and the route for the points that it leaves."""
+        from egsa87.model.fast import official_step, plan
 
-        if compiled not in self._kernels:
-            self._kernels[compiled] = plan.kernel_for(self.route, partial(_prepare, compiled=compiled))
-        return self._kernels[compiled]
+        if compiled not in self._ways:
+            prepare = partial(_prepare, compiled=compiled)
+            kernel = plan.kernel_for(self.route, prepare)
+            self._ways[compiled] = kernel, self.route if kernel else official_step.quickened(self.route, prepare)
+        return self._ways[compiled]
 
     def __getstate__(self) -> dict[str, object]:
         """Kernels are made and checked on the machine that runs them."""
-        return {**vars(self), "_kernels": {}}
+        return {**vars(self), "_ways": {}}
 
 
 def cores() -> int:

@@ -56,15 +56,20 @@ def read_sites(content: bytes, without: frozenset[str] = OUTLIERS) -> Sites:
 
 
 def places(longitude: Floats, latitude: Floats) -> Floats:
-    """Rows of X, Y, Z on the ellipsoid, in km from the middle of Greece."""
-    return (np.column_stack(GRS80.geographic_to_geocentric(longitude, latitude, 0.0)) - _ORIGIN) / 1000
+    """Rows of X, Y, Z on the ellipsoid, in km from the middle of Greece. The angles are broadcast together."""
+    axes = GRS80.geographic_to_geocentric(longitude, latitude, 0.0)
+    found = np.empty((3, *np.shape(axes[0])))
+    for index, axis in enumerate(axes):
+        found[index] = (axis - _ORIGIN[index]) * 0.001
+    return found.reshape(3, -1).T
 
 
 def chords(points: Floats, others: Floats) -> Floats:
     """From each of the `places` to each of the others, within 2 cm."""
-    left = np.column_stack([points, np.einsum("ij,ij->i", points, points), np.ones(len(points))])
-    right = np.column_stack([-2 * others, np.ones(len(others)), np.einsum("ij,ij->i", others, others)])
-    squares = left @ right.T
+    left, right = np.ones((5, len(points))), np.ones((5, len(others)))
+    left[:3], left[3] = -2 * points.T, np.einsum("ij,ij->i", points, points)
+    right[:3], right[4] = others.T, np.einsum("ij,ij->i", others, others)
+    squares = left.T @ right
     return np.sqrt(np.abs(squares, out=squares), out=squares)
 
 

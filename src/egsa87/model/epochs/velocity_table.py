@@ -63,18 +63,20 @@ class Table:
 
         def lattice(shares: Floats) -> Floats:
             longitudes, latitudes = AREA.west + (column + shares) * _SIDE, AREA.south + (row + shares) * _SIDE
-            return places(np.tile(longitudes, len(shares)), np.repeat(latitudes, len(shares)))
+            return places(longitudes, latitudes[:, None])
 
-        field, coarse, fine = self._field, lattice(_COARSE), lattice(_FINE)
+        field, coarse = self._field, lattice(_COARSE)
         distances = chords(coarse, field.places)
         from_middle = distances[len(coarse) // 2]
         near = from_middle < _NEAR
         smooth = distances @ np.where(near[:, None], 0.0, field.weights) + field.constant
         refined = _REFINE @ smooth.T.reshape(2, len(_COARSE), -1) @ _REFINE.T
-        values = refined.reshape(2, -1) + field.weights[near].T @ chords(field.places[near], fine)
+        values = refined.reshape(2, -1)
+        if near.any():
+            values += field.weights[near].T @ chords(field.places[near], lattice(_FINE))
         if from_middle.min() + _RADIUS > REACH - 1:
-            nearest = np.argsort(from_middle)[:16]
-            values[:, chords(field.places[nearest], fine).min(axis=0) > REACH - 1] = np.nan
+            nearest = np.argsort(from_middle)[:6]
+            values[:, chords(field.places[nearest], lattice(_FINE)).min(axis=0) > REACH - 1] = np.nan
         return np.asarray(values[0] + 1j * values[1])
 
 

@@ -22,6 +22,7 @@ from egsa87.model.fast.stages import (
     Scaling,
     Shift,
     Undulation,
+    empty_block,
     height_term,
 )
 from egsa87.model.frames import Datum, Frame, Position
@@ -88,7 +89,7 @@ def _with_any_geoid(route: SeaLevel, prepare: Callable[[Plan], Kernel]) -> Kerne
         move(x, y, z, out)
         for start in range(0, x.size, _GEOID_BLOCK):
             part = slice(start, start + _GEOID_BLOCK)
-            u, v, height, status = located = _room(x[part].size)
+            u, v, height, status = located = empty_block(x[part].size)
             locate(x[part], y[part], z[part], located)
             u[status == LEFT_OVER] = v[status == LEFT_OVER] = np.nan
             with np.errstate(all="ignore"):
@@ -96,10 +97,6 @@ def _with_any_geoid(route: SeaLevel, prepare: Callable[[Plan], Kernel]) -> Kerne
             out[3][part][np.isnan(out[2][part])] = LEFT_OVER
 
     return kernel
-
-
-def _room(size: int) -> Moved:
-    return np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.uint8)
 
 
 def _zone(datum: Datum) -> tuple[Frame, Box]:
@@ -161,6 +158,11 @@ def _fit_conformal(source: Frame, target: Frame, box: Box) -> Conformal:
     elif unit := _x_per_degree(target):
         isometric *= unit
         after, new_y = _fit_powers(isometric, new_y, _LATITUDE_DEGREE), isometric
+    # UTM on WGS84's ellipsoid, whose latitudes we take for GRS80's, is stretched by a few micrometres from S to N.
+    design = np.column_stack([np.vander(v + 1j * u, _CONFORMAL_DEGREE + 1), v])
+    *_, linear, _, by_v = _solve(design, (new_y + 1j * new_x)[:, None])[:, 0]
+    if abs(stretch := float((by_v / linear).real)) > 1e-12:
+        before, v = [(1 + stretch) * coefficient for coefficient in before or (1.0, 0.0)], v * (1 + stretch)
     coefficients = np.array(_fit_powers(v + 1j * u, new_y + 1j * new_x, _CONFORMAL_DEGREE))
     symmetric = np.abs(coefficients.imag[:-1]).max() < 1e-12 * abs(coefficients[-2])
     imaginary = coefficients.imag[-1:] if symmetric else coefficients.imag
@@ -237,7 +239,7 @@ def _largest_error(kernel: Kernel, route: Route, leg: Leg, island: Box | None) -
     points = _lattice(box.grown(-1000.0), 29, [HEIGHTS[0], 2000.0, 7000.0, HEIGHTS[1]])
     x, y, z = Position(zone, *points).written_in(leg.source)
     x, y, z = np.array([x, y, z])[:, ~island.contains(x, y) if island else slice(None)]
-    out = _room(x.size)
+    out = empty_block(x.size)
     kernel(x, y, z, out)
     *exact, status = route.move(x, y, z)
     covered = out[3] != LEFT_OVER

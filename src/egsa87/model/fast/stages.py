@@ -39,6 +39,10 @@ class Backend(Protocol):
         """For each quantity, the SW, SE, NW and NE values as float32 of the cells whose SW node has this flat index."""
 
 
+def empty_block(size: int) -> Moved:
+    return np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.uint8)
+
+
 def _horner(coefficients: Sequence[Values], variable: Values) -> Values:
     if len(coefficients) == 1:
         return coefficients[0]
