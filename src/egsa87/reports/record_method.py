@@ -62,7 +62,7 @@ def _steps(leg: Leg) -> Facts:
         yield tr("Datum"), tr("no change of datum")
     for hop in leg.hops:
         ends = [hop.datum.lineage[-2].name, hop.datum.name]
-        lines: list[str] = [capital(hop.step.words)]
+        lines: list[str] = [tr("By {how}", how=hop.step.words)]
         if isinstance(helmert := getattr(hop.step, "helmert", None), Helmert):
             lines += _parameters(helmert.negated() if hop.backward else helmert)
         if _reads_grids(hop):
