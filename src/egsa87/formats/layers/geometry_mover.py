@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from egsa87.crs.definitions import definition
 from egsa87.errors import InputError, OptionError
-from egsa87.formats.evidence import Evidence, Survey, extent_of
+from egsa87.formats.evidence import Evidence, Survey
 from egsa87.formats.job import Job
 from egsa87.formats.layers import edges
 from egsa87.formats.layers.packed import Packed, Unusual
@@ -99,11 +99,14 @@ class GeometryMover:
         result = mover.move(
             x, y, None if np.isnan(z).all() else z, items, np.repeat(np.asarray(owners, np.intp), counts)
         )
-        moved = np.column_stack([result.x, result.y, z if result.z is None else result.z])
+        moved = np.stack([result.x, result.y, z if result.z is None else result.z]).T
         ends = np.cumsum(counts)
         _keep_rings_closed(vertices, moved, ends - counts, ends - 1)
-        if (extent := extent_of(np.vstack([moved[:, :2], np.reshape(self.bounds or (), (-1, 2))]))) is not None:
-            self.bounds = tuple(extent.ravel().tolist())
+        west, south, east, north = self.bounds or [math.nan] * 4
+        lows = (np.fmin.reduce(values, initial=old) for values, old in ((moved[:, 0], west), (moved[:, 1], south)))
+        highs = (np.fmax.reduce(values, initial=old) for values, old in ((moved[:, 0], east), (moved[:, 1], north)))
+        bounds = tuple(map(float, (*lows, *highs)))
+        self.bounds = None if math.isnan(bounds[0]) else bounds
         return moved, result.status
 
     def move_runs(self, runs: Sequence[Floats], owners: ArrayLike, items: Items) -> tuple[list[Floats], Statuses]:

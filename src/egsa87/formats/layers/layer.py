@@ -1,13 +1,14 @@
 """A layer on its way from one format to another: Arrow batches of attributes and WKB."""
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
@@ -18,6 +19,9 @@ from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
 from egsa87.formats.mover import Items, Place
 from egsa87.formats.rejects import BadRow
 from egsa87.wording import joined, tr, trn
+
+if TYPE_CHECKING:  # a file that is edited needs no Arrow
+    import pyarrow as pa
 
 BATCH = 4096
 """Features in memory at a time."""
@@ -97,17 +101,21 @@ class Layer:
                 wkb = row.pop(GEOMETRY, None)
                 yield None if wkb is None else from_wkb(wkb), row
 
-    def mapped(self, change: Callable[[pa.RecordBatch], pa.RecordBatch], **changes: Any) -> "Layer":
+    def mapped(self, change: Callable[[pa.RecordBatch], pa.RecordBatch], **changes: Any) -> Layer:
         """The layer with `change` applied to each batch as it is read."""
         return replace(self, batches=lambda: map(change, self.batches()), **changes)
 
 
 def with_geometries(batch: pa.RecordBatch, geometries: list[bytes | None]) -> pa.RecordBatch:
+    import pyarrow as pa
+
     return pa.RecordBatch.from_arrays([*batch.columns[:-1], pa.array(geometries, pa.binary())], schema=batch.schema)
 
 
 def stored(layer: Layer, scratch: Path) -> Layer:
     """Read the layer into a file, noting what it holds: writers must know that before their first feature."""
+    import pyarrow as pa
+
     path = new_folder(scratch) / "layer.arrows"
     types: set[tuple[Kind, bool, bool]] = set()
     count = 0
@@ -116,7 +124,7 @@ def stored(layer: Layer, scratch: Path) -> Layer:
             stream.write_batch(batch)
             count += len(batch)
             if layer.spatial:
-                types.update(type_of(wkb) for wkb in batch[GEOMETRY].to_pylist() if wkb)
+                types.update(map(type_of, {wkb[:5] for wkb in batch[GEOMETRY].to_pylist() if wkb}))
 
     def batches() -> Iterator[pa.RecordBatch]:
         with path.open("rb") as file:

@@ -3,13 +3,13 @@
 That is quicker than building a `Shape` for each geometry, and gives the same bytes.
 """
 
-import math
 import struct
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
+from egsa87.formats.layers.byte_view import ByteView, Indexes, spread
 from egsa87.formats.layers.shapes import SINGLE, Kind
 from egsa87.geodesy.numeric import Floats
 
@@ -35,34 +35,53 @@ class Packed:
     """`vertices` has rows of x, y, z, in runs of `counts`. `owners` gives the geometry that each run is part of."""
 
     def __init__(self, geometries: Sequence[bytes | None]) -> None:
-        self._sizes = [wkb and len(wkb) for wkb in geometries]
-        self._buffer = bytearray().join([*filter(None, geometries), bytes(8)])
+        self._size, filled = len(geometries), list(filter(None, geometries))
+        self._filled = np.flatnonzero(np.fromiter(map(bool, geometries), bool, self._size))
+        if len(filled) < self._size and b"" in geometries:
+            raise Unusual
+        self._view = ByteView(b"".join(filled))
+        self._buffer = self._view.data
+        self._ends = np.cumsum(np.fromiter(map(len, filled), np.intp, len(filled)))
+        self._starts = np.concatenate([[0], self._ends])[:-1]
+        runs, simple = self._simple_runs()
         self._runs: list[tuple[int, int, int, int]] = []
-        at = 0
         try:
-            for owner, wkb in enumerate(geometries):
-                if wkb is not None:
-                    end, at = self._find_runs(owner, at), at + len(wkb)
-                    if end != at:
-                        raise Unusual
+            for owner, at, end in np.c_[self._filled, self._starts, self._ends][~simple].tolist():
+                if self._find_runs(owner, at) != end:
+                    raise Unusual
         except struct.error:
             raise Unusual from None
-        self.owners, starts, self.counts, widths = np.array(self._runs, np.intp).reshape(-1, 4).T
-        widths = np.repeat(widths, self.counts)
-        places = np.arange(len(widths)) - np.repeat(np.cumsum(self.counts) - self.counts, self.counts)
-        self._x_at = np.repeat(starts, self.counts) + places * widths
-        self._with_z = widths == 24
-        self._doubles: Floats = np.ndarray(len(self._buffer) - 7, "<f8", self._buffer, strides=(1,))  # one at each byte
-        z = np.where(self._with_z, self._doubles[self._x_at + 16], math.nan)
-        self.vertices = np.column_stack([self._doubles[self._x_at], self._doubles[self._x_at + 8], z])
+        if self._runs:
+            runs = np.vstack([runs, self._runs])
+            runs = runs[np.argsort(runs[:, 1])]
+        self.owners, starts, self.counts, widths = runs.T
+        x_at, with_z = spread(starts, self.counts, widths), np.flatnonzero(np.repeat(widths == 24, self.counts))
+        self._places = x_at, with_z, x_at[with_z] + 16
+        self.vertices = self._view.vertices(*self._places)
         if np.isnan(self.vertices[:, 0]).any():
             raise Unusual
 
     def geometries_with(self, vertices: Floats) -> list[bytes | None]:
-        self._doubles[self._x_at], self._doubles[self._x_at + 8] = vertices[:, 0], vertices[:, 1]
-        self._doubles[self._x_at[self._with_z] + 16] = vertices[self._with_z, 2]
-        whole, ends = bytes(self._buffer), accumulate(size or 0 for size in self._sizes)
-        return [whole[end - size : end] if size else None for size, end in zip(self._sizes, ends, strict=True)]
+        self._view.put_vertices(*self._places, vertices)
+        whole = bytes(self._buffer)
+        geometries = np.full(self._size, None, object)
+        geometries[self._filled] = np.fromiter(
+            map(whole.__getitem__, map(slice, self._starts.tolist(), self._ends.tolist())), object
+        )
+        return list(geometries.tolist())
+
+    def _simple_runs(self) -> tuple[Indexes, NDArray[np.bool_]]:
+        """As `_find_runs` notes them, all at once, for the geometries that are one run; and which those are."""
+        view, at = self._view, self._starts
+        z, outer = np.divmod(view.numbers(at + 1, "<u4"), 1000)
+        wrapped = np.isin(outer, list(SINGLE)) & (view.numbers(at + 5, "<u4") == 1)
+        kind, inner = outer - (Kind.MultiPoint - _POINT) * wrapped, at + 9 * wrapped
+        first = inner + 5 + 4 * (kind - _POINT) * (kind <= _POLYGON)
+        counts, widths = np.where(kind == _POINT, 1, view.numbers(first - 4, "<u4")), 16 + 8 * z
+        simple = (view.numbers(at, "u1") == 1) & (view.numbers(inner, "u1") == 1) & (z <= 1)
+        simple &= (kind >= _POINT) & (kind <= _POLYGON) & (view.numbers(inner + 1, "<u4") == kind + 1000 * z)
+        simple &= (first + counts * widths == self._ends) & ((kind != _POLYGON) | (view.numbers(inner + 5, "<u4") == 1))
+        return np.c_[self._filled, first, counts, widths][simple], simple
 
     def _find_runs(self, owner: int, at: int, only: int | None = None) -> int:
         """Note the runs of the geometry at `at`, and return where it ends."""

@@ -13,12 +13,12 @@ from egsa87.files import encodings
 from egsa87.formats.job import Job
 from egsa87.wording import tr
 
-_BLOCK_BYTES = 2**20
+_BLOCK_BYTES = 2**18
 _ENOUGH_BYTES = 2**16
 _WESTERN = ("cp1252", "iso8859-1", "iso8859-15", "cp437", "cp850", "ascii")
 """What programs claim by default."""
 _WORD = re.compile(rb"[A-Za-z]?[\x80-\xff]+[A-Za-z]?")
-_ISO_ALPHA = re.compile(rb"(?<![\x80-\xff])\xb6[\xc1-\xfe]+")
+_ISO_ALPHA = re.compile(rb"\xb6(?<![\x80-\xff]\xb6)[\xc1-\xfe]+")
 """A word that starts with Ά, the one letter that ISO 8859-7 and Windows-1253 do not share."""
 _CUT_LETTER = re.compile(rb"(?<=[\xce\xcf][\x80-\xbf])[\xce\xcf]$", re.MULTILINE)
 """A column's width may cut the last letter of Greek UTF-8 in two."""
@@ -60,7 +60,9 @@ def words_in(blocks: Iterable[bytes]) -> bytes:
     for block in blocks:
         if len(words) < _ENOUGH_BYTES and not block.isascii():
             words += b"\n".join(_WORD.findall(block)) + b"\n"
-        elif b"\xb6" in block and (alpha := _ISO_ALPHA.search(block)):
+            if len(words) >= _ENOUGH_BYTES and encodings.likeliest_encoding(words) == "utf-8":
+                break
+        elif alpha := _ISO_ALPHA.search(block):
             words += alpha[0] + b"\n"
             break
     return _CUT_LETTER.sub(b"", words)

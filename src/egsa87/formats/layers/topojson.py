@@ -12,7 +12,7 @@ from egsa87.files.refusals import damaged
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers import columns, json_stream, shapes
-from egsa87.formats.layers.geojson import stated_crs
+from egsa87.formats.layers.geojson.document import stated_crs
 from egsa87.formats.layers.layer import Layer
 from egsa87.formats.layers.records import Records
 from egsa87.formats.layers.shapes import DEEPEST_NESTING, SINGLE, Kind, Shape

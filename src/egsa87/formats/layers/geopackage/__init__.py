@@ -1,6 +1,7 @@
 """GeoPackage."""
 
-from egsa87.formats.layers.geopackage.editing import edit
-from egsa87.formats.layers.geopackage.tables import read, write
+from egsa87.exports import export_lazily
 
-__all__ = ["edit", "read", "write"]
+export_lazily(
+    __name__, {"formats.layers.geopackage.editing": ("edit",), "formats.layers.geopackage.tables": ("read", "write")}
+)

@@ -2,27 +2,30 @@
 
 import math
 import sqlite3
-import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egsa87.crs.wkt import as_wkt
 from egsa87.errors import InputError
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
+from egsa87.formats.layers.byte_view import ranges
 from egsa87.formats.layers.edges import straightened
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.geopackage import database
 from egsa87.formats.layers.geopackage.database import Entry, quoted
+from egsa87.formats.layers.geopackage.spatial_index import SpatialIndex
 from egsa87.formats.layers.labels import epsg_code
 from egsa87.formats.layers.layer import BATCH, counter, describe
 from egsa87.formats.layers.packed import Packed, Unusual
-from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, type_of
+from egsa87.formats.layers.shapes import Kind, from_wkb
 from egsa87.formats.mover import Items, mark_name, marks_of
+from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
 from egsa87.wording import listed, tr
 
@@ -33,7 +36,9 @@ _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _LITTLE_ENDIAN, _XY_ENVELOPE, _EMPTY = 0x01, 0x02, 0x10
 
 Envelope = tuple[float, float, float, float]
-"""In the format's order: least and greatest x, then y."""
+"""In the format's order: least and greatest x, then y. NaN if it is of nothing."""
+_NOWHERE = (math.nan,) * 4
+_HEADER = np.dtype([("magic", "S3"), ("flags", "u1"), ("srs_id", "<i4"), ("envelope", "<f8", 4)])
 
 
 def edit(job: Job, scratch: Path) -> bool:
@@ -48,7 +53,7 @@ def edit(job: Job, scratch: Path) -> bool:
             new_ids = {table.srs_id: _move_table(job, db, table, advance) for table in tables}
             for view in entries:
                 if not view.is_table and view.srs_id in new_ids:
-                    _label(db, view, new_ids[view.srs_id], None)
+                    _label(db, view, new_ids[view.srs_id], _NOWHERE)
         if db.execute("PRAGMA user_version").fetchone()[0] > _NEWEST_VERSION:
             db.execute(f"PRAGMA user_version = {_NEWEST_VERSION}")
         db.execute("COMMIT")
@@ -82,8 +87,8 @@ def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callabl
     key = f"{table}.{quoted(database.key_of(db, entry.name) or '_rowid_')}"
     marked = mark_name(name for (name,) in db.execute("SELECT name FROM pragma_table_info(?)", [entry.name]))
     mark = f"{table}.{quoted(marked)}" if marked else "NULL"
-    index = _emptied_index(db, entry)
-    extent: Envelope | None = None
+    index = SpatialIndex(db, entry)
+    extents = [_NOWHERE]
     last: float = -math.inf
     while rows := db.execute(
         f"SELECT {key}, {column}, {mark} FROM {table} WHERE {key} > ? ORDER BY 1 LIMIT {BATCH}", [last]
@@ -96,31 +101,32 @@ def _move_table(job: Job, db: sqlite3.Connection, entry: Entry, advance: Callabl
             if database.is_table(db, "gpkg_ogr_contents"):
                 fewer = "UPDATE gpkg_ogr_contents SET feature_count = feature_count - ? WHERE table_name = ?"
                 db.execute(fewer + " COLLATE NOCASE", [len(rejected), entry.name])
-        if not ids:
+        if not geometries:
             continue
-        srs_id = _register(job, db, mover.target_crs)
         envelopes = _envelopes(geometries)
-        blobs = (_blob(wkb, envelope, srs_id) for wkb, envelope in zip(geometries, envelopes, strict=True))
-        db.executemany(f"UPDATE {table} SET {quoted(entry.column)} = ? WHERE {key} = ?", zip(blobs, ids, strict=True))
-        boxes = [(id, *envelope) for id, envelope in zip(ids, envelopes, strict=True) if envelope]
-        if index:
-            db.executemany(f"INSERT INTO {index} VALUES (?, ?, ?, ?, ?)", boxes)
-        extent = _around([box[1:] for box in boxes] + ([extent] if extent else []))
+        blobs = map(bytes.__add__, _headers(geometries, envelopes, _register(job, db, mover.target_crs)), geometries)
+        db.executemany(
+            f"UPDATE {table} SET {quoted(entry.column)} = ? WHERE {key} = ?", zip(blobs, ids.tolist(), strict=True)
+        )
+        filled = ~np.isnan(envelopes[:, 0])
+        index.add(ids[filled], envelopes[filled])
+        extents.append(_around(envelopes))
+    index.finish()
     srs_id = _register(job, db, mover.target_crs)
-    _label(db, entry, srs_id, extent)
+    _label(db, entry, srs_id, _around(np.array(extents)))
     return srs_id
 
 
 def _moved(
     mover: GeometryMover, rows: list[tuple[int, object, object]], marked: bool
-) -> tuple[list[int], list[bytes], list[int]]:
+) -> tuple[NDArray[np.int64], list[bytes], list[int]]:
     """The ids and geometries of the good rows, and the ids of the others."""
     ids = np.array([row[0] for row in rows], np.int64)
     marks = marks_of(row[2] for row in rows) if marked else None
     items = Items(len(rows), lambda index: mover.feature(int(ids[index])), marks)
     geometries, status = mover.move_wkb([_wkb(row[1]) for row in rows], items)
     good = status < FIRST_FAILURE
-    return ids[good].tolist(), list(filter(None, compress(geometries, good))), ids[~good].tolist()
+    return ids[good], list(filter(None, compress(geometries, good.tolist()))), ids[~good].tolist()
 
 
 def _wkb(blob: object) -> bytes:
@@ -130,49 +136,32 @@ def _wkb(blob: object) -> bytes:
     return b""
 
 
-def _envelopes(geometries: list[bytes]) -> list[Envelope | None]:
+def _envelopes(geometries: list[bytes]) -> Floats:
+    """An `Envelope` in each row."""
     try:
         packed = Packed(geometries)
-    except Unusual:
-        return [_envelope(from_wkb(wkb)) for wkb in geometries]
-    envelopes: list[Envelope | None] = [None] * len(geometries)
-    owners, starts = np.unique(np.repeat(packed.owners, packed.counts), return_index=True)
-    sides = (side.reduceat(packed.vertices[:, axis], starts).tolist() for axis in (0, 1) for side in (np.fmin, np.fmax))
-    for owner, envelope in zip(owners.tolist(), zip(*sides, strict=True), strict=True):
-        envelopes[owner] = envelope
-    return envelopes
+        vertices, counts = packed.vertices[:, :2], np.bincount(packed.owners, packed.counts, len(geometries))
+    except Unusual:  # an arc bulges past its vertices, so it is straightened to be measured
+        runs = [[run.vertices[:, :2] for run in straightened(from_wkb(wkb)).runs()] for wkb in geometries]
+        vertices = np.vstack([np.empty((0, 2)), *chain.from_iterable(runs)])
+        counts = np.array([sum(map(len, each)) for each in runs])
+    return ranges(vertices, counts.astype(np.intp))[:, [0, 2, 1, 3]]
 
 
-def _envelope(shape: Shape) -> Envelope | None:
-    """An arc bulges past its vertices, so it is straightened to be measured."""
-    runs = [run.vertices[:, :2].T.tolist() for run in straightened(shape).runs() if len(run.vertices)]
-    return _around([(min(x), max(x), min(y), max(y)) for x, y in runs])
+def _around(envelopes: Floats) -> Envelope:
+    lows, highs = np.fmin.reduce(envelopes).tolist(), np.fmax.reduce(envelopes).tolist()
+    return lows[0], highs[1], lows[2], highs[3]
 
 
-def _around(envelopes: list[Envelope]) -> Envelope | None:
-    if len(envelopes) < 2:
-        return envelopes[0] if envelopes else None
-    west, east, south, north = zip(*envelopes, strict=True)
-    return min(west), max(east), min(south), max(north)
-
-
-def _blob(wkb: bytes, envelope: Envelope | None, srs_id: int) -> bytes:
-    if envelope is None or type_of(wkb)[0] is Kind.Point:
-        header = struct.pack("<2sBBi", b"GP", 0, _LITTLE_ENDIAN | _EMPTY * (envelope is None), srs_id)
-    else:
-        header = struct.pack("<2sBBi4d", b"GP", 0, _LITTLE_ENDIAN | _XY_ENVELOPE, srs_id, *envelope)
-    return header + wkb
-
-
-def _emptied_index(db: sqlite3.Connection, entry: Entry) -> str | None:
-    """The quoted name of the table's spatial index, if it has one. Making it anew is quicker than deleting rows."""
-    query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
-    found = db.execute(query, [f"rtree_{entry.name}_{entry.column}"]).fetchone()
-    if found is None:
-        return None
-    db.execute(f"DROP TABLE {quoted(found[0])}")
-    db.execute(found[1])
-    return quoted(found[0])
+def _headers(geometries: list[bytes], envelopes: Floats, srs_id: int) -> list[bytes]:
+    """A point or an empty geometry has no envelope. The WKB is little-endian, as ours always is."""
+    empty = np.isnan(envelopes[:, 0])
+    bare = empty | (np.frombuffer(b"".join([wkb[1:3] for wkb in geometries]), "<u2") % 1000 == Kind.Point)
+    headers = np.zeros(len(geometries), _HEADER)
+    headers["magic"], headers["srs_id"], headers["envelope"] = b"GP", srs_id, envelopes
+    headers["flags"] = _LITTLE_ENDIAN | _EMPTY * empty | _XY_ENVELOPE * ~bare
+    whole: list[bytes] = headers.view(f"V{_HEADER.itemsize}").tolist()
+    return [header[:8] if short else header for header, short in zip(whole, bare.tolist(), strict=True)]
 
 
 def _register(job: Job, db: sqlite3.Connection, crs: str) -> int:
@@ -201,10 +190,10 @@ def _register(job: Job, db: sqlite3.Connection, crs: str) -> int:
     return int(srs_id)
 
 
-def _label(db: sqlite3.Connection, entry: Entry, srs_id: int, extent: Envelope | None) -> None:
+def _label(db: sqlite3.Connection, entry: Entry, srs_id: int, extent: Envelope) -> None:
     db.execute("UPDATE gpkg_geometry_columns SET srs_id = ? WHERE table_name = ?", [srs_id, entry.name])
     db.execute(
         "UPDATE gpkg_contents SET srs_id = ?, min_x = ?, max_x = ?, min_y = ?, max_y = ?, "
         "last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now') WHERE table_name = ? COLLATE NOCASE",
-        [srs_id, *(extent or [None] * 4), entry.name],
+        [srs_id, *extent, entry.name],  # SQLite stores NaN as NULL
     )

@@ -1,7 +1,12 @@
 """GML. Its axis order depends on how the CRS is spelled and on who wrote it, so it is told from the numbers."""
 
-from egsa87.formats.layers.gml.editing import edit
-from egsa87.formats.layers.gml.reading import read
-from egsa87.formats.layers.gml.writing import write
+from egsa87.exports import export_lazily
 
-__all__ = ["edit", "read", "write"]
+export_lazily(
+    __name__,
+    {
+        "formats.layers.gml.editing": ("edit",),
+        "formats.layers.gml.reading": ("read",),
+        "formats.layers.gml.writing": ("write",),
+    },
+)

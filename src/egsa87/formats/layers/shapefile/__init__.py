@@ -1,7 +1,12 @@
 """Shapefiles, alone or any number in a zip."""
 
-from egsa87.formats.layers.shapefile.editing import edit
-from egsa87.formats.layers.shapefile.reading import read
-from egsa87.formats.layers.shapefile.writing import write
+from egsa87.exports import export_lazily
 
-__all__ = ["edit", "read", "write"]
+export_lazily(
+    __name__,
+    {
+        "formats.layers.shapefile.editing": ("edit",),
+        "formats.layers.shapefile.reading": ("read",),
+        "formats.layers.shapefile.writing": ("write",),
+    },
+)

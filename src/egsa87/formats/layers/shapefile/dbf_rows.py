@@ -21,7 +21,10 @@ def marks(path: Path, first: int, count: int) -> NDArray[np.int8] | None:
             return None
         file.seek(start + first * width)
         rows, (begin, end) = file.read(count * width), spans[marked]
-    return marks_of(rows[row * width + begin : row * width + end].decode("latin-1") for row in range(count))
+    if not begin < end <= width:
+        return None
+    cells, which = np.unique(np.ndarray(count, f"S{end - begin}", rows, begin, (width,)), return_inverse=True)
+    return marks_of(cell.decode("latin-1") for cell in cells.tolist())[which]
 
 
 def copy_without(path: Path, copy: Path, indexes: Container[int]) -> None:

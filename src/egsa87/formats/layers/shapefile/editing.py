@@ -3,7 +3,6 @@
 import shutil
 import struct
 from collections.abc import Callable
-from itertools import accumulate, compress
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -17,10 +16,8 @@ from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.layers.layer import counter, describe
 from egsa87.formats.layers.shapefile import dbf, dbf_rows, shp
 from egsa87.formats.layers.shapefile.parts import Parts, find
-from egsa87.formats.layers.shapefile.shp import Record
 from egsa87.formats.mover import Items
 from egsa87.formats.prj import write_prj
-from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import FIRST_FAILURE
 from egsa87.wording import listed, tr
 
@@ -77,56 +74,31 @@ def _write_shapes(parts: Parts, mover: GeometryMover, path: Path, advance: Calla
     """Returns the indexes of the shapes that are left out."""
     rejected: set[int] = set()
     head = bytearray(shp.header(parts, ".shp"))
-    heights: list[float] = []
-    number, offset = 0, shp.HEADER_BYTES
+    low = high = np.nan
     with path.open("wb") as main, path.with_suffix(".shx").open("wb") as index:
         main.write(head)
         index.write(head)
-        for batch in shp.batches(parts):
-            first = number + len(rejected)
-            items = Items(len(batch), mover.numbered(first + 1), dbf_rows.marks(parts.files[".dbf"], first, len(batch)))
-            records, z, failed = _moved(mover, batch, items)
-            rejected.update(first + index for index in failed)
-            if len(z):
-                heights = [min([z.min(), *heights]), max([z.max(), *heights])]
-            for record in records:
-                content, number = shp.content_of(record), number + 1
-                main.write(struct.pack(">II", number, len(content) // 2) + content)
-                index.write(struct.pack(">II", offset // 2, len(content) // 2))
-                offset += 8 + len(content)
-            if offset > _LONGEST_FILE:
+        for block in shp.blocks(parts):
+            block = block.with_lines(mover.densified) if mover.densifies else block
+            first, size = block.first, len(block.sizes)
+            items = Items(size, mover.numbered(first + 1), dbf_rows.marks(parts.files[".dbf"], first, size))
+            moved, status = mover.move(block.vertices, block.counts, block.owners, items)
+            low, high = np.fmin.reduce(moved[:, 2], initial=low), np.fmax.reduce(moved[:, 2], initial=high)
+            kept = status < FIRST_FAILURE
+            words = block.sizes[kept] // 2
+            if main.tell() + 2 * words.sum() > _LONGEST_FILE:
                 raise InputError(
                     tr("{where}: the .shp would pass 4 GB; write .gpkg", where=parts.where), code="too-large"
                 )
-            advance(len(batch))
-        struct.pack_into("<6d", head, 36, *(mover.bounds or [0.0] * 4), *(heights or [0.0] * 2))
+            index.write(
+                np.stack([main.tell() // 2 + np.cumsum(words) - words, words - 4], axis=1).astype(">u4").tobytes()
+            )
+            main.write(block.with_vertices(moved, kept, first + 1 - len(rejected)))
+            rejected.update((first + np.flatnonzero(~kept)).tolist())
+            advance(size)
+        struct.pack_into("<6d", head, 36, *(mover.bounds or [0.0] * 4), *np.nan_to_num([low, high]))
         for file in (main, index):
             struct.pack_into(">I", head, 24, file.tell() // 2)
             file.seek(0)
             file.write(head)
     return rejected
-
-
-def _moved(mover: GeometryMover, records: list[Record], items: Items) -> tuple[list[Record], Floats, list[int]]:
-    """The moved records, all of their heights, and the indexes of those that are left out."""
-    if mover.densifies:
-        records = [_densified(mover, record) if record.type in shp.WITH_EDGES else record for record in records]
-    sizes = [(number, size) for number, record in enumerate(records) for size in record.part_sizes()]
-    vertices = np.concatenate([record.vertices for record in records])
-    moved, status = mover.move(vertices, [size for _, size in sizes], [index for index, _ in sizes], items)
-    ends = accumulate(len(record.vertices) for record in records)
-    records = [Record(r.type, moved[end - len(r.vertices) : end], *r[2:]) for r, end in zip(records, ends, strict=True)]
-    good = status < FIRST_FAILURE
-    return list(compress(records, good)), moved[~np.isnan(moved[:, 2]), 2], np.flatnonzero(~good).tolist()
-
-
-def _densified(mover: GeometryMover, record: Record) -> Record:
-    vertices = record.vertices
-    measured = len(record.measures) >= 16 + 8 * len(vertices) > 16
-    if measured:
-        vertices = np.column_stack([vertices, np.frombuffer(record.measures, "<f8", len(vertices), 16)])
-    lines = [mover.densified(line) for line in np.split(vertices, record.starts[1:])]
-    starts = (0, *accumulate(map(len, lines)))[: len(record.starts)]
-    dense = np.vstack(lines)
-    measures = record.measures[:16] + dense[:, 3].tobytes() if measured else b""
-    return Record(record.type, dense[:, :3], starts, measures=measures)

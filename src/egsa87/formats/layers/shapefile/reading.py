@@ -22,7 +22,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
 
 def _layer(job: Job, parts: Parts, name: str, folder: Path) -> Layer:
     dbf.check(parts, shp.count(parts))
-    for _ in shp.batches(parts):  # GDAL would give a damaged shape as none, and go on
+    for _ in shp.blocks(parts):  # GDAL would give a damaged shape as none, and go on
         pass
     for ending in (".shp", ".shx", ".dbf"):
         gdal.bring(parts.files[ending], folder / f"in{ending}")

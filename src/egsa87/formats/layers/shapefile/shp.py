@@ -1,13 +1,16 @@
 """The records of a .shp, after the ESRI Shapefile Technical Description (1998)."""
 
-import math
 import struct
-from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import accumulate
+from typing import BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egsa87.files.refusals import damaged
+from egsa87.formats.layers.byte_view import ByteView, Indexes, ranges, spread
 from egsa87.formats.layers.layer import BATCH
 from egsa87.formats.layers.shapefile.parts import Parts
 from egsa87.geodesy.numeric import Floats
@@ -19,23 +22,8 @@ POINTS, MULTIPOINTS, WITH_EDGES = (1, 11, 21), (8, 18, 28), (3, 5, 13, 15, 23, 2
 WITH_Z = (11, 13, 15, 18, MULTIPATCH)
 
 _FILE_CODE = 9994
+_RECORD_HEADER = 8
 _BATCH_BYTES = 2**23
-
-
-class Record(NamedTuple):
-    """`vertices` has rows of x, y, z, with NaN for no z."""
-
-    type: int
-    vertices: Floats
-    starts: tuple[int, ...] = ()
-    """Of the parts."""
-    patch_types: bytes = b""
-    measures: bytes = b""
-    """Whatever follows the coordinates: M values, after their range."""
-
-    def part_sizes(self) -> list[int]:
-        ends = (*self.starts[1:], len(self.vertices))
-        return [end - start for start, end in zip(self.starts or (0,), ends, strict=True)]
 
 
 def header(parts: Parts, ending: str) -> bytes:
@@ -57,76 +45,128 @@ def count(parts: Parts) -> int:
     return int(2 * struct.unpack_from(">I", header(parts, ".shx"), 24)[0] - HEADER_BYTES) // 8
 
 
-def batches(parts: Parts) -> Iterator[list[Record]]:
+def blocks(parts: Parts) -> Iterator["Block"]:
     """In the order of the index, which editing programs do not keep the .shp in."""
-    total, size = count(parts), parts.files[".shp"].stat().st_size
-    batch: list[Record] = []
-    held = spent = 0
+    total, size, first, spent = count(parts), parts.files[".shp"].stat().st_size, 0, 0
     with parts.files[".shp"].open("rb") as shp, parts.files[".shx"].open("rb") as shx:
-        shx.seek(HEADER_BYTES)
-        for number in range(1, total + 1):
-            offset, length = (2 * words for words in struct.unpack(">II", shx.read(8)))
-            held, spent = held + length, spent + length
-            try:
-                if offset < HEADER_BYTES or max(offset + 8 + length, spent) > size:
-                    raise ValueError
-                batch.append(_parse(_content(shp, offset, length)))
-            except (struct.error, ValueError):
-                raise damaged(parts.where, tr("shape {number} cannot be read", number=number)) from None
-            if len(batch) == BATCH or held > _BATCH_BYTES or number == total:
-                yield batch
-                batch, held = [], 0
+        while first < total:
+            shx.seek(HEADER_BYTES + 8 * first)
+            words = np.frombuffer(shx.read(8 * min(BATCH, total - first)), ">u4").astype(np.intp)
+            held = np.cumsum(2 * words[1::2])
+            number = min(int(np.searchsorted(held, _BATCH_BYTES, "right")) + 1, len(held))
+            offsets, sizes = 2 * words[::2][:number], 2 * words[1::2][:number] + _RECORD_HEADER
+            _refuse(
+                parts, first, (offsets < HEADER_BYTES) | (np.maximum(offsets + sizes, spent + held[:number]) > size)
+            )
+            if (np.diff(offsets) == sizes[:-1]).all() and sizes.min() > _RECORD_HEADER:
+                shp.seek(offsets[0])
+                yield Block(parts, first, shp.read(sizes.sum()), sizes)
+            else:
+                records = [_record(shp, *place) for place in zip(offsets.tolist(), sizes.tolist(), strict=True)]
+                yield Block.of(parts, first, records)
+            first, spent = first + number, spent + held[number - 1]
 
 
-def _content(shp: BinaryIO, offset: int, length: int) -> bytes:
-    """A null shape may be empty, or padded with zeros. Zeros in its header are where a download or a disk failed."""
+def _record(shp: BinaryIO, offset: int, size: int) -> bytes:
+    """One that has a number and no content is a null shape."""
     shp.seek(offset)
-    number, words = struct.unpack(">II", shp.read(8))
-    if not (words or (number and not length)):
-        raise ValueError
-    return shp.read(length) or bytes(4)
+    record = shp.read(size)
+    return record[:4] + struct.pack(">II", 2, NULL) if size == _RECORD_HEADER and any(record) else record
 
 
-def _parse(content: bytes) -> Record:
-    (kind,) = struct.unpack_from("<i", content)
-    if kind == NULL:
-        return Record(kind, np.empty((0, 3)))
-    has_z = kind in WITH_Z
-    if kind in POINTS:
-        position = struct.unpack_from("<3d" if has_z else "<2d", content, 4)
-        return Record(kind, np.array([(*position, math.nan)[:3]]), measures=content[20 + 8 * has_z :])
-    starts: tuple[int, ...] = ()
-    if kind in MULTIPOINTS:
-        (points,), patch_types, at = struct.unpack_from("<I", content, 36), b"", 40
-    elif kind in WITH_EDGES or kind == MULTIPATCH:
-        pieces, points = struct.unpack_from("<II", content, 36)
-        starts = struct.unpack_from(f"<{pieces}I", content, 44)
-        at = 44 + 4 * pieces * (2 if kind == MULTIPATCH else 1)
-        patch_types = content[44 + 4 * pieces : at]
-        if starts and (starts[0] or starts[-1] > points or list(starts) != sorted(starts)):
-            raise ValueError
-    else:
-        raise ValueError
-    plane = np.frombuffer(content, "<f8", 2 * points, at).reshape(-1, 2)
-    at += 16 * points
-    vertices = np.empty((points, 3))
-    vertices[:, :2] = plane
-    vertices[:, 2] = np.frombuffer(content, "<f8", points, at + 16) if has_z and points else math.nan
-    return Record(kind, vertices, starts, patch_types, content[at + (16 + 8 * points) * has_z :])
+def _refuse(parts: Parts, first: int, bad: NDArray[np.bool_]) -> None:
+    if bad.any():
+        raise damaged(parts.where, tr("shape {number} cannot be read", number=first + int(bad.argmax()) + 1))
 
 
-def content_of(record: Record) -> bytes:
-    kind, vertices = record.type, record.vertices
-    head = struct.pack("<i", kind)
-    if kind == NULL:
-        return head
-    if kind in POINTS:
-        return head + vertices[0, : 3 if kind in WITH_Z else 2].tobytes() + record.measures
-    x, y, z = vertices.T.tolist() if len(vertices) else ([0.0],) * 3
-    head += struct.pack("<4d", min(x), min(y), max(x), max(y))
-    if kind in MULTIPOINTS:
-        head += struct.pack("<I", len(vertices))
-    else:
-        head += struct.pack(f"<{2 + len(record.starts)}I", len(record.starts), len(vertices), *record.starts)
-    heights = struct.pack("<2d", min(z), max(z)) + vertices[:, 2].tobytes() if kind in WITH_Z else b""
-    return head + record.patch_types + vertices[:, :2].tobytes() + heights + record.measures
+class Block:
+    """Records of `sizes` bytes, each with its header, from the one with the index `first`. Damage is refused.
+
+    `counts` gives the vertices of each part, and `owners` the record that it is in.
+    """
+
+    def __init__(self, parts: Parts, first: int, data: bytes, sizes: Indexes) -> None:
+        self._parts, self.first, self.sizes = parts, first, sizes
+        view = self._view = ByteView(data)
+        at = self._at = np.cumsum(sizes) - sizes + _RECORD_HEADER
+        self.types = types = view.numbers(at, "<i4")
+        single, multiple, patches = np.isin(types, POINTS), np.isin(types, MULTIPOINTS), types == MULTIPATCH
+        in_parts, self._has_z = np.isin(types, WITH_EDGES) | patches, np.isin(types, WITH_Z)
+        self._boxed = multiple | in_parts
+        pieces = view.numbers(at + 36, "<u4") * in_parts
+        self._points = np.where(self._boxed, view.numbers(at + 36 + 4 * in_parts, "<u4"), single)
+        self._xy_at = at + np.where(self._boxed, 40 + 4 * in_parts + 4 * pieces * (1 + patches), 4)
+        self._has_z &= self._points > 0
+        self._z_at = self._xy_at + 16 * self._points + 16 * (self._boxed & self._has_z)
+        end = self._z_at + 8 * self._points * self._has_z
+        # A null shape may be padded with zeros. Zeros in a record's header are where a download or a disk failed.
+        unknown = ~(single | self._boxed | (types == NULL)) | (view.numbers(at - 4, ">u4") == 0)
+        _refuse(parts, first, unknown | (end > at + sizes - _RECORD_HEADER))
+
+        runs = np.maximum(pieces, 1)
+        self.owners, lasts = np.repeat(np.arange(len(sizes)), runs), np.cumsum(runs) - 1
+        starts = view.numbers(spread(at + 44, runs, 4), "<u4") * (pieces > 0)[self.owners]
+        ends = np.roll(starts, -1)
+        ends[lasts] = self._points
+        self.counts = ends - starts
+        disordered = starts[lasts - runs + 1] > 0
+        disordered[self.owners[self.counts < 0]] = True
+        _refuse(parts, first, disordered)
+
+    @classmethod
+    def of(cls, parts: Parts, first: int, records: list[bytes]) -> "Block":
+        return cls(parts, first, b"".join(records), np.array(list(map(len, records)), np.intp))
+
+    @cached_property
+    def _places(self) -> tuple[Indexes, Indexes, Indexes]:
+        with_z = np.flatnonzero(np.repeat(self._has_z, self._points))
+        return spread(self._xy_at, self._points, 16), with_z, spread(self._z_at, self._points * self._has_z, 8)
+
+    @property
+    def vertices(self) -> Floats:
+        """Rows of x, y, z, with NaN for no z."""
+        return self._view.vertices(*self._places)
+
+    def with_vertices(self, vertices: Floats, kept: NDArray[np.bool_], number: int) -> bytes | memoryview:
+        """The records that are `kept`, numbered from `number`, with these vertices and their bounds."""
+        view, boxed = self._view, self._boxed
+        view.put_vertices(*self._places, vertices)
+        view.put(self._at[boxed] + 4, np.nan_to_num(ranges(vertices[:, :2], self._points)[boxed]), "<f8")
+        if (with_range := boxed & self._has_z).any():
+            view.put(self._z_at[with_range] - 16, ranges(vertices[:, 2:], self._points)[with_range], "<f8")
+        headers = np.stack([np.cumsum(kept) + (number - 1), (self.sizes - _RECORD_HEADER) // 2], axis=1)
+        view.put(self._at - _RECORD_HEADER, headers, ">u4")
+        whole = memoryview(view.data)[: view.size]
+        return whole if kept.all() else np.frombuffer(whole, np.uint8)[np.repeat(kept, self.sizes)].tobytes()
+
+    def with_lines(self, change: Callable[[Floats], Floats]) -> "Block":
+        """With `change` applied to each line and ring: rows of x, y, z and any M. It must keep their ranges."""
+        data, records = bytes(self._view.data), []
+        vertices = np.split(self.vertices, np.cumsum(self._points)[:-1])
+        for index, (at, size) in enumerate(zip(self._at.tolist(), self.sizes.tolist(), strict=True)):
+            record = data[at - _RECORD_HEADER : at - _RECORD_HEADER + size]
+            if self.types[index] in WITH_EDGES and self._points[index]:
+                record = _with_lines(record, vertices[index], bool(self._has_z[index]), change)
+            records.append(record)
+        return Block.of(self._parts, self.first, records)
+
+
+def _with_lines(record: bytes, vertices: Floats, has_z: bool, change: Callable[[Floats], Floats]) -> bytes:
+    (pieces,) = struct.unpack_from("<I", record, 44)
+    starts = struct.unpack_from(f"<{pieces}I", record, 52)
+    z_at = 52 + 4 * pieces + 16 * len(vertices)
+    measures = record[z_at + (16 + 8 * len(vertices)) * has_z :]
+    measured = len(measures) >= 16 + 8 * len(vertices)
+    if measured:
+        vertices = np.column_stack([vertices, np.frombuffer(measures, "<f8", len(vertices), 16)])
+    lines = [change(line) for line in np.split(vertices, starts[1:])]
+    new = np.vstack(lines)
+    counts = struct.pack(f"<{1 + pieces}I", len(new), *(0, *accumulate(map(len, lines)))[:pieces])
+    heights = record[z_at : z_at + 16] + new[:, 2].tobytes() if has_z else b""
+    return (
+        record[:48]
+        + counts
+        + new[:, :2].tobytes()
+        + heights
+        + (measures[:16] + new[:, 3].tobytes() if measured else b"")
+    )
