@@ -2,7 +2,9 @@
 
 import json
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -24,43 +26,61 @@ KINDS = {kind.name: kind for kind in Kind if kind <= Kind.GeometryCollection}
 
 
 class Document:
-    """A FeatureCollection, or a lone feature or geometry. One pass finds the CRS, which may come last."""
+    """A FeatureCollection, or a lone feature or geometry. A first pass finds the CRS, which may come last.
 
-    def __init__(self, job: Job) -> None:
+    `in_a_hurry` spares that pass where no CRS can follow the features. `members` and `property_names` are then only
+    complete once those have been read.
+    """
+
+    def __init__(self, job: Job, *, in_a_hurry: bool = False) -> None:
         self._job = job
         self.members: Json = {}
         self.collection = False
         self.property_names: set[str] = set()
         self._inner_crs: list[Any] = []
         for name, value in json_stream.members(job, "features"):
-            if name == "features":
-                self.collection = True
-                self._survey(value)
-            else:
+            if name != "features":
                 self.members[name] = value
+                continue
+            self.collection = True
+            if in_a_hurry and _mentions_of_crs(job.input) == ("crs" in self.members) and not self._is_esri():
+                break
+            deque(self._surveyed(value), maxlen=0)
         if not self.collection:
             if self.members.get("type") not in ("Feature", *KINDS):
                 raise InputError(tr("{name} is not GeoJSON: it has no features", name=job.name), code="wrong-format")
-            self._survey(self.raw_features())
-        elif "geometryType" in self.members or "spatialReference" in self.members:
+            deque(self.raw_features(), maxlen=0)
+        elif self._is_esri():
             raise InputError(tr("{name} is ESRI JSON; export it as GeoJSON", name=job.name), code="wrong-format")
         self.evidence = Evidence(crs=self._crs(), usual_crs=WGS84)
+
+    @property
+    def name(self) -> str:
         title = self.members.get("name")
-        self.name = title if title and isinstance(title, str) else job.input.stem
+        return title if title and isinstance(title, str) else self._job.input.stem
 
     def features(self) -> Iterator[tuple[Json, Shape | None]]:
         for number, feature in enumerate(self.raw_features(), 1):
             yield feature, self.shape(feature, number)
 
-    def raw_features(self) -> Iterator[Any]:
+    def raw_features(self) -> Iterator[Json]:
         if not self.collection:
-            yield self.members if self.members["type"] == "Feature" else {"geometry": self.members}
+            yield from self._surveyed(
+                [self.members if self.members["type"] == "Feature" else {"geometry": self.members}]
+            )
             return
         for name, value in json_stream.members(self._job, "features"):
             if name == "features":
-                yield from value
+                yield from self._surveyed(value)
+            else:
+                self.members[name] = value
+        if self._crs() != self.evidence.crs:
+            raise InputError(tr("{name}: its features name more than one CRS", name=self._job.name), code="many-crs")
 
-    def _survey(self, features: Iterable[Any]) -> None:
+    def _is_esri(self) -> bool:
+        return "geometryType" in self.members or "spatialReference" in self.members
+
+    def _surveyed(self, features: Iterable[Any]) -> Iterator[Json]:
         for number, feature in enumerate(features, 1):
             if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
                 raise damaged(self._job.name, tr("item {number} is not a feature", number=number))
@@ -70,6 +90,7 @@ class Document:
             for holder in (feature, feature.get("geometry")):
                 if isinstance(holder, dict) and holder.get("crs") and holder["crs"] not in self._inner_crs[:10]:
                     self._inner_crs.append(holder["crs"])
+            yield feature
 
     def _crs(self) -> str | None:
         stated = {stated_crs(crs) for crs in (self.members.get("crs"), *self._inner_crs) if crs}
@@ -82,6 +103,17 @@ class Document:
             return None if feature.get("geometry") is None else from_json(feature["geometry"])
         except (KeyError, TypeError, ValueError, OverflowError):
             raise damaged(self._job.name, tr("feature {number} has no valid geometry", number=number)) from None
+
+
+def _mentions_of_crs(path: Path) -> int:
+    """Or -1 if its bytes do not tell, as in UTF-16, or if it may be ESRI JSON."""
+    count, tail = 0, b""
+    with path.open("rb") as file:
+        for block in iter(partial(file.read, 2**20), b""):
+            if b"\0" in block or b'"spatialReference"' in block:
+                return -1
+            count, tail = count + (tail + block).count(b'"crs"'), block[-4:]
+    return count
 
 
 def stated_crs(crs: Any) -> str | None:

@@ -1,7 +1,9 @@
 """GeoJSON to GeoJSON: only the coordinates change, and the members that repeat them."""
 
+import gc
 import shutil
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain, compress, islice
 from pathlib import Path
 from typing import Any
@@ -33,13 +35,13 @@ _DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "
 
 
 def edit(job: Job, scratch: Path) -> bool:
-    document = Document(job)
+    document = Document(job, in_a_hurry=True)
     mover = GeometryMover(job, document.evidence)
-    marked = mark_name(document.property_names)
 
     def moved() -> Iterator[Json]:
         features, first = document.raw_features(), 1
         while batch := list(islice(features, BATCH)):
+            marked = mark_name(document.property_names)
             marks = marks_of((feature.get("properties") or {}).get(marked) for feature in batch) if marked else None
             items = Items(len(batch), mover.numbered(first), marks)
             status = None if mover.densifies else _move_plain(mover, batch, items)
@@ -48,8 +50,10 @@ def edit(job: Job, scratch: Path) -> bool:
                 status = _move_shapes(mover, batch, shapes, items)
             yield from compress(batch, (status < FIRST_FAILURE).tolist())
             first += len(batch)
+            del batch
+            gc.collect(0)  # for whatever else the process does meanwhile
 
-    with create(scratch / "features") as body:
+    with create(scratch / "features") as body, _without_collecting():
         count = write_features(body, moved())
     head = head_of(job, document.members, mover.target_crs)
     with create(job.output) as file, (scratch / "features").open(encoding="utf-8") as body:
@@ -63,6 +67,18 @@ def edit(job: Job, scratch: Path) -> bool:
             file.write(dump(head) + "\n")
     describe(job, [(document.name, count)])
     return True
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Every position is a list, and none is in a cycle. Python's search for cycles among them is slow."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _move_shapes(mover: GeometryMover, features: list[Json], shapes: list[Shape | None], items: Items) -> Statuses:
