@@ -115,11 +115,10 @@ class Mover:
         self._job.notice(
             "vertical-crs-dropped",
             tr(
-                "{name}: its vertical CRS, {vertical}, is left out; the heights were taken as {height_kinds}, in "
-                "metres",
+                "{name}: its vertical CRS, {vertical}, is left out; the heights were taken as {kind}, in metres",
                 name=self._job.name,
                 vertical=vertical.name,
-                height_kinds=self.operation.height_kinds[0],
+                kind=self.operation.height_kinds[0],
             ),
         )
         return None

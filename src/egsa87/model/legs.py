@@ -112,6 +112,8 @@ def plan_legs(source: System, target: System, job: Job, region: str, repair: str
         legs = [*own, *stretched]
         return (*legs, *(_margins(legs) if job.options.get("margins") else ()))
     main = _leg(source.mainland, target.mainland, job, repair)
+    if job.options.get("margins"):
+        own, stretched = ([leg for leg in legs if leg.status is not Status.OUTSIDE] for legs in (own, stretched))
     return (*own, main, *stretched, *_beyond(main, source, job.options.get("allow_approximate")))
 
 

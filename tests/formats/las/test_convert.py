@@ -1,5 +1,8 @@
 import struct
+import subprocess
+import sys
 import tracemalloc
+from pathlib import Path
 
 import laspy
 import numpy as np
@@ -10,6 +13,7 @@ from hypothesis import strategies as st
 from laspy.vlrs.vlrlist import VLRList
 
 import egsa87
+from egsa87.errors import MissingExtraError
 from egsa87.formats.las import points
 from egsa87.formats.las.axis import Axis
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
@@ -335,3 +339,28 @@ def test_memory_does_not_grow_with_the_cloud(monkeypatch, grids, tmp_path):
         tracemalloc.stop()
     assert peaks[2] < peaks[1] + 300_000  # the cloud is 3 MB
     assert error(laspy.read(tmp_path / "out.las"), official(grids, laspy.read(source))) < MM
+
+
+def test_a_laz_from_before_chunks_converts_quietly(tmp_path, capfd):
+    source = Path(__file__).parents[2] / "data" / "rasters-and-clouds" / "unchunked.laz"
+    after = laspy.read(egsa87.convert(source, tmp_path / "out.laz", to="egsa87").output)
+    stated = np.reshape(struct.unpack_from("<6d", source.read_bytes(), 179), (3, 2))
+    assert len(after) == 300
+    assert np.column_stack([after.xyz.max(axis=0), after.xyz.min(axis=0)]) == pytest.approx(stated, abs=MM)
+    (cut := tmp_path / "cut.laz").write_bytes(source.read_bytes()[:-400])
+    with pytest.raises(egsa87.InputError, match="cut or damaged"):
+        egsa87.convert(cut, tmp_path / "out.las", to="egsa87")
+    assert not capfd.readouterr().err
+
+
+def test_without_lazrs_las_converts_and_laz_is_refused(grids, tmp_path, monkeypatch):
+    plain, compressed = (saved(cloud(), tmp_path / f"in.{ending}") for ending in ("las", "laz"))
+    monkeypatch.setitem(sys.modules, "lazrs", None)
+    monkeypatch.delitem(sys.modules, "egsa87.formats.las.laz", raising=False)
+    blocked = "import sys; sys.modules['lazrs'] = None; import egsa87.formats.las.edit_cloud"
+    subprocess.run([sys.executable, "-c", blocked], check=True)
+    assert egsa87.convert(plain, tmp_path / "out.las", to="egsa87").points == 300
+    for source, output in ((plain, "a.laz"), (compressed, "b.las")):
+        with pytest.raises(MissingExtraError, match="LAZ needs the library lazrs"):
+            egsa87.convert(source, tmp_path / output, to="egsa87")
+        assert not (tmp_path / output).exists()

@@ -73,7 +73,12 @@ def edit(job: Job, scratch: Path) -> bool:
 
 
 def _evidence(job: Job, layout: Layout, first: Block | None, crs: str | None) -> Evidence:
-    job.summary.read = f"{'LAZ' if layout.compressed else 'LAS'} 1.{layout.minor}, point format {layout.point_format}"
+    job.summary.read = tr(
+        "{format} 1.{minor}, point format {number}",
+        format="LAZ" if layout.compressed else "LAS",
+        minor=layout.minor,
+        number=layout.point_format,
+    )
     if first is None:
         return Evidence(crs=crs)
     some = first[:: max(1, first.size // _SAMPLE_SIZE)]
@@ -131,7 +136,7 @@ class _Cloud:
 
     def _move(self, block: Block, done: int, count: bool) -> list[Floats]:
         x, y, z = (axis.decode(block[field]) for field, axis in zip("XYZ", self._old_axes, strict=True))
-        items = Items(x.size, lambda index: (done + index + 1, f"point {done + index + 1:,}"))
+        items = Items(x.size, lambda index: (done + index + 1, tr("point {number:,}", number=done + index + 1)))
         moved = self._mover.move(x, y, z, items, counted=count)[:3]
         if self._frame.layout.compressed:
             self._check_bounds((x, y, z))

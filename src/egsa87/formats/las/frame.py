@@ -8,7 +8,7 @@ from typing import BinaryIO
 from egsa87.formats.las import crs
 from egsa87.formats.las.axis import Axis
 from egsa87.formats.las.layout import COMPRESSED_FLAG, LASZIP, WKT_FLAG, Header, Layout, Record, new_record
-from egsa87.formats.las.points import Block, laszip_settings, point_writer
+from egsa87.formats.las.points import Block, laz, point_writer
 
 _COPY_BYTES = 2**20
 
@@ -37,7 +37,7 @@ class Frame:
     def around(self, file: BinaryIO, header: Header) -> Iterator[Callable[[Block], object]]:
         """Yields the function that writes points. `header` is written last, so the block may still change it."""
         layout = self.layout
-        settings = laszip_settings(layout) if self.compressed else None
+        settings = laz().laszip_settings(layout) if self.compressed else None
         records = [record.whole(self.source) for record in layout.records if _is_kept(record)] + self.crs_records
         if settings:
             records.append(new_record(LASZIP, settings, "lazrs"))

@@ -123,6 +123,16 @@ def damaged(name: str, cause: str) -> InputError:
     return InputError(tr("{name} is cut or damaged: {cause}", name=name, cause=cause), code="corrupt")
 
 
+def miscounted(name: str, promised: int, found: int | None) -> InputError:
+    if found is None:
+        return damaged(
+            name, tr("its header promises {promised:,} points, and it holds another number", promised=promised)
+        )
+    return damaged(
+        name, tr("its header promises {promised:,} points, and it holds {found:,}", promised=promised, found=found)
+    )
+
+
 def read_layout(file: BinaryIO, name: str) -> Layout:
     """Refuses a file whose parts do not fit inside it."""
     size = file.seek(0, 2)
@@ -194,14 +204,9 @@ def _walk(file: BinaryIO, name: str, form: struct.Struct, start: int, count: int
             _, user, kind, length, _ = form.unpack(file.read(form.size))
             end += length
         if end > limit:
-            raise damaged(
-                name,
-                tr(
-                    "{value}record {number} is not all there",
-                    value="extended " if form is _EXTENDED_RECORD else "",
-                    number=number,
-                ),
-            )
+            if form is _EXTENDED_RECORD:
+                raise damaged(name, tr("extended record {number} is not all there", number=number))
+            raise damaged(name, tr("record {number} is not all there", number=number))
         records.append(Record((user.split(b"\0")[0], kind), start, data_start, end))
         start = end
     return records

@@ -14,12 +14,14 @@ from egsa87.files.refusals import failed_write
 from egsa87.files.side_files import beside
 from egsa87.formats.evidence import Evidence, extent_of
 from egsa87.formats.job import Job
-from egsa87.formats.mover import Items, Mover
+from egsa87.formats.mover import Mover
 from egsa87.formats.prj import write_prj
 from egsa87.formats.raster import elevation, resample, side_files
-from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000, raster_kind
+from egsa87.formats.raster.cells import Cells
+from egsa87.formats.raster.kinds import ASCII_GRID, GEOTIFF, JPEG_2000, raster_kind
 from egsa87.formats.raster.mapping import TOLERANCE, Mapping, is_rotated
 from egsa87.formats.raster.pixels import Pixels
+from egsa87.formats.raster.placing import placed
 from egsa87.formats.raster.relabel import relabel
 from egsa87.formats.raster.rewrite import is_indexed, rewrite
 from egsa87.formats.raster.source import MAX_VALUES, Source, open_source
@@ -35,7 +37,7 @@ def survey(job: Job, scratch: Path) -> list[Evidence]:
 def _evidence(job: Job, source: Source, transform: Affine) -> Evidence:
     """Its sample is the middle."""
     width, height, crs = source.dataset.width, source.dataset.height, source.dataset.crs
-    job.summary.read = f"{source.kind.title}, {width:,} × {height:,} pixels"
+    job.summary.read = tr("{kind}, {width:,} × {height:,} pixels", kind=source.kind.title, width=width, height=height)
     shares = ((0.5, 0.5), (0, 0), (0, 1), (1, 1), (1, 0))
     places = np.array([(*transform @ (across * width, down * height), np.nan) for across, down in shares])
     return Evidence(
@@ -53,16 +55,15 @@ def edit(job: Job, scratch: Path) -> bool:
             )
         )
     with open_source(job.input, job.name) as source:
-        dataset = source.dataset
         old = _transform(job, source)
-        centre = old @ (dataset.width / 2, dataset.height / 2)
-        mover = job.place(_evidence(job, source, old))
+        mover = job.place(evidence := _evidence(job, source, old))
         if "geocentric" in (mover.source.form, job.target.form):
             raise OptionError(tr("a raster cannot be in geocentric X Y Z"))
         relief = elevation.relief(job, source) if not mover.keeps_heights else None
-        mapping = Mapping.measure(mover, old, dataset.width, dataset.height, relief.typical if relief else 0.0)
-        pixels = _plan(job, source, mover, mapping)
-        elevation.report_placing(job, mover, mapping, centre, relief)
+        cells = Cells(source)
+        mover, mapping = placed(job, mover, evidence, cells, old, relief.typical if relief else 0.0)
+        pixels = _plan(job, cells, mover, mapping)
+        elevation.report_placing(job, mover, mapping, relief)
         crs = as_wkt(mover.target_crs, mover.kept_vertical())
 
         kind = raster_kind(job.output)
@@ -72,19 +73,17 @@ def edit(job: Job, scratch: Path) -> bool:
                 relabel(job, source, crs, pixels.transform)
             else:
                 rewrite(job, pixels, crs)
-        if pixels.not_heights:
+        if cells.fillers and not copied:
             job.notice(
                 "dem-no-data",
                 tr(
-                    "{name}: cells such as {not_heights:g} cannot be heights, and are kept as they are, although the "
-                    "file does not declare them as nodata",
+                    "{name}: cells such as {filler:g} are taken as empty, although the file does not declare them as "
+                    "nodata; they are kept as they are, and never mixed into their neighbours",
                     name=job.name,
-                    not_heights=min(pixels.not_heights),
+                    filler=min(cells.fillers),
                 ),
             )
         _write_side_files(job, source, crs, pixels.transform, copied=copied)
-        x, y = np.array(centre)[:, None]
-        mover.move(x, y, np.zeros(1) if pixels.new_heights else None, Items(1))  # so that the summary has its status
     return True
 
 
@@ -130,12 +129,14 @@ def _transform(job: Job, source: Source) -> Affine:
     return transform
 
 
-def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
-    dataset, new_heights = source.dataset, not mover.keeps_heights
-    size = job.summary.read
-    if fit := mapping.georeferencing(may_rotate=job.options.resampling is None):
-        job.summary.read = (
-            f"{size}, not resampled (right to {fit.misfit:.3f} pixel at a height of {mapping.level:,.0f} m)"
+def _plan(job: Job, cells: Cells, mover: Mover, mapping: Mapping) -> Pixels:
+    dataset, new_heights, asked = cells.source.dataset, not mover.keeps_heights, job.options.resampling
+    square = raster_kind(job.output) is ASCII_GRID
+    if fit := mapping.georeferencing(may_rotate=asked is None, square=square):
+        job.summary.read += ", " + tr(
+            "not resampled (right to {misfit:.3f} pixel at a height of {level:,.0f} m)",
+            misfit=fit.misfit,
+            level=mapping.level,
         )
         if is_rotated(fit.transform):
             ignored = max(abs(fit.transform.b) * dataset.height, abs(fit.transform.d) * dataset.width)
@@ -148,14 +149,15 @@ def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
                     ignored=ignored / math.sqrt(abs(fit.transform.determinant)),
                 ),
             )
-        return Pixels(source, mapping, fit.transform, dataset.width, dataset.height, None, new_heights)
+        return Pixels(cells, mapping, fit.transform, dataset.width, dataset.height, None, new_heights)
 
-    method = job.options.resampling or ("nearest" if is_indexed(dataset) else "bilinear")
+    classes = is_indexed(dataset) or (not new_heights and asked != "nearest" and cells.are_classes)
+    method = asked or ("nearest" if classes else "bilinear")
     if is_indexed(dataset) and method != "nearest":
         raise InputError(
             tr("{name} has a palette, whose colours only nearest can resample", name=job.name), code="resampling"
         )
-    transform, width, height = mapping.upright_grid(square=job.target.form == "plane")
+    transform, width, height = mapping.upright_grid(in_metres=job.target.form == "plane", square=square)
     if width * height * dataset.count > MAX_VALUES:
         raise InputError(
             tr(
@@ -166,21 +168,44 @@ def _plan(job: Job, source: Source, mover: Mover, mapping: Mapping) -> Pixels:
             ),
             code="too-large",
         )
-    job.summary.read = f"{size}, resampled ({method}) to {width:,} × {height:,}"
-    if job.options.resampling is None:
-        advice = tr("which places each pixel to half a pixel") if method == "nearest" else tr("use nearest for classes")
+    job.summary.read += ", " + tr(
+        "resampled ({method}) to {width:,} × {height:,}", method=method, width=width, height=height
+    )
+    if asked is None:
+        job.notice("resampled", _why_resampled(job, mapping, square) + " " + _why_this_way(classes))
+    elif classes and asked != "nearest":
         job.notice(
-            "resampled",
+            "classes-blended",
             tr(
-                "{name}: new georeferencing alone would be {misfit:,.2f} pixels off, so the pixels are resampled "
-                "with --resampling {method} ({advice})",
+                "{name}: its values look like classes, and {method} makes new ones between them; --resampling nearest "
+                "does not",
                 name=job.name,
-                misfit=mapping.closest.misfit,
                 method=method,
-                advice=advice,
             ),
         )
-    return Pixels(source, mapping, transform, width, height, method, new_heights)
+    return Pixels(cells, mapping, transform, width, height, method, new_heights)
+
+
+def _why_resampled(job: Job, mapping: Mapping, square: bool) -> str:
+    if square and mapping.closest.misfit <= TOLERANCE:
+        return tr("{name}: an ASCII grid must have square cells and north up, so it is resampled.", name=job.name)
+    return tr(
+        "{name}: new georeferencing alone would be {misfit:,.2f} pixels off, so it is resampled.",
+        name=job.name,
+        misfit=mapping.closest.misfit,
+    )
+
+
+def _why_this_way(classes: bool) -> str:
+    if classes:
+        return tr(
+            "Its values are taken for classes, so the method is nearest, which makes no new value and places each to "
+            "half a pixel; for measurements, give --resampling bilinear"
+        )
+    return tr(
+        "Its values are taken for colours or measurements, so the method is bilinear; for classes, give --resampling "
+        "nearest"
+    )
 
 
 @contextmanager
@@ -198,6 +223,10 @@ def _writing(job: Job) -> Iterator[None]:
 
 def _write_side_files(job: Job, source: Source, crs: str, transform: Affine, *, copied: bool) -> None:
     """GDAL takes a JPEG's CRS from the .aux.xml alone, and other programs from the .prj."""
+    if raster_kind(job.output) is ASCII_GRID:
+        write_prj(job.output, crs)
+        side_files.write_aux(job.output, source.side.aux if copied else None, None)
+        return
     bare = raster_kind(job.output) not in (GEOTIFF, JPEG_2000)
     if bare or source.side.world:
         side_files.write_world_file(job.output, transform)

@@ -46,11 +46,12 @@ def relief(job: Job, source: Source) -> Relief:
     return Relief(float(np.median(heights)), float(heights.min()), float(heights.max()))
 
 
-def report_placing(job: Job, mover: Mover, mapping: Mapping, centre: tuple[float, float], dem: Relief | None) -> None:
+def report_placing(job: Job, mover: Mover, mapping: Mapping, dem: Relief | None) -> None:
     """Say how far the other heights of a DEM are from their place, and the DEM from an orthophoto."""
     if dem is None:
         return
-    moved = mover.attempt(np.full(4, centre[0]), np.full(4, centre[1]), np.array([*dem, 0.0]))
+    middle = apply(mapping.old, np.full(4, mapping.columns.mean()), np.full(4, mapping.rows.mean()))
+    moved = mover.around(*middle, np.array([*dem, 0.0]))[0]
     x, y = moved.x, moved.y
     column, row = apply(~mapping.closest.transform, x, y)
     if job.target.form == "geographic":
@@ -61,12 +62,12 @@ def report_placing(job: Job, mover: Mover, mapping: Mapping, centre: tuple[float
             "dem-placed",
             tr(
                 "{name}: it is placed for its median height, {typical:,.0f} m, which leaves its lowest or highest "
-                "cells about {max:.3f} m ({max2:.1f} pixels) from where a cloud would land. An orthophoto is placed "
+                "cells about {off:.3f} m ({pixels:.1f} pixels) from where a cloud would land. An orthophoto is placed "
                 "for 0 m, and so lies {metres:.3f} m from this DEM",
                 name=job.name,
                 typical=dem.typical,
-                max=metres[1:3].max(),
-                max2=pixels[1:3].max(),
+                off=metres[1:3].max(),
+                pixels=pixels[1:3].max(),
                 metres=metres[3],
             ),
         )

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from egsa87.wording import tr
+
 
 class Kind(NamedTuple):
     title: str
@@ -16,6 +18,12 @@ class Kind(NamedTuple):
 GEOTIFF = Kind("GeoTIFF", "GTiff")
 JPEG = Kind("JPEG", "JPEG", ("uint8",), (1, 3))
 JPEG_2000 = Kind("JPEG 2000", "JP2OpenJPEG", ("uint8", "int16", "uint16", "int32", "uint32"))
+ASCII_GRID = Kind(
+    tr("ESRI ASCII grid"),
+    "AAIGrid",
+    ("uint8", "int8", "uint16", "int16", "uint32", "int32", "float32", "float64"),
+    (1,),
+)
 _BY_SUFFIX = {
     ".tif": GEOTIFF,
     ".tiff": GEOTIFF,
@@ -28,4 +36,5 @@ _BY_SUFFIX = {
 
 
 def raster_kind(path: Path) -> Kind:
-    return _BY_SUFFIX[path.suffix.lower()]
+    """An ASCII grid is told by its first words, and may have any other ending."""
+    return _BY_SUFFIX.get(path.suffix.lower(), ASCII_GRID)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from egsa87.formats.mover import Items, Mover
 from egsa87.geodesy.numeric import Floats
 from egsa87.libraries.rasterio import Affine
 
@@ -44,33 +43,31 @@ class Mapping:
     level: float
     """The height for which they hold."""
 
-    @classmethod
-    def measure(cls, mover: Mover, old: Affine, width: int, height: int, level: float = 0.0) -> "Mapping":
-        columns, rows = (
-            np.linspace(0, size, min(max(math.ceil(size / _SPACING), 8), _MOST_CELLS) + 1) for size in (width, height)
-        )
-        column, row = (values.ravel() for values in np.meshgrid(columns, rows))
-        moved = mover.move(
-            *apply(old, column, row),
-            np.full(column.size, level),
-            Items(column.size, lambda index: (0, f"column {column[index]:.0f}, row {row[index]:.0f}")),
-            counted=False,
-        )[:3]
-        x, y, z = (np.asarray(values).reshape(rows.size, columns.size) for values in moved)
-        return cls(old, columns, rows, x, y, z - level, level)
+    @property
+    def _spacing(self) -> tuple[float, float]:
+        return self.columns[1] - self.columns[0], self.rows[1] - self.rows[0]
 
-    def georeferencing(self, *, may_rotate: bool) -> Fit | None:
-        """The plainest transform that is right to `TOLERANCE` with the pixels as they are, if there is one."""
-        allowed = TOLERANCE - _HIDDEN_PER_PIXEL * max(self.columns[1], self.rows[1])
+    def georeferencing(self, *, may_rotate: bool, square: bool = False) -> Fit | None:
+        """The plainest transform that is right to `TOLERANCE` with the pixels as they are, if there is one.
+
+        `square` asks for square pixels, with north up.
+        """
+        allowed = TOLERANCE - _HIDDEN_PER_PIXEL * max(self._spacing)
         ones, columns, rows = 0, 1, 2
         # Only the origin moves, if that costs next to nothing: a round pixel size is worth keeping.
         shifted = self._fit([ones], [ones], self.old)
-        if shifted.misfit <= TOLERANCE / 5 and (may_rotate or not is_rotated(self.old)):
+        if shifted.misfit <= TOLERANCE / 5 and (
+            _is_square(self.old) if square else may_rotate or not is_rotated(self.old)
+        ):
             return shifted
         upright = self._fit([ones, columns], [ones, rows])
+        if square:
+            extents = np.ptp(self.columns) ** 2, np.ptp(self.rows) ** 2
+            size = float(np.average([abs(upright.transform.a), abs(upright.transform.e)], weights=extents))
+            upright = self._fit([ones], [ones], Affine(size, 0, 0, 0, -size, 0))
         if upright.misfit <= allowed:
             return upright
-        return self.closest if may_rotate and self.closest.misfit <= allowed else None
+        return self.closest if may_rotate and not square and self.closest.misfit <= allowed else None
 
     @cached_property
     def closest(self) -> Fit:
@@ -99,7 +96,7 @@ class Mapping:
 
     def at(self, values: Floats, column: Floats, row: Floats) -> Floats:
         """`x`, `y` or `rise` between the nodes, and a little beyond them."""
-        u, v = column / self.columns[1], row / self.rows[1]
+        u, v = (column - self.columns[0]) / self._spacing[0], (row - self.rows[0]) / self._spacing[1]
         i, j = np.clip(u, 0, self.columns.size - 2).astype(np.intp), np.clip(v, 0, self.rows.size - 2).astype(np.intp)
         u, v = u - i, v - j
         above, below = (values[k, i] + u * (values[k, i + 1] - values[k, i]) for k in (j, j + 1))
@@ -118,7 +115,7 @@ class Mapping:
                 break
         return column, row
 
-    def upright_grid(self, *, square: bool) -> tuple[Affine, int, int]:
+    def upright_grid(self, *, in_metres: bool, square: bool = False) -> tuple[Affine, int, int]:
         """A north-up transform, width and height that cover the raster. Tiles converted apart share its pixel edges."""
         closest, old = self.closest.transform, self.old
         sizes = [math.hypot(closest.a, closest.b), math.hypot(closest.d, closest.e)]
@@ -126,11 +123,20 @@ class Mapping:
         if all(math.isclose(new, was, rel_tol=0.01) for new, was in zip(sizes, old_sizes, strict=True)):
             sizes = [float(f"{size:.12g}") for size in old_sizes]
         else:
-            sizes = [float(f"{min(sizes) if square else size:.3g}") for size in sizes]
-        across, down = sizes
+            sizes = [float(f"{min(sizes) if in_metres or square else size:.3g}") for size in sizes]
+        across, down = (min(sizes),) * 2 if square else sizes
         west, east = math.floor(self.x.min() / across), math.ceil(self.x.max() / across)
         south, north = math.floor(self.y.min() / down), math.ceil(self.y.max() / down)
         return Affine(across, 0, west * across, 0, -down, north * down), east - west, north - south
+
+
+def lattice(start: float, end: float) -> Floats:
+    """The columns or rows at which the model is sampled."""
+    return np.linspace(start, end, min(max(math.ceil((end - start) / _SPACING), 8), _MOST_CELLS) + 1)
+
+
+def _is_square(transform: Affine) -> bool:
+    return bool(not is_rotated(transform) and transform.a == -transform.e > 0)
 
 
 def apply(transform: Affine, x: Floats, y: Floats) -> tuple[Floats, Floats]:

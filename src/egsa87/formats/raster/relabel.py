@@ -7,8 +7,9 @@ from pathlib import Path
 
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
+from egsa87.formats.raster import ascii_grid
 from egsa87.formats.raster.geokeys import one_pixel_tiff
-from egsa87.formats.raster.kinds import GEOTIFF, JPEG_2000
+from egsa87.formats.raster.kinds import ASCII_GRID, GEOTIFF, JPEG_2000
 from egsa87.formats.raster.source import Source
 from egsa87.libraries import rasterio
 from egsa87.libraries.rasterio import Affine
@@ -21,6 +22,9 @@ _COG_PROMISE = re.compile(rb"GDAL_STRUCTURAL_METADATA_SIZE=\d{6} bytes\n")
 
 
 def relabel(job: Job, source: Source, crs: str, transform: Affine) -> None:
+    if source.kind is ASCII_GRID:
+        ascii_grid.relabel(source.path, job.output, transform, source.dataset.width, source.dataset.height)
+        return
     source.read_through(job.progress)
     if source.kind is JPEG_2000:
         _copy_jp2(source, job.output, crs, transform)

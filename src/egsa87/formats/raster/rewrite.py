@@ -9,12 +9,13 @@ import numpy as np
 
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
-from egsa87.formats.raster.kinds import GEOTIFF, JPEG, JPEG_2000, Kind, raster_kind
+from egsa87.formats.raster import ascii_grid
+from egsa87.formats.raster.kinds import ASCII_GRID, GEOTIFF, JPEG, JPEG_2000, Kind, raster_kind
 from egsa87.formats.raster.pixels import Pixels
 from egsa87.formats.raster.source import WINDOW_BYTES, Source, pixel_bytes
 from egsa87.libraries import rasterio
 from egsa87.libraries.rasterio import ColorInterp, Resampling, Window
-from egsa87.wording import tr
+from egsa87.wording import tr, trn
 
 _TILE = 256
 _STRIP_ROWS = 16
@@ -32,6 +33,9 @@ def rewrite(job: Job, pixels: Pixels, crs: str) -> None:
     """GDAL writes only GeoTIFF by windows, so any other format is copied from one."""
     kind = raster_kind(job.output)
     _check_holds(job, pixels.source, kind)
+    if kind is ASCII_GRID:
+        ascii_grid.write(job, pixels)
+        return
     if kind is GEOTIFF:
         compression = _compression(pixels.source)
         _write_tiff(job, pixels, crs, job.output, compression, _overview_factors(pixels))
@@ -63,12 +67,23 @@ def _check_holds(job: Job, source: Source, kind: Kind) -> None:
     fits = dataset.dtypes[0] in (kind.types or dataset.dtypes) and dataset.count in (
         kind.band_counts or [dataset.count]
     )
-    if not fits or (kind is JPEG and is_indexed(dataset)):
-        what = "a palette" if fits else f"{dataset.count} band{'s' * (dataset.count > 1)} of {dataset.dtypes[0]}"
-        raise InputError(
-            tr("{name} has {what}, which {kind} cannot hold; use .tif", name=job.name, what=what, kind=kind.title),
-            code="unsupported-format",
+    values = {"name": job.name, "kind": kind.title}
+    scaled = (dataset.scales[0], dataset.offsets[0]) != (1, 0)
+    if not fits:
+        text = trn(
+            "{name} has {count} band of {type}, which {kind} cannot hold; use .tif",
+            "{name} has {count} bands of {type}, which {kind} cannot hold; use .tif",
+            dataset.count,
+            type=dataset.dtypes[0],
+            **values,
         )
+    elif kind in (JPEG, ASCII_GRID) and is_indexed(dataset):
+        text = tr("{name} has a palette, which {kind} cannot hold; use .tif", **values)
+    elif kind is ASCII_GRID and scaled:
+        text = tr("{name} has a scale or offset for its values, which {kind} cannot hold; use .tif", **values)
+    else:
+        return
+    raise InputError(text, code="unsupported-format")
 
 
 def _compression(source: Source) -> dict[str, Any]:
@@ -122,16 +137,20 @@ def _write_tiff(
     }
     with rasterio.open(path.absolute(), "w", driver=GEOTIFF.driver, **profile) as output:
         _copy_metadata(dataset, output)
-        for top in range(0, height, side):
-            for left in range(0, width, side):
-                window = Window(left, top, min(side, width - left), min(side, height - top))
-                values, shown = pixels.window(window)
-                output.write(values, window=window)
-                if pixels.needs_mask:
-                    output.write_mask(shown * np.uint8(255), window=window)
-            job.progress(min(top + side, height), height)
+        windows = (
+            Window(left, top, min(side, width - left), min(side, height - top))
+            for top in range(0, height, side)
+            for left in range(0, width, side)
+        )
+        for window, (values, shown) in pixels.tiles(windows, job.options.threads):
+            output.write(values, window=window)
+            if pixels.needs_mask:
+                output.write_mask(shown * np.uint8(255), window=window)
+            if window.col_off + window.width == width:
+                job.progress(window.row_off + window.height, height)
         if overviews:
-            discrete = is_indexed(dataset) or pixels.resampling == "nearest"
+            discrete = is_indexed(dataset) or pixels.resampling == "nearest" or pixels.cells.are_classes
+            discrete = discrete or bool(pixels.cells.fillers)  # which GDAL would take into its averages
             output.build_overviews(overviews, Resampling.nearest if discrete else Resampling.average)
 
 

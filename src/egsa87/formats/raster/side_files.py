@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from egsa87.errors import InputError
 from egsa87.files.encodings import read_small_text
 from egsa87.files.side_files import first_beside, world_endings
+from egsa87.formats.raster.kinds import ASCII_GRID, raster_kind
 from egsa87.libraries.rasterio import Affine
 from egsa87.wording import tr
 
@@ -25,7 +26,7 @@ class SideFiles:
 
 def find_side_files(raster: Path) -> SideFiles:
     return SideFiles(
-        first_beside(raster, *world_endings(raster.suffix)),
+        None if raster_kind(raster) is ASCII_GRID else first_beside(raster, *world_endings(raster.suffix)),
         *(first_beside(raster, ending, whole_name=True) for ending in (".aux.xml", ".msk", ".ovr")),
     )
 

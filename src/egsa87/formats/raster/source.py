@@ -19,7 +19,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from egsa87.errors import InputError
-from egsa87.formats.raster.kinds import GEOTIFF, Kind, raster_kind
+from egsa87.formats.raster import ascii_grid
+from egsa87.formats.raster.kinds import ASCII_GRID, GEOTIFF, Kind, raster_kind
 from egsa87.formats.raster.side_files import SideFiles, find_side_files, read_aux
 from egsa87.libraries import rasterio, tifffile
 from egsa87.libraries.rasterio import CPLE_BaseError, FileContainer, NotGeoreferencedWarning, RasterioError, Window
@@ -87,8 +88,9 @@ def open_source(path: Path, name: str) -> Iterator[Source]:
 
 def _open_checked(path: Path, name: str, kind: Kind, beside: dict[str, Path]) -> Any:
     path.open("rb").close()  # so that a file which cannot be read is not called damaged
-    with _refusing_damage(name, f"is not a {kind.title} file, or is cut or damaged"):
-        dataset = _open(path, kind, beside)
+    options = {"DATATYPE": ascii_grid.checked_type(path, name)} if kind is ASCII_GRID else {}
+    with _refusing_damage(name, kind):
+        dataset = _open(path, kind, beside, **options)
     try:
         if dataset.tags(ns="OVERVIEWS"):  # asked first: nearly any other question makes GDAL open that file
             raise InputError(
@@ -105,7 +107,7 @@ def _open_checked(path: Path, name: str, kind: Kind, beside: dict[str, Path]) ->
     return dataset
 
 
-def _open(path: Path, kind: Kind, beside: dict[str, Path], **options: int) -> Any:
+def _open(path: Path, kind: Kind, beside: dict[str, Path], **options: object) -> Any:
     name = f"folder/raster{path.suffix.lower()}"
     files = {name: path} | {name + ending: file for ending, file in beside.items()}
     return rasterio.open(name, driver=kind.driver, opener=_Folder(files), **options)
@@ -200,18 +202,23 @@ def _check_png(path: Path, name: str) -> None:
     raise InputError(tr("{name} is cut or damaged: it has no end chunk", name=name), code="corrupt")
 
 
-def _read_through(dataset: Any, progress: Progress) -> None:
+def windows_of(dataset: Any) -> Iterator[Window]:
+    """The whole raster, in whole blocks, from the top."""
     rows, columns = dataset.block_shapes[0]
     blocks = max(1, WINDOW_BYTES // (rows * columns * pixel_bytes(dataset)))
     across = min(blocks, -(-dataset.width // columns))
     rows, columns = rows * (blocks // across), columns * across
     for top in range(0, dataset.height, rows):
         for left in range(0, dataset.width, columns):
-            window = Window(left, top, min(columns, dataset.width - left), min(rows, dataset.height - top))
-            dataset.read(window=window)
-            if has_mask(dataset):
-                dataset.read_masks(1, window=window)
-        progress(min(top + rows, dataset.height), dataset.height)
+            yield Window(left, top, min(columns, dataset.width - left), min(rows, dataset.height - top))
+
+
+def _read_through(dataset: Any, progress: Progress) -> None:
+    for window in windows_of(dataset):
+        dataset.read(window=window)
+        if has_mask(dataset):
+            dataset.read_masks(1, window=window)
+        progress(window.row_off + window.height, dataset.height)
 
 
 def has_mask(dataset: Any) -> bool:
@@ -233,7 +240,7 @@ class _Complaints(logging.Handler):
 
 
 @contextmanager
-def _refusing_damage(name: str, verdict: str = "is cut or damaged") -> Iterator[None]:
+def _refusing_damage(name: str, opened_as: Kind | None = None) -> Iterator[None]:
     complaints, logs = _Complaints(), [logging.getLogger(library) for library in ("rasterio", "tifffile")]
     for log in logs:
         log.addHandler(complaints)
@@ -249,7 +256,9 @@ def _refusing_damage(name: str, verdict: str = "is cut or damaged") -> Iterator[
             log.removeHandler(complaints)
     if complaints.damage:
         detail = re.sub(r"'?(/vsi\S*/)?raster\.[\w.]+'?[:,]? ?|<tifffile[^>]*> ", "", complaints.damage[0])
-        raise InputError(
-            tr("{name} {verdict} ({rstrip})", name=name, verdict=verdict, rstrip=detail.strip().rstrip(".")),
-            code="corrupt",
-        )
+        values = {"name": name, "detail": detail.strip().rstrip(".")}
+        if opened_as:
+            text = tr("{name} is not a {kind} file, or is cut or damaged ({detail})", kind=opened_as.title, **values)
+        else:
+            text = tr("{name} is cut or damaged ({detail})", **values)
+        raise InputError(text, code="corrupt")
