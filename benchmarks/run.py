@@ -1,6 +1,6 @@
 """Times egsa87 and its peers side by side, on simulated points, and checks that the answers agree.
 
-    python benchmarks/run.py [arrays] [small] [lists] [clouds] [old_datums]
+    python benchmarks/run.py [arrays] [small] [lists] [clouds] [rasters] [old_datums]
 
 It needs the [all] extra, the official grids and, for lists, Debian's proj-bin and a POSIX system.
 """
@@ -14,9 +14,17 @@ import arrays
 import clouds
 import lists
 import old_datums
+import rasters
 import small
 
-PARTS = {"arrays": arrays, "small": small, "lists": lists, "clouds": clouds, "old_datums": old_datums}
+PARTS = {
+    "arrays": arrays,
+    "small": small,
+    "lists": lists,
+    "clouds": clouds,
+    "rasters": rasters,
+    "old_datums": old_datums,
+}
 
 
 def main():

@@ -6,7 +6,7 @@ from egsa87.errors import MissingExtraError
 from egsa87.wording import tr
 
 _MODULES = {
-    "gis": ("ezdxf", "lazrs", "pyarrow", "pyogrio", "rasterio", "shapely"),
+    "gis": ("ezdxf", "pyarrow", "pyogrio", "rasterio", "shapely"),
     "analysis": ("jinja2", "matplotlib", "scipy"),
     "web": ("fastapi", "python_multipart", "uvicorn"),
     "cluster": ("distributed",),

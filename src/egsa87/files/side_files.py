@@ -23,13 +23,16 @@ def world_endings(ending: str) -> tuple[str, ...]:
 
 # Files that other programs leave beside a data file and then trust. Once the data is replaced, they are wrong:
 # an old index hides features, and an old .aux.xml overrides a raster's own georeferencing.
-_AFTER_NAME = {".gpkg": ("-wal", "-shm", "-journal"), **dict.fromkeys(_RASTERS, (".aux.xml", ".aux", ".ovr", ".msk"))}
+_AFTER_NAME = {
+    ".gpkg": ("-wal", "-shm", "-journal"),
+    **dict.fromkeys((*_RASTERS, ".asc"), (".aux.xml", ".aux", ".ovr", ".msk")),
+}
 AFTER_STEM = {
     ".shp": (*SHAPEFILE_INDEXES, ".ain", ".aih", *SHAPEFILE_DESCRIPTIONS, ".cpg", ".prj"),
     ".gml": (".gfs", ".xsd", ".qmd"),
     **dict.fromkeys((".geojson", ".gpkg", ".fgb", ".kml", ".kmz", ".gpx"), (".qmd",)),
     **dict.fromkeys((".las", ".laz"), (".lax", *WAVEFORMS, ".prj")),
-    ".dxf": (".prj",),
+    **dict.fromkeys((".dxf", ".asc"), (".prj",)),
     **{ending: (*world_endings(ending), ".aux", ".rrd", ".prj") for ending in _RASTERS},
 }
 _ALL = {".xml", ".bak", *SHAPEFILE_PARTS}.union(*_AFTER_NAME.values(), *AFTER_STEM.values())

@@ -103,9 +103,16 @@ _READ_ONLY = partial(_layer, writes=False, edits=False)
 _TOPOJSON = partial(_READ_ONLY, "TopoJSON", module="layers.topojson", reading=_ENCODED)
 _GEOJSON = partial(_layer, "GeoJSON", module="layers.geojson", reading=_ENCODED, prj=True, one_crs=True)
 
-TEXT = _list(tr("text"), (".csv", ".txt", ".tsv", ".xyz", ".dat"), "lists.tables.text", reading=_DELIMITED, titles=True)
+TEXT = _list(
+    tr("text"), (".csv", ".txt", ".tsv", ".xyz", ".dat", ".asc"), "lists.tables.text", reading=_DELIMITED, titles=True
+)
 """Also any file that nothing else claims: controllers use dozens of endings."""
 JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_starts(_JSON_START + rb"\[\s*[{\]]"))
+_ASCII_GRID = Format(
+    tr("ESRI ASCII grid"), (".asc",), "raster.edit_raster", "raster", prj=True,
+    recognises=_starts(rb"(?i)(?:\s*(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+.\d]\S*){3}"),
+)  # fmt: skip
+"""Told by its first words, whatever its ending."""
 
 GEOPARQUET = _layer(
     "GeoParquet", (".geoparquet", ".parquet"), "layers.geoparquet",
@@ -148,6 +155,7 @@ FORMATS = (
     Format("DXF", (".dxf",), "dxf", "drawing", reading=_ENCODED, writing=_LABELLED, prj=True, one_crs=True),
     Format("LAS", (".las", ".laz"), "las.edit_cloud", "point cloud", prj=True),
     Format(tr("raster"), _RASTERS, "raster.edit_raster", "raster", prj=True),
+    _ASCII_GRID,
 )  # fmt: skip
 
 ENDINGS = tuple(dict.fromkeys(ending for format in FORMATS for ending in format.endings))
@@ -165,7 +173,9 @@ def format_of(path: Path) -> Format:
     """Of an existing file."""
     named = (format for format in _by_ending(path) if format.kind != "list")
     lists = (format for format in FORMATS if format.kind == "list" and format.recognises)
-    return next((format for format in (*named, *lists) if not format.recognises or format.recognises(path)), TEXT)
+    return next(
+        (format for format in (*named, _ASCII_GRID, *lists) if not format.recognises or format.recognises(path)), TEXT
+    )
 
 
 def format_to_write(path: Path, source: Format, asked: str | None, *, piped: bool) -> Format:
@@ -174,6 +184,7 @@ def format_to_write(path: Path, source: Format, asked: str | None, *, piped: boo
         raise OptionError(tr("format must be csv or json, not {asked!r}", asked=asked), code="format")
     as_list = asked is not None or source.kind == "list"
     as_list |= path.suffix.lower() == ".parquet" and source is not GEOPARQUET
+    as_list |= path.suffix.lower() == ".asc" and source.kind in FEATURES
     # An ending that lists use too, such as .tab, is theirs to write.
     formats = (
         each for each in _by_ending(path) if each.writes or each.kind == "list" or not (as_list and each.recognises)
