@@ -1,5 +1,6 @@
-"""GPX. <ele> is Z."""
+"""GPX. Z is <ele>, unless `gpx_heights` says otherwise."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,10 +11,12 @@ import pyarrow as pa
 
 from egsa87.crs.wkt import WGS84
 from egsa87.errors import InputError, OptionError
+from egsa87.files.refusals import damaged
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
-from egsa87.formats.layers import columns, markup, shapes
+from egsa87.formats.layers import columns, gpx_heights, markup, shapes
 from egsa87.formats.layers.geometry_mover import GeometryMover
+from egsa87.formats.layers.gpx_heights import Heights
 from egsa87.formats.layers.layer import Layer, describe
 from egsa87.formats.layers.markup import Element
 from egsa87.formats.layers.records import Records
@@ -22,13 +25,14 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.wording import tr
 
 _FEATURES = {"wpt": "waypoints", "rte": "routes", "trk": "tracks"}
+_POINTS = ("wpt", "rtept", "trkpt", "rpt")  # the last is Garmin's, within a route's extensions
 _VERTICES = {"rte": ("rtept", "route_points"), "trk": ("trkpt", "track_points")}
 _NUMBERS = {
     **dict.fromkeys(("magvar", "geoidheight", "hdop", "vdop", "pdop", "ageofdgpsdata", "course", "speed"), float),
     **dict.fromkeys(("sat", "dgpsid", "number"), int),
 }
 _OWN_ELEMENTS = {  # in the order that the schema prescribes
-    "wpt": ("time", "name", "cmt", "desc", "src", "sym", "type"),
+    "wpt": ("time", "geoidheight", "name", "cmt", "desc", "src", "sym", "type"),
     "trk": ("name", "cmt", "desc", "src", "type"),
 }
 _ROOT = (
@@ -37,10 +41,6 @@ _ROOT = (
 
 
 def _batches(job: Job) -> Iterator[tuple[markup.Batch, list[Element]]]:
-    if job.options.heights in ("ellipsoidal", "orthometric"):
-        job.notice(
-            "heights-assumed", tr("GPX elevations are taken as ellipsoidal; most receivers write them above sea")
-        )
     for batch in markup.read(job, job.input, lambda element: element.name in _FEATURES):
         elements = batch.elements
         markup.require_root(job, elements, "gpx")
@@ -50,6 +50,22 @@ def _batches(job: Job) -> Iterator[tuple[markup.Batch, list[Element]]]:
 def _position(job: Job, point: Element) -> Floats:
     elevation = [element.text for element in point.all("ele")[:1] if element.text.strip()]
     return markup.vertices(job, point, [[point.attributes.get("lon", ""), point.attributes.get("lat", ""), *elevation]])
+
+
+def _separation(job: Job, point: Element) -> float:
+    """NaN if it is not given, or not needed."""
+    element = point.first("geoidheight")
+    if not (element and element.text.strip() and gpx_heights.needs_ellipsoidal(job)):
+        return np.nan
+    if not re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]*)?", text := element.text.strip()):
+        raise damaged(job.name, tr("line {line}: {text!r} is not a geoid height", line=element.line, text=text[:60]))
+    return float(text)
+
+
+def _positions(job: Job, points: list[Element]) -> tuple[Floats, Floats]:
+    """Rows of λ, φ and <ele>, and each point's <geoidheight>."""
+    rows = np.vstack([np.empty((0, 3)), *(_position(job, point) for point in points)])
+    return rows, np.array([_separation(job, point) for point in points])
 
 
 def edit(job: Job, scratch: Path) -> bool:
@@ -67,22 +83,38 @@ def edit(job: Job, scratch: Path) -> bool:
 
 
 def _move(job: Job, mover: GeometryMover, elements: list[Element]) -> None:
-    points = [element for element in elements if element.name in ("wpt", "rtept", "trkpt", "rpt")]
+    """<ele> stays above sea level, so it changes only where <geoidheight> gives an ellipsoidal height."""
+    points = [element for element in elements if element.name in _POINTS]
     features = [next((above for above in point.lineage() if above.name in _FEATURES), point) for point in points]
-    moved = markup.move(mover, [_position(job, point) for point in points], features)
-    for point, ((x, y, z),) in zip(points, moved, strict=True):
+    rows, separations = _positions(job, points)
+    if gpx_heights.needs_ellipsoidal(job) and (np.isnan(separations) & ~np.isnan(rows[:, 2])).any():
+        gpx_heights.note_kept(job)
+    rows[:, 2] += np.nan_to_num(separations)
+    moved = markup.move(mover, list(rows[:, None]), features)
+    for point, ((x, y, z),), h, separation in zip(points, moved, rows[:, 2], separations, strict=True):
         point.attributes.update(lat=repr(float(y)), lon=repr(float(x)))
-        if (elevation := point.first("ele")) and not np.isnan(z) and z != float(elevation.text):
-            elevation.text = repr(float(z))
+        elevation, geoid = point.first("ele"), point.first("geoidheight")
+        if not (elevation and geoid and np.isfinite(z + separation)):
+            continue
+        if job.options.heights == "orthometric":
+            elevation.text, geoid.text = f"{z:.4f}", f"{h - z:.4f}"
+        elif abs(z - h) > 1e-6:
+            elevation.text = f"{z - separation:.4f}"
 
 
 def read(job: Job, scratch: Path) -> list[Layer]:
     """Waypoints, routes and tracks, and the points of the last two with their times, under GDAL's layer names."""
-    records = Records(job, scratch)
-    numbers = dict.fromkeys(_VERTICES, 0)
-    for feature in (element for _, elements in _batches(job) for element in elements if element.name in _FEATURES):
+    records, numbers = Records(job, scratch), dict.fromkeys(_VERTICES, 0)
+    converted = gpx_heights.needs_ellipsoidal(job) and job.writes is not None
+
+    def values(element: Element) -> dict[str, Any]:
+        """Once Z is no longer <ele>, the receiver's geoid height must not be added to it."""
+        found = _values(element)
+        return {"receiver_geoidheight" if key == "geoidheight" and converted else key: found[key] for key in found}
+
+    for feature, places in _placed_features(job):
         if feature.name == "wpt":
-            records.add("waypoints", shapes.run(Kind.Point, _position(job, feature)), _values(feature))
+            records.add("waypoints", shapes.run(Kind.Point, places[feature]), values(feature))
             continue
         records.declare(_FEATURES[feature.name])
         tag, layer = _VERTICES[feature.name]
@@ -90,14 +122,24 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         lines = []
         for number, segment in enumerate(feature.all("trkseg") if feature.name == "trk" else [feature], 1):
             points = segment.all(tag)
-            positions = [_position(job, point) for point in points]
-            lines.append(shapes.run(Kind.LineString, np.vstack([np.empty((0, 3)), *positions])))
-            for point, position in zip(points, positions, strict=True):
+            lines.append(shapes.run(Kind.LineString, np.vstack([np.empty((0, 3)), *(places[p] for p in points)])))
+            for point in points:
                 place = {"line": numbers[feature.name], "segment": number}
-                records.add(layer, shapes.run(Kind.Point, position), place | _values(point))
+                records.add(layer, shapes.run(Kind.Point, places[point]), place | values(point))
         shape = shapes.group(Kind.MultiLineString, lines) if feature.name == "trk" else lines[0]
         records.add(_FEATURES[feature.name], shape, _values(feature))
     return [replace(layer, secondary=layer.name.endswith("_points")) for layer in records.layers(Evidence(crs=WGS84))]
+
+
+def _placed_features(job: Job) -> Iterator[tuple[Element, dict[Element, Floats]]]:
+    """Each feature, with the positions of the points in its batch."""
+    reading = gpx_heights.Reading(job)
+    for _, elements in _batches(job):
+        points = [element for element in elements if element.name in _POINTS[:-1]]
+        rows, separations = _positions(job, points)
+        rows[:, 2] = reading.heights(rows, separations)
+        places = dict(zip(points, rows[:, None], strict=True))
+        yield from ((element, places) for element in elements if element.name in _FEATURES)
 
 
 def _values(element: Element) -> dict[str, Any]:
@@ -143,19 +185,25 @@ def _features(job: Job, layer: Layer, tag: str) -> Iterator[str]:
     own = {element: columns.find(layer, element) for element in _OWN_ELEMENTS[tag]}
     if not any(map(_is_time, layer.fields)):
         own.pop("time", None)
+    heights = gpx_heights.Writing(job, layer)
+    if layer.height_kind != "keep" or heights.ellipsoidal:
+        own.pop("geoidheight", None)  # it would not go with the new <ele>
     extensions = [field.name for field in layer.fields if field.name not in own.values()]
     own["name"] = own["name"] or columns.find(layer, "id")
     for shape, values in layer.features():
         members = _members(job, layer, shape)
         texts = {name: markup.escaped(job, value) for name, value in values.items() if value is not None}
-        details = "".join(f"<{element}>{texts[name]}</{element}>" for element, name in own.items() if name in texts)
-        if more := "".join(f"<ogr:{name}>{texts[name]}</ogr:{name}>" for name in extensions if name in texts):
-            details += f"<extensions>{more}</extensions>"
+        details = {element: texts[name] for element, name in own.items() if name in texts}
+        more = {name: texts[name] for name in extensions if name in texts}
         if tag == "wpt":
-            yield from (_point(tag, part.vertices[0], details) for part in members if part.kind is Kind.Point)
+            for part in (part for part in members if part.kind is Kind.Point):
+                yield _point(tag, part.vertices[0], heights.of(part.vertices)[0], details, more)
         elif lines := [part.vertices for part in members if part.kind is Kind.LineString]:
-            segments = ("".join(_point("trkpt", vertex) for vertex in line) for line in lines)
-            yield f"<trk>{details}\n" + "".join(f"<trkseg>\n{points}</trkseg>\n" for points in segments) + "</trk>\n"
+            yield f"<trk>{_content(tag, details, more)}\n"
+            for line in lines:
+                points = (_point("trkpt", *each, {}, {}) for each in zip(line, heights.of(line), strict=True))
+                yield f"<trkseg>\n{''.join(points)}</trkseg>\n"
+            yield "</trk>\n"
 
 
 def _members(job: Job, layer: Layer, shape: Shape | None) -> list[Shape]:
@@ -180,7 +228,17 @@ def _members(job: Job, layer: Layer, shape: Shape | None) -> list[Shape]:
     return members
 
 
-def _point(tag: str, vertex: Floats, details: str = "") -> str:
-    x, y, *z = vertex.tolist()
-    elevation = f"<ele>{z[0]!r}</ele>" if z and not np.isnan(z[0]) else ""
-    return f'<{tag} lat="{y!r}" lon="{x!r}">{elevation}{details}</{tag}>\n'
+def _point(tag: str, vertex: Floats, heights: Heights, details: dict[str, str], more: dict[str, str]) -> str:
+    x, y = vertex[:2].tolist()
+    elevation, separation, ellipsoidal = (None if np.isnan(value) else repr(value) for value in heights)
+    details = details | ({"geoidheight": separation} if separation else {})
+    more = more | ({"h_ellipsoidal": ellipsoidal} if ellipsoidal else {})
+    content = (f"<ele>{elevation}</ele>" if elevation else "") + _content("wpt", details, more)
+    return f'<{tag} lat="{y!r}" lon="{x!r}">{content}</{tag}>\n'
+
+
+def _content(tag: str, details: dict[str, str], more: dict[str, str]) -> str:
+    """The texts are escaped already."""
+    own = "".join(f"<{name}>{details[name]}</{name}>" for name in _OWN_ELEMENTS[tag] if name in details)
+    extensions = "".join(f"<ogr:{name}>{text}</ogr:{name}>" for name, text in more.items())
+    return own + (f"<extensions>{extensions}</extensions>" if extensions else "")
