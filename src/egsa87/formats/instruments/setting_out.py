@@ -34,7 +34,7 @@ class GridPoints:
 
     def __init__(self, job: Job, sheet: Sheet) -> None:
         assert job.writes
-        if job.target.form != "plane":
+        if job.writes.plane_only and job.target.form != "plane":
             raise OptionError(
                 tr(
                     "{format} holds eastings and northings, not {system}: give --to egsa87 or tm07, or write .csv",
