@@ -48,8 +48,8 @@ def photos(
     """
     options = Options(source=source, **vars(placing), **vars(converting), allow_approximate=allow_approximate)
 
-    def run(first: Path, destination: Path, options: Options, **keywords: Any) -> Summary:
+    def run(first: Path, destination: Path, options: Options, witness: None, **keywords: Any) -> Summary:
         return convert_photos(expanded(*inputs), destination, options, program=program, **keywords)
 
     name = inputs[0] if len(inputs) == 1 else f"{inputs[0]} …"
-    convert_one(name, output, replace(options, format="json") if as_json else options, allow_approximate, run)
+    convert_one(name, output, replace(options, format="json") if as_json else options, None, run)
