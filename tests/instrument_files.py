@@ -3,9 +3,12 @@
 A point is x, y, z and whether it is marked approximate.
 """
 
+import csv
 from xml.etree import ElementTree
 
 import pyproj
+
+import egsa87
 
 TO_XYZ = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80").transform
 
@@ -111,3 +114,16 @@ def sinex(points, epochs=None):
 
 TEXTS = {".gsi": gsi, ".xml": landxml, ".mrk": mrk, ".sum": ppp_summary, ".snx": sinex}
 POINTS = {".gsi": gsi_points, ".xml": landxml_points}
+
+
+def converted(folder, name, content, **options):
+    """The rows of the CSV that a file becomes, and the codes of the notices."""
+    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    summary = egsa87.convert(folder / name, folder / "converted.csv", force=True, **options)
+    with (folder / "converted.csv").open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file)), {notice.code for notice in summary.notices}
+
+
+def numbers(rows, *columns):
+    """One list, row after row."""
+    return [float(row[column]) if row[column] else None for row in rows for column in columns]
