@@ -195,9 +195,7 @@ def _fix_notices(quality: list[str], no_fix: int, z: Floats, altitude: Floats) -
         notices.append(Message("no-fix", tr("epochs with no fix are left out: {count:,}", count=no_fix)))
     if lesser := Counter(kind for kind in quality if kind != RTK_FIXED):
         kinds = joined(", ", (number(count) + " " + kind for kind, count in lesser.most_common()))
-        text = tr(
-            "not every epoch is an RTK fix ({kinds}); the others can be decimetres to metres from HTRS07", kinds=kinds
-        )
+        text = tr("not every epoch is an RTK fix ({kinds}); the others can be decimetres to metres off", kinds=kinds)
         notices.append(Message("not-rtk-fixed", text))
     if count := np.count_nonzero(np.isnan(z) & ~np.isnan(altitude)):
         text = tr(

@@ -9,7 +9,9 @@ from egsa87.formats.gnss import read_log
 from egsa87.formats.lists.tables.frames import frame_source
 from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options
+from egsa87.model.status import Message
 from egsa87.model.systems import System
+from egsa87.wording import tr
 
 
 def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
@@ -20,4 +22,10 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
     body = pl.DataFrame({"id": points.ids, **axes, **height, **points.attributes}, nan_to_null=True)
     source = frame_source(name, "log", points.read, body.columns, body.lazy(), points.lines)
     source.details, source.bad_rows, source.notices = dict(points.details), points.bad_rows, points.notices
+    if 2 * log.quality.count("ppp") > len(log.quality):
+        text = tr(
+            "its solutions are PPP, which are in ITRF at the day of the survey and about 70 cm from HTRS07. Name the "
+            "frame of the orbits with --from, such as --from itrf2020"
+        )
+        source.declared["undecided"] = Message("no-frame", text)
     return source
