@@ -17,9 +17,12 @@ import pyproj
 import shapely
 
 import egsa87
+from tests import instrument_files
 
-LOGS = (".nmea", ".pos")
+LOGS = (".nmea", ".pos", ".mrk", ".sum", ".snx")
 """Degrees and h, with no place for a mark."""
+GRIDS = (".gsi", ".xml")
+"""E, N and an elevation."""
 HEADED = (".csv", ".xlsx", ".ods", ".parquet")
 """Their header can name the kind of height."""
 CRS = {"htrs07": "EPSG:4326", "egsa87": "EPSG:2100"}
@@ -144,7 +147,7 @@ def _write_kmz(path, sample):
 def _write_gpx(path, sample):
     mark = "<extensions><ogr:status>approximate</ogr:status></extensions>"
     waypoints = "".join(
-        f'<wpt lat="{p.y}" lon="{p.x}">{f"<ele>{p.z}</ele>" * (p.z is not None)}'
+        f'<wpt lat="{p.y}" lon="{p.x}">{f"<ele>{p.z}</ele><geoidheight>0</geoidheight>" * (p.z is not None)}'
         f"<name>P{n}</name>{mark * p.marked}</wpt>\n"
         for n, p in enumerate(sample.points)
     )
@@ -207,6 +210,10 @@ WRITERS = {
     ".gpx": _write_gpx,
     ".dxf": _write_dxf,
     ".json": _write_json,
+    **dict.fromkeys(
+        instrument_files.TEXTS,
+        lambda path, sample: path.write_text(instrument_files.TEXTS[path.suffix](sample.points), encoding="ascii"),
+    ),
 }
 
 
@@ -278,9 +285,16 @@ def _read_kmz(path):
         return _read_kml(archive.read("doc.kml"))
 
 
-def _read_gpx(path):
+def _read_gpx(path, sea_level=False):
+    def height(point):
+        ele, geoid = (
+            point.findtext("{*}ele") or point.findtext(".//{*}h_ellipsoidal"),
+            point.findtext("{*}geoidheight", "0"),
+        )
+        return ele and float(ele) + (0 if sea_level else float(geoid))
+
     return [
-        Point(float(w.get("lon")), float(w.get("lat")), (z := w.findtext("{*}ele")) and float(z), _is_marked(w))
+        Point(float(w.get("lon")), float(w.get("lat")), height(w), _is_marked(w))
         for w in ElementTree.parse(path).iterfind("{*}wpt")
     ]
 
@@ -303,11 +317,13 @@ READERS = {
     ".gpx": _read_gpx,
     ".dxf": _read_dxf,
     ".json": lambda path: _from_rows(json.loads(path.read_bytes())),
+    **dict.fromkeys(GRIDS, lambda path: [Point(*each) for each in instrument_files.POINTS[path.suffix](path)]),
 }
 
 
-def read(path, system):
+def read(path, system, *, sea_level=False):
     """From west to east. A format that no other library here reads goes through its own reader."""
     if path.suffix not in READERS:
         egsa87.convert(path, path := path.with_name("back.csv"), source=system, to=system, heights="keep")
-    return sorted(READERS[path.suffix](path), key=lambda point: point.x)
+    points = _read_gpx(path, sea_level) if path.suffix == ".gpx" else READERS[path.suffix](path)
+    return sorted(points, key=lambda point: point.x)

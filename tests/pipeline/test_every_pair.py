@@ -16,7 +16,7 @@ import egsa87
 from egsa87.formats.table import FORMATS
 from tests import reference
 from tests.pipeline import point_files
-from tests.pipeline.point_files import HEADED, LOGS, Point, Sample
+from tests.pipeline.point_files import GRIDS, HEADED, LOGS, Point, Sample
 
 TOLERANCE = 0.001
 PLACES = [Point(23.7267, 37.9715, 1150.25), Point(23.7301, 37.9742, 1162.5), Point(23.7355, 37.9688, 1098.75)]
@@ -42,7 +42,7 @@ class End(NamedTuple):
 
     @property
     def htrs07(self):
-        return "tm07" if self.kind == "drawing" else "htrs07"
+        return "tm07" if self.kind == "drawing" or self.ending in GRIDS else "htrs07"
 
 
 def ends(format, known):
@@ -108,6 +108,8 @@ class Trip:
         path = point_files.write(self.folder / f"in{self.source.ending}", Sample(points, self.start, header))
         if self.target.ending == ".json":
             options["format"] = "json"
+        if self.source.ending in (".sum", ".snx"):  # their frames have tests of their own
+            options["source"] = "htrs07"
         return egsa87.convert(path, self.output, to=self.to, **options)
 
     def expected(self, point, heights):
@@ -126,10 +128,11 @@ class Trip:
         return Point(x, y, None if point.z is None else z, point.marked)
 
     def check(self, points, heights):
-        self.check_output([self.expected(point, heights) for point in points])
+        sea_level = heights == "orthometric" and self.start != "egsa87"
+        self.check_output([self.expected(point, heights) for point in points], sea_level=sea_level)
 
-    def check_output(self, expected, tolerance=TOLERANCE):
-        found = point_files.read(self.output, self.to)
+    def check_output(self, expected, tolerance=TOLERANCE, *, sea_level=False):
+        found = point_files.read(self.output, self.to, sea_level=sea_level)
         if self.source.kind == self.target.kind == "drawing":  # a skipped entity stays where it was
             found = [point for point in found if point.x < 1e6]
         assert len(found) == len(expected)
@@ -171,15 +174,18 @@ def test_every_pair_moves_the_points_keeps_a_mark_and_accounts_for_a_bad_one(pai
     summary = job.run([*good[:2], bad, good[2]], heights="orthometric", skip_bad=True)
     job.check(good, "orthometric")
     assert summary.counts == ({"official": 2, "approximate": 1} if marked else {"official": 3})
+    if pair[0].ending == ".snx":  # stations abroad come with every network, and are no fault
+        assert "foreign-stations" in codes(summary)
+        return
     assert summary.skipped == 1
     assert codes(summary) & {"rejects", "z-kept", "some-heights", "unused-option"} == {"rejects"}
     with job.output.with_name(f"{job.output.name}.rejects.csv").open(encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == ["line", "code", "cause", "row"]
-    assert [row[1] for row in rows] == ["outside"]
+    assert [row[1] for row in rows] == ["no-geoid-cover" if job.start == job.to else "outside"]
 
 
-@each(and_in_place(turn=1))
+@each(and_in_place([end for end in SOURCES if end.ending != ".snx"], turn=1))
 def test_a_bad_point_refuses_the_file(pair, trip):
     job = trip(pair)
     bad, code = (SWAPPED, "swapped") if job.start == job.to else (ABROAD, "outside")
@@ -196,7 +202,7 @@ def test_heights_of_no_stated_kind(pair, heights, back, trip):
     summary = job.run(points := job.given(PLACES), heights=heights)
     job.check(points, heights)
     assert summary.counts == {"official": 3}
-    from_a_list = job.source.kind == "list" != job.target.kind
+    from_a_list = job.source.kind == "list" != job.target.kind and job.source.ending not in GRIDS
     if job.to == "egsa87" or heights:
         assert ("z-kept" in codes(summary)) == (from_a_list and heights is None)
     assert ("could-be-utm" in codes(summary)) == (job.start == "egsa87" and job.source.kind != "layer")

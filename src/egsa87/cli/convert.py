@@ -3,6 +3,7 @@
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -30,7 +31,7 @@ app = new_app()
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Converting:
+class Converting:
     """The fields of `Options` that only a conversion has."""
 
     method: flags.Method = "official"
@@ -82,7 +83,7 @@ def convert(
     ] = None,
     placing: flags.Placing,
     reading: flags.Reading,
-    converting: _Converting,
+    converting: Converting,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     allow_approximate: flags.AllowApproximate = False,
     report: Annotated[
@@ -116,7 +117,7 @@ def convert(
 
         convert_many(inputs, Path(output), options, jobs=jobs, scheduler=scheduler, allow_approximate=allow_approximate)
     else:
-        _convert_one(inputs[0], output, options, report)
+        convert_one(inputs[0], output, options, report)
         if jobs:
             say(tr("note: --jobs has no effect on a single file; --threads sets how many cores it gets"))
 
@@ -127,7 +128,9 @@ def _is_many(inputs: list[str], output: str | None) -> bool:
     return len(inputs) > 1 or is_pattern(inputs[0]) or from_folder or into_folder
 
 
-def _convert_one(input: str, output: str | None, options: Options, report: Path | None) -> None:
+def convert_one(
+    input: str, output: str | None, options: Options, report: Path | None, run: Callable[..., Summary] = run
+) -> None:
     """Standard input and output go through files, so that a job can start again and a refused one prints nothing."""
     witness = None
     if report:

@@ -21,7 +21,7 @@ from egsa87.wording import tr
 
 # Each is a module of this package with a Typer named `app`.
 _COMMANDS = (
-    *("convert", "inspect", "point", "scale", "hatt", "grids"),
+    *("convert", "inspect", "photos", "point", "scale", "hatt", "grids"),
     *("evaluate", "diagnose", "fit", "sheets", "homogeneity", "campaign"),
     *("export", "serve"),
 )

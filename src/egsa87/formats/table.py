@@ -62,6 +62,7 @@ class Format:
     m: bool = False
     metadata: bool = False
     degrees_only: bool = False
+    plane_only: bool = False
     one_crs: bool = False
     """Whether all its layers share one."""
     typed: bool = False
@@ -91,6 +92,11 @@ def _starts(pattern: bytes) -> Callable[[Path], bool]:
 
 def _asks(module: str, function: str = "recognises") -> Callable[[Path], bool]:
     return lambda path: bool(getattr(import_module(f"egsa87.formats.{module}"), function)(path))
+
+
+def _records(title: str, endings: tuple[str, ...], module: str, *, writes: bool = False) -> Format:
+    """An instrument's or a service's own file, which its module recognises. Those that can be written hold a grid."""
+    return _list(title, endings, module, writes=writes, plane_only=writes, recognises=_asks(module), reading=_ENCODED)
 
 
 _list, _layer = partial(Format, kind="list"), partial(Format, kind="layer")
@@ -126,6 +132,11 @@ FORMATS = (
     _WORKBOOK(tr("workbook"), (".xlsm", ".xlsb", ".xls", ".ods"), writes=False, becomes=".xlsx"),
     _list("Parquet", (".parquet",), "lists.tables.parquet", recognises=_starts(rb"PAR1.*\0"), typed=True),
     JSON,
+    _records("Leica GSI", (".gsi",), "instruments.gsi", writes=True),
+    _records("LandXML", (".xml",), "instruments.landxml", writes=True),
+    _records("CSRS-PPP", (".sum",), "gnss.csrs_ppp"),
+    _records("SINEX", (".snx",), "gnss.sinex"),
+    _records("DJI MRK", (".mrk",), "drones.mrk"),
     _list(tr("GNSS log"), (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_asks("gnss", "is_log")),
     _layer("Shapefile", (".shp",), "layers.shapefile", reading=_ENCODED, many_layers=False, m=True),
     _layer(tr("zipped Shapefile"), (".zip",), "layers.shapefile", reading=_ENCODED, m=True),

@@ -12,7 +12,7 @@ from egsa87.errors import InputError, OptionError
 from egsa87.files.patterns import is_pattern, matching
 from egsa87.files.side_files import files_of, is_geodatabase, owner_of
 from egsa87.formats.options import Options
-from egsa87.formats.table import ENDINGS, FORMATS, own_ending
+from egsa87.formats.table import ENDINGS, FORMATS, TEXT, format_of, own_ending
 from egsa87.pipeline.batch.record import RECORD_NAME
 from egsa87.wording import os_cause, tr
 
@@ -129,8 +129,11 @@ def _holds_data(plan: Plan, folder: Path) -> bool:
 
 
 def _is_data(path: Path) -> bool:
-    """Side files and Office's lock files are not."""
-    return not path.name.startswith("~$") and owner_of(path) is None
+    """Side files and Office's lock files are not. An .xml is a side file unless it is LandXML."""
+    landxml = (
+        path.suffix.lower() == ".xml" and path.is_file() and os.access(path, os.R_OK) and format_of(path) is not TEXT
+    )
+    return not path.name.startswith("~$") and (landxml or owner_of(path) is None)
 
 
 def _walk(top: Path, plan: Plan) -> Iterator[Path]:
