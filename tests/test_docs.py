@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from egsa87.model.datasets import DATASETS
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -18,8 +20,10 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_examples_run(page, cli, official_grids, official_geoid, tmp_path, monkeypatch):
+def test_examples_run(page, cli, official_data, tmp_path, monkeypatch):
     """`sh` and `python` blocks must succeed; `console` and `pycon` blocks must also print what they show."""
+    for name in DATASETS:
+        official_data(name)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

@@ -3,7 +3,7 @@
 import re
 
 from egsa87.crs import wkt
-from egsa87.errors import Egsa87Error, InputError, OptionError
+from egsa87.errors import Egsa87Error, GridError, InputError, OptionError
 from egsa87.formats.evidence import Evidence, Origin, Prj
 from egsa87.formats.job import Job
 from egsa87.formats.prj import prj_beside
@@ -76,8 +76,10 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
 def _declared(job: Job, crs: str, named: System | None, where: str) -> System | None:
     """A CRS that cannot be used refuses the file, unless the user has named the system."""
     try:
-        return get_system(crs)
+        return get_system(crs, job.options.grid_dir)
     except Egsa87Error as error:
+        if isinstance(error, GridError) and not named:
+            raise  # a Hatt sheet needs its table, which the command then fetches
         if named:
             job.notice(
                 "crs-overridden", tr("{where}: its own CRS is set aside for {named}", where=where, named=named.name)
