@@ -55,7 +55,14 @@ def clipboard(page):
 
 @pytest.fixture
 def expected(synthetic_files):
-    return lambda *point: pytest.approx(reference.forward(synthetic_files.grid_dir, *point), abs=0.00051)
+    """E, N and the height above sea level, which the page gives unasked when it has a geoid."""
+
+    def of(lon, lat, h, *, geoid=True):
+        east, north, ellipsoidal = reference.forward(synthetic_files.grid_dir, lon, lat, h)
+        undulation = reference.surface(synthetic_files.geoid)(*reference.TM07(lon, lat))
+        return pytest.approx((east, north, h - float(undulation) if geoid else ellipsoidal), abs=0.00051)
+
+    return of
 
 
 @pytest.mark.parametrize(("locale", "language"), [("el-GR", "el"), ("de-DE", "en")])
@@ -272,6 +279,7 @@ def test_the_map_its_layers_and_its_only_outside_request(visit, server):
 
     await_colour("fcfbf6")  # land
     await_colour("c8401a")  # the point
+    page.click("#map-home")
     for layer, colour, unit in (("corrections", "7fcdbb", "Metres"), ("roughness", "b8a3d3", "Centimetres")):
         page.select_option("#map-layer", layer)
         expect(page.locator("#map-legend")).to_contain_text(unit)
@@ -306,7 +314,10 @@ def test_control_points(visit, server):
     page.click("#control-go")
     expect(page.locator(".verdict")).to_contain_text("0,030 m")
     name, content = downloaded(page, "#report-save")
-    assert name == "egsa87-evaluate.html" and b"&lt;b&gt;7" in content
+    assert name == "egsa87-evaluate.html" and b"&lt;b&gt;7" in content and b'lang="el"' in content
+    expect(report.locator("body")).to_contain_text("σημεία")
+    page.click("#language")
+    expect(report.locator("body")).not_to_contain_text("σημεία")
 
 
 def test_control_points_in_egsa87_degrees_and_the_evidence_in_greek(visit, server):
@@ -339,18 +350,18 @@ def test_with_no_grids_it_explains_and_takes_the_users_files(visit, own_server, 
     page.set_input_files("#setup-files", [east, north])
     expect(page.locator("#setup")).to_be_hidden()
     convert(page)
-    assert results(page) == expected(23.7, 38, 100)
+    assert results(page) == expected(23.7, 38, 100, geoid=False)
+    for place in ("#no-geoid", "#results-problem"):
+        expect(page.locator(place)).to_contain_text("the heights stay ellipsoidal")
 
-    page.select_option("#choices [name=heights]", "orthometric")
-    page.click("#go")
+    page.click("#get-geoid")
     expect(page.locator("#setup")).to_be_visible()  # the card has its text while still hidden
     expect(page.locator("#setup")).to_contain_text("need a geoid")
     page.set_input_files("#setup-files", synthetic_files.geoid)
     expect(page.locator("#setup-done")).to_be_visible()
     expect(page.locator("#setup")).to_be_hidden()
     convert(page)
-    undulation = reference.surface(synthetic_files.geoid)(*reference.TM07(23.7, 38))
-    assert results(page)[2] == pytest.approx(100 - undulation, abs=0.001)
+    assert results(page) == expected(23.7, 38, 100)
 
 
 def test_with_no_grids_it_fetches_them_when_asked(visit, own_server, synthetic_files, website):
@@ -381,6 +392,40 @@ def test_on_a_phone_nothing_overflows_and_everything_has_a_name(visit, server, l
     ).map((control) => control.outerHTML)"""
     assert page.locator("button, select, input, textarea").evaluate_all(nameless) == []
     assert not re.search(r"\b[a-z]+\.[a-z]{4,}|undefined|\{", page.inner_text("body"))  # a key in place of its words
+
+
+def test_sea_level_is_the_default_only_for_ellipsoidal_heights_to_egsa87(visit, server, expected):
+    page = visit(server)
+    heights = page.locator("#choices [name=heights]")
+    for text, chosen in (
+        ("id,lat,lon\nA,38.0,23.7", ""),
+        (ONE_POINT, "orthometric"),
+        ("id,lat,lon,altitude\nA,38.0,23.7,100.0", ""),
+        ("id,lat,lon,h\nK,36.1489,29.5938,30.0", ""),  # the geoid stops short of Kastellorizo
+        (ONE_POINT, "orthometric"),
+    ):
+        convert(page, text)
+        expect(heights).to_have_value(chosen)
+    page.select_option("#choices [name=to]", "tm07")
+    expect(heights).to_have_value("")
+    page.select_option("#choices [name=heights]", "ellipsoidal")
+    page.select_option("#choices [name=to]", "egsa87")
+    convert(page)
+    assert results(page) == expected(23.7, 38, 100, geoid=False)
+
+
+def test_on_a_laptop_the_status_is_whole_the_map_zooms_and_the_record_downloads(visit, server):
+    page = visit(server, "el", size=(1366, 768))
+    convert(page, "id,lat,lon,h\nΤριγωνομετρικό 085029,38.0,23.7,100.0\nB,38.0004,23.7,100.0")
+    assert page.locator(".scroll.rows").evaluate("(table) => table.scrollWidth <= table.clientWidth")
+    box = page.locator("#map").bounding_box()
+    page.click("#map", position={"x": box["width"] / 2, "y": box["height"] / 2 - 47})  # 22 m north, at this zoom
+    expect(page.get_by_role("dialog", name="Σημείο B")).to_be_visible()
+    page.keyboard.press("Escape")
+    name, content = downloaded(page, "#record")
+    record = content.decode()
+    assert name == "points-egsa87.html" and 'lang="el"' in record and "Τριγωνομετρικό 085029" in record
+    assert f"{results(page)[0]:.3f}" in record and str(server.folder.parent) not in record
 
 
 def test_another_site_cannot_use_the_server(visit, server, website):

@@ -25,11 +25,11 @@ const OTHER_SYSTEMS = ["EPSG:32634", "EPSG:32635", "EPSG:25835", "EPSG:3857", "E
 const ROLES = ["-", "id", "lat", "lon", "E", "N", "h", "Hort", "X", "Y", "Z"];
 const SEPARATORS = { ",": "comma", ", ": "comma", ";": "semicolon", "|": "bar" };
 const OUTPUTS = {
-  list: ["xlsx", "", "dxf", "shp", "gpkg", "geojson", "kml", "gpx"],
-  layer: ["", "dxf", "gpkg", "shp", "geojson", "gml", "fgb", "kml", "gpx", "xlsx"],
+  list: ["xlsx", "", "dxf", "shp", "gpkg", "geojson", "kml", "gpx", "gsi", "xml"],
+  layer: ["", "gpkg", "shp", "dxf", "geojson", "gml", "fgb", "kml", "gpx", "xlsx"],
   drawing: ["", "gpkg", "geojson", "kml"],
   "point cloud": ["", "las", "laz"],
-  raster: ["", "tif"],
+  raster: ["", "tif", "asc"],
 };
 const ONLY_DEGREES = ["kml", "kmz", "gpx"];
 // The fields that say how this one input is read. The rest say what to make of it.

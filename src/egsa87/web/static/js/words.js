@@ -34,7 +34,7 @@ export const figures = (text) => (language === "el" ? text.replace(/(\d)\.(\d)/g
 /** [value, label] pairs for a <select>, labelled by the words "prefix.value". */
 export const labelled = (prefix, values) => values.map((value) => [value, word(`${prefix}.${value || "auto"}`)]);
 
-export const systemTitle = (name) => (known(`system.${name}`) ? word(`system.${name}`) : name.replace(/^hatt:/, "Hatt "));
+export const systemTitle = (name) => (known(`system.${name}`) ? word(`system.${name}`) : name?.replace(/^hatt:/, "Hatt "));
 
 /** The server says everything in both languages. */
 export const said = (message) => (language === "el" && message.el) || message.detail;
