@@ -6,15 +6,12 @@ from functools import reduce
 
 from egsa87.model.datums import APPROXIMATE as APPROXIMATE
 from egsa87.model.frames import Step
+from egsa87.model.operation import KASTELLORIZO as KASTELLORIZO
 from egsa87.model.operation import Operation
 from egsa87.model.route import Leg, RigorousRoute
 from egsa87.model.status import Message, Status
 from egsa87.wording import tr
 
-KASTELLORIZO = Message(
-    "kastellorizo",
-    tr("points on Kastellorizo have the island's own datum and zone; such coordinates are not EPSG:2100"),
-)
 LOOKS_LIKE_EGSA87 = Message(
     "looks-like-egsa87",
     tr(
@@ -113,7 +110,7 @@ def _holds_at(frame: str, epoch: float | None) -> Message:
     if epoch is None:
         return Message("holds-at-epoch", tr("each result is in {frame} at that point's own epoch", frame=frame))
     text = tr(
-        "the result is in {frame} at the epoch {epoch:.3f}, which is not written with it: keep the two together",
+        "the result is in {frame} at the epoch {epoch:.3f}. Keep both with it: the numbers alone pass for HTRS07",
         frame=frame,
         epoch=epoch,
     )

@@ -21,7 +21,7 @@ from egsa87.model.geoid import Geoid, load_geoid
 from egsa87.model.heights import HEIGHTS, KeptHeights, SeaLevel, height_kinds
 from egsa87.model.job import PLAIN, Call, Job
 from egsa87.model.legs import plan_legs
-from egsa87.model.route import RigorousRoute, Route
+from egsa87.model.route import Leg, RigorousRoute, Route
 from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_source, get_system
 from egsa87.wording import joined, tr
@@ -30,6 +30,10 @@ if TYPE_CHECKING:
     from egsa87.model.fitted import FittedModel
 
 REGIONS = ("auto", "mainland", "kastellorizo")
+KASTELLORIZO = Message(
+    "kastellorizo",
+    tr("points on Kastellorizo have the island's own datum and zone; such coordinates are not EPSG:2100"),
+)
 _SCALARS = (float, int, np.floating, np.integer)
 
 
@@ -337,4 +341,11 @@ def _plan(settings: Settings) -> Route:
                 target=settings.target.name,
             )
         )
-    return RigorousRoute(legs)
+    return RigorousRoute(tuple(_telling_of_island(leg, settings) for leg in legs))
+
+
+def _telling_of_island(leg: Leg, settings: Settings) -> Leg:
+    """The status `approximate` hides that a point has the island's own coordinates, so there the leg says it."""
+    ends = ((leg.source, settings.source), (leg.target, settings.target))
+    own = any(frame is system.island and system.differs_on_island for frame, system in ends)
+    return replace(leg, notices=(*leg.notices, KASTELLORIZO)) if own and leg.status is Status.APPROXIMATE else leg

@@ -100,7 +100,7 @@ SYSTEMS = {
 
 def system_named(name: str) -> System | None:
     """Also by the names of IGS, of WGS84's realisations and of Galileo HAS. Another such name is refused."""
-    key = re.sub(r"[()]", "", name_key(name))
+    key = re.sub(r"[()/]", "", name_key(name))
     if re.search(r"[:=\[{]", key):
         return None
     frame = key.removesuffix("xyz")
