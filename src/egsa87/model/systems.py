@@ -22,7 +22,7 @@ from egsa87.wording import tr
 
 FAMILIES: dict[str, str] = {
     r"hatt|χατ|tm3|τμ3|old|ed(19)?50|epsg:(4120|4815|4230|2303[45])$": "egsa87.model.old.systems",
-    r"[ie]trf|ig[sbc]\d|(wgs(19)?84)?\(?g\d{3}|(galileo)?has(xyz)?$|etrs89\(?etrf": "egsa87.model.epochs.realisations",
+    r"[ie]trf|ig[sbc]\d|(wgs(19)?84)?\(?g\d{3}|(galileo)?has(xyz)?$|etrs89.?etrf": "egsa87.model.epochs.realisations",
 }
 """The systems on other datums: how their names start, as `name_key` gives them, and the module that has them.
 

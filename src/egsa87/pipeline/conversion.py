@@ -232,7 +232,7 @@ def _check_formats(job: Job, source: Format, target: Format) -> None:
             system=system.title,
         )
         raise OptionError(cause, code="geocentric")
-    if target.degrees_only and not (system.form == "geographic" and system.datum is HTRS07):
+    if target.degrees_only and not (system.form == "geographic" and (system.datum is HTRS07 or system.datum.dynamic)):
         raise InputError(
             tr(
                 "{target} holds only WGS84 degrees, not {system}: give --to wgs84, or write .gpkg, .shp or .geojson",

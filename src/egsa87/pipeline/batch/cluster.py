@@ -13,9 +13,10 @@ from typing import Any
 
 import egsa87
 from egsa87 import extras
-from egsa87.errors import GridsMissingError, InputError
+from egsa87.errors import GridError, GridsMissingError, InputError
 from egsa87.formats.options import Options
 from egsa87.model import store
+from egsa87.model.datasets import single_files
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.status import Message
 from egsa87.pipeline.batch.task import Answer, Answers, Failure, Task, failure, perform, worker_died
@@ -43,6 +44,9 @@ class Kit:
             found = ({kind: store.find_grid(folder, kind) for kind in store.FILE_NAMES} for folder in folders)
             paths = next(paths for paths in found if all(paths.values()))
             grids = {store.FILE_NAMES[kind]: zlib.compress(path.read_bytes()) for kind, path in paths.items() if path}
+        for entry in single_files():
+            with suppress(GridError):
+                grids[entry.file] = zlib.compress(entry.read(folders))
         geoid = zlib.compress(Path(options.geoid).read_bytes()) if options.geoid else None
         return cls(egsa87.__version__, grids, geoid, as_model(options.model) if options.model else None)
 

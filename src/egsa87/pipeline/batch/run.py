@@ -8,13 +8,14 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import egsa87
-from egsa87.errors import Egsa87Error, GridsMissingError
+from egsa87.errors import Egsa87Error, GridError, GridsMissingError
 from egsa87.files import staging
 from egsa87.files.side_files import sharing, side_files
 from egsa87.files.workspace import workspace
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
 from egsa87.model import store
+from egsa87.model.datasets import single_files
 from egsa87.pipeline.batch.plan import Item, Plan
 from egsa87.pipeline.batch.record import Entry, Record, change_mark, digest, fingerprint
 from egsa87.pipeline.batch.task import Failure, Task, Workers, failure
@@ -125,6 +126,8 @@ class _Batch:
                 answer = failure(item.name, error)
         if answer.code == "grids-missing":
             raise GridsMissingError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
+        if answer.code in {entry.missing_code for entry in single_files()}:  # so that the command fetches it
+            raise GridError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
         staged = rf"{re.escape(str(place))}.\w+"  # the task's own folder
         for folder in set(re.findall(staged, answer.text)):
             answer = answer._replace(text=replaced(answer.text, folder, str((self._folder / item.output).parent)))
