@@ -125,9 +125,9 @@ class _Batch:
             except (Egsa87Error, OSError) as error:
                 answer = failure(item.name, error)
         if answer.code == "grids-missing":
-            raise GridsMissingError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
+            raise GridsMissingError(answer.text, code=answer.code)
         if answer.code in {entry.missing_code for entry in single_files()}:  # so that the command fetches it
-            raise GridError(answer.text.removeprefix(f"{item.name}: "), code=answer.code)
+            raise GridError(answer.text, code=answer.code)
         staged = rf"{re.escape(str(place))}.\w+"  # the task's own folder
         for folder in set(re.findall(staged, answer.text)):
             answer = answer._replace(text=replaced(answer.text, folder, str((self._folder / item.output).parent)))
