@@ -35,7 +35,7 @@ def calls(file, keywords, comment_tags, options):
 
 
 def has_words(template):
-    return any(re.search("[A-Za-z]{2}", literal) for literal, *_ in Formatter().parse(template))
+    return any(re.search("[A-Za-z]{2}|“", literal) for literal, *_ in Formatter().parse(template))
 
 
 def extracted():

@@ -42,7 +42,7 @@ def test_users_text_is_neither_translated_nor_formatted():
 
 def test_capitals_and_numbers_follow_the_language():
     text = joined("; ", [capital(tr("error: {message}", message="x")), number(1234.5, ",.1f")])
-    assert (text, in_language(text, "el")) == ("Error: x; 1,234.5", "Σφάλμα: x; 1\xa0234.5")
+    assert (text, in_language(text, "el")) == ("Error: x; 1,234.5", "Σφάλμα: x· 1\xa0234.5")
 
 
 def test_the_systems_own_errors(tmp_path):

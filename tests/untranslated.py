@@ -10,7 +10,7 @@ from egsa87 import errors
 
 PACKAGE = Path(egsa87.__file__).parent
 # Calls that take a sentence, and its place among their arguments.
-SAYING = {name: 0 for name in vars(errors) if name.endswith("Error")} | {"Message": 1, "require": 1}
+SAYING = {name: 0 for name in vars(errors) if name.endswith("Error")} | {"Message": 1, "notice": 1, "require": 1}
 SAYING |= {"say": 0, "show": 0, "progress_bar": 0}
 # A word in lower case that is no flag, ending, unit or piece of a name.
 WORD = re.compile(r"(?<![\w.\\/=*-])(?!(?:cm|mm|km|ppm|gon|egsa87)\b)[A-Za-z][a-z]+(?![\w=.-]\w|[\w=])")
@@ -18,9 +18,11 @@ WORD = re.compile(r"(?<![\w.\\/=*-])(?!(?:cm|mm|km|ppm|gon|egsa87)\b)[A-Za-z][a-
 
 def faults(source):
     """Line and description of each English word, or number with commas, that reaches a person outside a template."""
-    for node in ast.walk(ast.parse(source)):
+    tree = ast.parse(source)
+    own = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}  # the page has a tr of its own
+    for node in ast.walk(tree):
         name = isinstance(node, ast.Call) and getattr(node.func, "id", getattr(node.func, "attr", None))
-        if name in ("tr", "trn"):
+        if name in {"tr", "trn"} - own:
             if not all(isinstance(one, ast.Constant) for one in node.args[: len(name) - 1]):
                 yield node.lineno, "the template is not a literal"
             for keyword in node.keywords:
@@ -32,7 +34,7 @@ def faults(source):
 
 def _english(node, whole=False):
     match node:
-        case ast.Constant(str(text)) if WORD.search(text):
+        case ast.Constant(str(text)) if WORD.search(text) and not text.startswith("egsa87 "):
             yield node.lineno, f"English outside a template: {text[:60]!r}"
         case ast.JoinedStr(values):
             if whole and any(isinstance(one, ast.FormattedValue) and _may_be_text(one.value) for one in values):
@@ -52,7 +54,7 @@ def _english(node, whole=False):
 
 
 def _may_be_text(node):
-    return re.search(r"\b(trn?\(|error|cause|text|why|advice|reason|message|remedy)", ast.unparse(node))
+    return re.search(r"\b(trn?\(|error(?!\.)|cause|text|why|advice|reason|message|remedy)", ast.unparse(node))
 
 
 def in_files(paths):

@@ -13,7 +13,7 @@ from string import Formatter
 from typing import Any
 
 from egsa87.errors import OptionError
-from egsa87.wording import Template, Text, os_cause, tr
+from egsa87.wording import Quotation, Template, Text, os_cause, tr
 
 LANGUAGES = ("el", "en")
 
@@ -114,6 +114,8 @@ class _Values(Formatter):
 
     def convert_field(self, value: Any, conversion: str | None) -> Any:
         text = str(value)
+        if isinstance(value, Quotation) and not conversion:
+            return f"«{text}»"
         if isinstance(text, Text):
             value = Text([in_language(text, self.lang)])
         return super().convert_field(value, conversion)

@@ -44,6 +44,10 @@ class Text(str):
         return Text, (self.parts,)
 
 
+class Quotation(str):
+    """A library's own words, which stay English. A Greek sentence puts them in quotation marks."""
+
+
 def _in_english(template: Template) -> str:
     singular, plural, values = template
     return (singular if plural is None or values["count"] == 1 else plural).format_map(values)
@@ -62,7 +66,8 @@ def _of_error(error: BaseException) -> str:
         before, found, after = str(error).partition(error.strerror)
         if found:
             return Text((before, os_cause(error), after))
-    return str(error)
+    text = str(error)
+    return text if isinstance(text, Text) else Quotation(text)
 
 
 def tr(template: str, /, **values: Any) -> Text:
