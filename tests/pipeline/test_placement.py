@@ -42,7 +42,7 @@ def test_plane_numbers_with_no_crs_could_be_utm(move):
 
 
 def test_a_list_that_is_left_as_it_was_could_be_utm(cli):
-    assert "UTM looks the same" in cli("convert", "-", "--to", "egsa87", input="A,739127.392,4206195.456\n").stderr
+    assert "UTM looks the same" in cli("convert", "-", "--to", "egsa87", input="A,476427.5,4201863.1\n").stderr
 
 
 def test_every_route_of_a_job_is_named(move):

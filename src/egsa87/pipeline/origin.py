@@ -10,13 +10,24 @@ from egsa87.formats.prj import prj_beside
 from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognised
 from egsa87.model.systems import System, get_system
 from egsa87.pipeline.known_mislabels import corrected
-from egsa87.pipeline.stated import by_words
-from egsa87.wording import tr
+from egsa87.pipeline.stated import by_words, refuse_other_datum
+from egsa87.pipeline.utm_doubt import refuse_likely_utm
+from egsa87.wording import joined, tr
 
 
 def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "--from") -> Origin:
     """`named` is the system that the user gave for these coordinates, with `flag`."""
-    where = ", ".join(filter(None, (job.name, evidence.where)))
+    where = joined(", ", filter(None, (job.name, evidence.where)))
+    origin = _origin(job, evidence, named, flag, where)
+    if origin.told_by == "numbers" and origin.system.name == "egsa87" and not job.options.repair:
+        refuse_likely_utm(evidence.sample, where, flag)
+    return origin
+
+
+def _origin(job: Job, evidence: Evidence, named: System | None, flag: str, where: str) -> Origin:
+    if evidence.by_row and evidence.fits:
+        refuse_other_datum(job, evidence, flag, named=named is not None)
+        return Origin(evidence.fits, "header", tr("the column {name!r} says so", name=evidence.by_row))
     crs, why = _crs_of(job, evidence, named)
     if crs and not named:
         crs, why = corrected(job, crs, why, where)
@@ -45,14 +56,14 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
             tr("{where}: it has no CRS and no coordinates; name the system with --from", where=where), code="empty"
         )
     reading = recognise_numbers(*typical)
-    numbers = f"the numbers ({typical[0]:.10g}, {typical[1]:.10g})"
+    numbers = f"{typical[0]:.10g}, {typical[1]:.10g}"
     if declared is None:
         if reading:
             return Origin(reading.system, "numbers", tr("it has no CRS, and its numbers fit this system"))
         cause = why_unrecognised(*typical[:2])
         raise InputError(
             tr(
-                "{where}: it has no CRS, and {numbers} are not Greek: {cause}",
+                "{where}: it has no CRS, and the numbers ({numbers}) are not Greek: {cause}",
                 where=where,
                 numbers=numbers,
                 cause=cause,
@@ -62,7 +73,8 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
     if reading and axis_order(declared, *typical[:2]) is None:
         raise InputError(
             tr(
-                "{where}: its CRS is {declared}, but {numbers} look like {system}. Say which is right with --from",
+                "{where}: its CRS is {declared}, in which the numbers ({numbers}) are outside Greece; they look like "
+                "{system}. If the CRS is wrong, name the system with --from",
                 where=where,
                 declared=declared.name,
                 numbers=numbers,
@@ -87,41 +99,44 @@ def _declared(job: Job, crs: str, named: System | None, where: str) -> System | 
             return None
         if not isinstance(error, OptionError):
             raise InputError(tr("{where}: {error}", where=where, error=error), code=error.code) from None
-        fault = tr("only a name, {crs!r}", crs=crs) if wkt.is_bare_name(crs) else tr("damaged or unknown")
-        raise InputError(
-            tr("{where}: its CRS is {fault}; name the system with --from", where=where, fault=fault), code="unknown-crs"
-        ) from None
+        if wkt.is_bare_name(crs):
+            text = tr("{where}: its CRS is only a name, {crs!r}; name the system with --from", where=where, crs=crs)
+        else:
+            text = tr("{where}: its CRS is damaged or unknown; name the system with --from", where=where)
+        raise InputError(text, code="unknown-crs") from None
 
 
 def _crs_of(job: Job, evidence: Evidence, named: System | None) -> tuple[str | None, str]:
     """The file's own CRS, else its format's, else that of its .prj; and which of those it is, in words."""
-    own, why = wkt.declared_crs(evidence.crs), "the file's CRS says so"
+    own, why = wkt.declared_crs(evidence.crs), tr("the file's CRS says so")
     prj = evidence.prj or (prj_beside(job.input) if job.reads.prj else None)
     if not (own or named) and evidence.usual_crs and (typical := evidence.typical):
         if not max(map(abs, typical[:2])) > 180:
-            own, why = evidence.usual_crs, f"{job.reads.title} with no CRS is in this system"
+            own, why = evidence.usual_crs, tr("{format} with no CRS is in this system", format=job.reads.title)
         elif not prj:
             text = tr(
-                "{reads} with no crs is WGS84, but this holds metres; the system is told from them",
-                reads=job.reads.title,
+                "{name}: {format} with no crs is WGS84, but this holds metres; the system is told from them",
+                name=job.name,
+                format=job.reads.title,
             )
-            job.notice("crs-contradicted", tr("{name}: {text}", name=job.name, text=text))
+            job.notice("crs-contradicted", text)
     if prj is None or (prj.rival and (own or named)):
         return own, why
     crs = wkt.declared_crs(prj.text)
     if not own:
         if crs and not named:
             _check_prj(job, prj, crs, evidence)
-        return crs, f"{prj.name} says so"
+        return crs, tr("{prj} says so", prj=prj.name)
     # A .prj that is not needed may be any program's project file.
     if crs and not named and not wkt.is_bare_name(crs) and wkt.parsed(crs) and _name(crs) != _name(own):
         text = tr(
-            "its own CRS, {name}, is used, although {prj} says {name2}; --from chooses",
-            name=_name(own),
+            "{name}: its own CRS, {own}, is used, although {prj} says {other}; --from chooses",
+            name=job.name,
+            own=_name(own),
             prj=prj.name,
-            name2=_name(crs),
+            other=_name(crs),
         )
-        job.notice("crs-prj-ignored", tr("{name}: {text}", name=job.name, text=text))
+        job.notice("crs-prj-ignored", text)
     return own, why
 
 
@@ -166,7 +181,7 @@ def _name(crs: str) -> str:
     try:
         system = get_system(crs)
     except Egsa87Error:
-        return "an unsupported system"
+        return tr("an unsupported system")
     foreign = wkt.parsed(system.wkt) if system.wkt else None
     code = foreign.to_epsg() if foreign else None
     return f"EPSG:{code}" if code else system.name

@@ -7,13 +7,15 @@ numbers could be in, the user is asked.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
-from egsa87.errors import Egsa87Error, InputError
+from egsa87.errors import Egsa87Error, InputError, OptionError
 from egsa87.formats.evidence import Evidence, Origin, Statement
 from egsa87.formats.job import Job
-from egsa87.formats.lists.detection.headers import fold, names_a_position, read_label
+from egsa87.formats.lists.detection.headers import PROJ_TERM, fold, names_a_position, read_label
 from egsa87.model.datums import EGSA87, HTRS07
-from egsa87.model.systems import SYSTEMS, System, get_system
+from egsa87.model.recognise import what_to_type
+from egsa87.model.systems import SYSTEMS, System, get_system, named_system
 from egsa87.wording import tr
 
 EGSA87_WORDS = re.compile(fold("egsa|ggrs|hgrs|εγσα|tm87|greek grid"))
@@ -22,12 +24,9 @@ _HTRS07_WORDS = re.compile("WGS|[EH]TRS|TM07")
 _ED50 = re.compile(r"(?<![^\W_])(ED ?(19)?50(?![0-9])|EUROPEAN.(DATUM.)?1950)")
 _UTM = re.compile(r"(?<![A-Z])UTM(?![A-Z])\W*(?:ZONE\W*)?(3[45](?![0-9]))?")
 _EPSG = re.compile(r"EPSG\W{0,3}([0-9]{4,5})(?![0-9])")
-# Only these terms reach PROJ, since others make it open files.
-_PROJ_TERM = re.compile(
-    r"\+(proj=(utm|tmerc|longlat|latlong)|datum=(WGS84|GGRS87)|ellps=(WGS84|GRS80)|units=m|no_defs|type=crs"
-    r"|(zone|lat_0|lon_0|k|k_0|x_0|y_0|towgs84)=[-0-9.,]{1,80})"
-)
 _MOST_CODES = 20
+_FRAME = re.compile(r"(?<![A-Z])(?:[IE]TRF|IG[SBC]) ?(?:[0-9]{4}|[0-9]{2})(?![0-9])|ITRF")
+_WKT_START = re.compile(r"(PROJCS|PROJCRS|GEOGCS|GEOGCRS|GEOCCS|GEODCRS)\[")
 
 
 def by_words(job: Job, evidence: Evidence, fits: System, flag: str) -> Origin:
@@ -35,27 +34,64 @@ def by_words(job: Job, evidence: Evidence, fits: System, flag: str) -> Origin:
     return _by_header(job, evidence.header, fits, flag) or _by_statements(job, evidence.statements, fits, flag)
 
 
+def refuse_other_datum(job: Job, evidence: Evidence, flag: str, *, named: bool) -> None:
+    """A column of UTM zones is followed on WGS84, unless other words in the list say otherwise."""
+    if named or not (evidence.fits and evidence.fits.wkt):
+        return
+    for where, text, _ in (Statement(tr("the header"), " ".join(evidence.header), False), *evidence.statements):
+        if _ED50.search(words := fold(text).replace("_", " ")) or EGSA87_WORDS.search(words) or _FRAME.search(words):
+            raise InputError(
+                tr(
+                    "{name}: the column {column!r} holds UTM zones, but {where} names another system than WGS84 "
+                    "({text}). Say which is right, as in {flag} {system}, {flag} ed50-utm34 or {flag} egsa87",
+                    name=job.name,
+                    column=evidence.by_row,
+                    where=where,
+                    text=text.strip()[:80],
+                    flag=flag,
+                    system=evidence.fits.name,
+                ),
+                code="stated-system",
+            )
+
+
+def _own_header(name: str, like: System) -> System | None:
+    """The system in a header such as lat_itrf2020 or E_ed50-utm34, which is how we write it."""
+    ending = re.search(r"_([a-z][-a-z0-9]+)$", name)
+    frame = _FRAME.search(fold(name).replace("_", " "))
+    for word in filter(None, (ending and ending[1], frame and frame[0])):
+        with suppress(InputError, OptionError):
+            system = named_system(word + ("-xyz" if like.form == "geocentric" and "xyz" not in word else ""))
+            if system and system.form == like.form and system.datum not in (HTRS07, EGSA87):
+                return system
+    return None
+
+
 def _by_header(job: Job, header: tuple[str, str], system: System, flag: str) -> Origin | None:
     """Degrees on ΕΓΣΑ87 look like degrees on HTRS07, and UTM like ΕΓΣΑ87; a header may know better."""
     name, words = header[0], fold(" ".join(header))
     said = system
-    if code := re.search(r"EPSG[ :_]?([0-9]{4,5})", words):
+    if own := _own_header(name, system):
+        said, words = own, ""
+    elif code := re.search(r"EPSG[ :_]?([0-9]{4,5})", words):
         said = get_system(f"EPSG:{code[1]}")
     elif EGSA87_WORDS.search(words) or (names_a_position(list(header)) and read_label(name).qualifier == "87"):
         said = SYSTEMS[{"geographic": "egsa87-geo", "geocentric": "egsa87-xyz", "plane": "egsa87"}[system.form]]
     elif "WGS" in words and system.form == "geographic":
         said = SYSTEMS["wgs84"]
-    foreign = OTHER_DATUM_WORDS.search(words) or (_HTRS07_WORDS.search(words) and not said.satellite)
+    foreign = (
+        OTHER_DATUM_WORDS.search(words) or _FRAME.search(words) or (_HTRS07_WORDS.search(words) and not said.satellite)
+    )
     if foreign or said.form != system.form or (said is not system and system.name == "tm07" and not said.wkt):
         raise InputError(
             tr(
-                "{name}: the numbers look like {system}, but the header says {name2!r}. Name the system with {flag}; "
-                "Hatt, TM3 and ED50 need transformations of their own",
+                "{name}: the numbers look like {system}, but the header says {header!r}. Name the system with {flag}",
                 name=job.name,
                 system=system.name,
-                name2=name,
+                header=name,
                 flag=flag,
-            ),
+            )
+            + _advice(" ".join(header)),
             code="header-system",
         )
     if said is not system:
@@ -63,6 +99,10 @@ def _by_header(job: Job, header: tuple[str, str], system: System, flag: str) -> 
     elif not EGSA87_WORDS.search(words):
         return None
     return Origin(said, "header", tr("the header says {name!r}", name=name))
+
+
+def _advice(words: str) -> str:
+    return ". " + advice if (advice := what_to_type(words)) else ""
 
 
 def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, flag: str) -> Origin:
@@ -74,18 +114,19 @@ def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, 
     ]
     if rivals and not confirming:
         statement, other = rivals[0]
-        known = other and (other.name in SYSTEMS or other.name.startswith("EPSG:"))
+        known = other and (not other.wkt or other.name.startswith("EPSG:"))
         raise InputError(
             tr(
                 "{name}: {where} names a system ({text}), but the numbers would be read as {system}. Say which is "
-                "right with {flag} {value} or {flag} {system}",
+                "right with {flag} {other} or {flag} {system}",
                 name=job.name,
                 where=statement.where,
                 text=statement.text.strip()[:80],
                 system=system.name,
                 flag=flag,
-                value=other.name if other and known else "SYSTEM",
-            ),
+                other=other.name if other and known else "SYSTEM",
+            )
+            + _advice(statement.text),
             code="stated-system",
         )
     for statement in statements:
@@ -93,13 +134,13 @@ def _by_statements(job: Job, statements: tuple[Statement, ...], system: System, 
         doubtful = OTHER_DATUM_WORDS.search(words) or (system.satellite and EGSA87_WORDS.search(words))
         if (doubtful and statement.is_title) or any(statement is rival for rival, _ in rivals):
             text = tr(
-                "{where} names another system, but the numbers are read as {system}",
+                "{where} names another system, but the numbers are read as {system}; if that is wrong, name the "
+                "system with {flag}",
                 where=statement.where,
                 system=system.name,
+                flag=flag,
             )
-            job.notice(
-                "title-system", tr("{text}; if that is wrong, name the system with {flag}", text=text, flag=flag)
-            )
+            job.notice("title-system", text)
             confirming = []
             break
     if confirming:
@@ -119,23 +160,27 @@ def note_stale_words(job: Job, statements: tuple[Statement, ...]) -> None:
         else:
             stale = bool(others.search(words) or OTHER_DATUM_WORDS.search(words)) and not own.search(words)
         if stale and (with_titles or not statement.is_title):
-            text = tr("{where} ({text}) is copied as it is", where=statement.where, text=statement.text.strip()[:80])
-            job.notice(
-                "stale-system",
-                tr("{text}, but the coordinates are now in {target}: correct it", text=text, target=target.name),
+            text = tr(
+                "{where} ({text}) is copied as it is, but the coordinates are now in {target}: correct it",
+                where=statement.where,
+                text=statement.text.strip()[:80],
+                target=target.name,
             )
+            job.notice("stale-system", text)
             return
 
 
 def _systems_in(text: str, like: System) -> Iterator[System | None]:
     """Each system that the text defines. None is one that cannot be used, and that numbers in `like` could be in."""
     words = fold(text).replace("_", " ")
-    codes = _EPSG.findall(words)[:_MOST_CODES]
+    codes = _code_of_wkt(words) if _WKT_START.search(words) else _EPSG.findall(words)[:_MOST_CODES]
     yield from (_system_or_none(f"EPSG:{code}") for code in codes)
     if codes:
         return
     if _ED50.search(words):
         yield None
+    elif frame := _FRAME.search(words):
+        yield _system_or_none(frame[0] + ("-xyz" if like.form == "geocentric" else ""))
     elif utm := _UTM.search(words):
         series = "326" if "WGS" in words else "258" if "ETRS" in words else None
         if series and utm[1]:
@@ -144,7 +189,20 @@ def _systems_in(text: str, like: System) -> Iterator[System | None]:
             yield None
     elif "+proj=" in text:
         terms = re.findall(r"\+[^\s\"]+", text)
-        yield _system_or_none(" ".join(terms)) if all(map(_PROJ_TERM.fullmatch, terms)) else None
+        yield _system_or_none(" ".join(terms)) if all(map(PROJ_TERM.fullmatch, terms)) else None
+
+
+def _code_of_wkt(words: str) -> list[str]:
+    """That of the horizontal CRS itself, not those of its ellipsoid, datum and units."""
+    start, depth = _WKT_START.search(words), 0
+    for mark in re.finditer(
+        r'(?:AUTHORITY|ID)\["EPSG", ?"?([0-9]{4,5})"?\]|[][]', words[start.end() if start else 0 :]
+    ):
+        if mark[1] and not depth:
+            return [mark[1]]
+        if (depth := depth + {"[": 1, "]": -1}.get(mark[0], 0)) < 0:
+            break
+    return []
 
 
 def _system_or_none(definition: str) -> System | None:

@@ -38,7 +38,8 @@ def converted(cli, path, *words):
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("htrs07-*")), ids=lambda path: path.name)
 def test_to_egsa87(cli, official_grids, path):
-    rows = converted(cli, path, "--to", "egsa87", *(["--angles", "dd.mmss"] if "packed" in path.name else []))
+    options = {"packed": ["--angles", "dd.mmss"], "unicode": ["--heights", "ellipsoidal"]}
+    rows = converted(cli, path, "--to", "egsa87", *options.get(path.name.split("-")[1], []))
     right = expected("egsa87")
     assert [row["id"] for row in rows] == [row["id"] for row in right]
     for ours, theirs in zip("xyz", "ENh", strict=True):

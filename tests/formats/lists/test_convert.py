@@ -194,9 +194,9 @@ def test_a_height_that_the_header_puts_above_sea_level_is_kept(convert):
     assert (row["z"], convert.notices) == (112.5, ["heights-kept"])
 
 
-def test_a_capital_h_is_pointed_out(convert):
-    convert("id,E,N,H\nA,476427.5,4201863.1,112.5\n", to="htrs07")
-    assert "height-kind" in convert.notices
+def test_a_capital_h_is_left_as_typed(convert):
+    assert convert("id,E,N,H\nA,476427.5,4201863.1,112.5\n", to="htrs07").endswith(",112.5\n")
+    assert "heights-kept" in convert.notices
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_each_datum_takes_its_own_kind_of_height(read, positions, names, step):
 
 @pytest.mark.parametrize(
     ("text", "column"),
-    [(f"id,lat,lon,E,N,Height,Altitude\nA,{DEGREES},{PLANE},1.5,622.683", 7), (f"1,{DEGREES},12,622.683", 5)],
+    [(f"id,lat,lon,E,N,Height,Z\nA,{DEGREES},{PLANE},1.5,622.683", 7), (f"1,{DEGREES},12,622.683", 5)],
 )
 def test_two_heights_that_cannot_be_told_apart(read, text, column):
     assert f"--columns h={column}" in str(refusal(read, text, to="egsa87"))
@@ -183,21 +183,8 @@ def test_stray_quotes_swallow_no_points(read, opening, closing):
     "text", [f"S1,?,?,?\nS2,{PLANE},5.5", f"Σ1;-;-;-\nΣ2;{E};{N};5.5", f"S1 - - -\nS2 {E} {N} 5.5"]
 )
 def test_placeholders_are_not_a_header(read, text):
-    assert [row.line for row in refusal(read, text).rows] == [1]
-
-
-@pytest.mark.parametrize(("usual", "odd"), [("Σ1", "ΣΤ 2"), ("ΣΤ 1", "Σ2")])
-def test_a_space_in_a_name(read, usual, odd):
-    error = refusal(read, "".join(f"{name} {E} {N} {H}\n" for name in (usual, usual, odd, usual)))
-    assert [(row.line, row.code) for row in error.rows] == [(3, "shifted-row")]
-
-
-@pytest.mark.parametrize(
-    ("text", "code"),
-    [(f'name,coords\n1,"{LAT}, {LON}"', "one-cell"), (f"at point  X={E}  Y={N}  Z= {H}", "labelled-numbers")],
-)
-def test_coordinates_inside_other_text(read, text, code):
-    assert refusal(read, text).code == code
+    points = read(text)
+    assert (points.lines.tolist(), codes(points)) == ([2], ["no-position"])
 
 
 def test_workbook_cells_that_are_not_numbers(tmp_path):

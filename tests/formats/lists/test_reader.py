@@ -190,7 +190,7 @@ def test_packed_angles_are_read_only_on_request(read):
         ("A 35 20 19.3x 25 08 39.12\n", "ambiguous-columns"),
         ("25,38,23.5\n", "ambiguous-columns"),
         ("A,23.05,37.9715,23.7267,150.1\n", "ambiguous-columns"),
-        ("P1 37.9715,23.7267,150\n", "separator"),
+        ("P1 37.9715;23.7267,150\n", "separator"),
         ("id,lat,lon,E,N\nA,37.9715,23.7267,476427.5,4201863.1\n", "ambiguous-columns"),
         ("id,lat (dd.mmss),lon (dd.mmss)\nA,37.5817,23.4336\n", "packed"),
         ("id,E (UTM),N (UTM)\nA,740000.1,4205000.2\n", "header-system"),
@@ -216,9 +216,9 @@ def test_refusals(read, text, code):
         ("A,37.9715,23.7267,1.5", "B,23.7267,37.9715,1.5", "swapped"),
         ("A,37.9715,23.7267,1.5", "B,476427.5,4201863.1,1.5", "other-system"),
         ("A,37.9715,23.7267,1.5", "B,37.9715,23.7267,99999", "height-range"),
-        ("A,37.9715,23.7267,1.5", "B,37.9715,23.7267,nan", "not-a-number"),
+        ("A,37.9715,23.7267,1.5", "B,37.9715,23.7267,inf", "not-a-number"),
         ("A,37.9715,23.7267,1.5", "B,inf,23.7267,1.5", "not-a-number"),
-        ("A,37.9715,23.7267,1.5", "#N/A,#N/A,#N/A,#N/A", "not-a-number"),
+        ("A,37.9715,23.7267,1.5", "#REF!,#REF!,#REF!,#REF!", "not-a-number"),
         ("A,37.9715,23.7267,1.5", "B,37.9715", "missing"),
         ("A,37.9715,23.7267,1.5", "B,37.9715E,23.7267N,1.5", "hemisphere"),
         ("A 37 58 17.4 23 43 36.1", "B 37 58 60.0 23 43 36.1", "angle-range"),
@@ -232,7 +232,14 @@ def test_a_row_far_down_that_breaks_the_form(read, small_blocks, usual, odd, cod
 
 @pytest.mark.parametrize(
     "first",
-    ["A,37.97I5,23.7267,38.5", "A,,,38.5", "A,N/A,N/A", "A,37.9x,23.7x", "A;37.9715;23.7267", "A,48.2082,16.3738,38.5"],
+    [
+        "A,37.97I5,23.7267,38.5",
+        "A,,23.7,38.5",
+        "A,38,N/A",
+        "A,37.9x,23.7x",
+        "A;37.9715;23.7267",
+        "A,48.2082,16.3738,38.5",
+    ],
 )
 def test_a_bad_first_row_is_not_taken_for_a_title(read, first):
     points = read(f"{first}\n" + "B,37.9715,23.7267,38.5\n" * 3, skip_bad=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from egsa87.formats.layers.layer import GEOMETRY, Layer, stored
 from egsa87.formats.layers.packed import Packed, point_geometries
 from egsa87.formats.layers.shapes import Kind
 from egsa87.formats.lists.layout import unique_names
+from egsa87.formats.lists.row_systems import would_mislead
 from egsa87.formats.lists.writing.columns import Column, Precision, axis_names, usual_order
 from egsa87.formats.lists.writing.sinks import Sheet, open_sink
 from egsa87.formats.mover import STATUS_NAMES
@@ -96,9 +98,14 @@ def _one_point_each(job: Job, layer: Layer) -> Layer:
 
 def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     kind = next(filter(None, (layer.height_kind for layer in layers)), None)
-    precision, names = Precision.of(job), axis_names(job.target, kind or "keep")
     axes = [*usual_order(job.target), *(["z"] if kind else [])]
     others = list(dict.fromkeys(name for layer in layers for name in _attributes(layer)))
+    firsts = [(layer, batch[:300]) for layer in layers for batch in islice(layer.batches(), 1)]
+    samples = (
+        (name, _texts(batch, name).drop_nulls().to_list()) for layer, batch in firsts for name in _attributes(layer)
+    )
+    misleading = any(would_mislead(name, texts, job.target) for name, texts in samples)
+    precision, names = Precision.of(job), axis_names(job.target, kind or "keep", misleading=misleading)
     named = [columns.unused_name("layer", others)] if len(layers) > 1 else []
     ours = [Column("id", "id"), *(Column(names[axis], axis) for axis in axes), Column("status", "status")]
     headers = unique_names([*(column.name for column in ours), *named, *others])[len(ours) :]

@@ -2,18 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from egsa87.errors import InputError
+from egsa87.formats.lists.position_cells import PositionCell, part_of
 from egsa87.formats.lists.tables.cells import Row
-from egsa87.formats.lists.tables.numbers import MARKS, NumberForm
+from egsa87.formats.lists.tables.numbers import MARKS, NumberForm, split_label
 from egsa87.formats.lists.tables.sources import Source
 from egsa87.geodesy.angles import Axis, parse_angle, parse_packed
 from egsa87.model.status import Message
 from egsa87.model.systems import System
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
-NO_VALUE = ("", "-", "--", "NA", "N/A", "NULL", "null")
+if TYPE_CHECKING:
+    from egsa87.formats.lists.row_dates import Dates
+    from egsa87.formats.lists.row_systems import RowSystems
+
+NO_VALUE = ("", "-", "--", "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "None")
 """Ways of writing that a row has no height."""
 _BARE_NUMBER = re.compile(r"[-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 
@@ -22,6 +27,14 @@ def bare_angle(text: str) -> str | None:
     """The number, if the text is one with no symbol that says what its decimals are."""
     number = text.strip("NEΒΑΝΕne ")
     return number if _BARE_NUMBER.fullmatch(number) else None
+
+
+def with_lost_point(text: str, whole_digits: int = 2) -> str | None:
+    """37.971500 for 37971500 or 37.971.500, which Excel makes of it where the point is the thousands mark."""
+    if not re.fullmatch(r"[1-9][0-9]{4,17}|[1-9][0-9]{0,2}([.,])[0-9]{3}(\1[0-9]{3})+", text):
+        return None
+    digits = re.sub(r"[.,]", "", text)
+    return f"{digits[:whole_digits]}.{digits[whole_digits:]}" if len(digits) > whole_digits else None
 
 
 def has_minutes(text: str) -> bool:
@@ -41,10 +54,14 @@ class Field:
     optional: bool = False
     sexagesimal: bool = False
     """Whether the list writes minutes, so that a bare 38.0233 may be DD.MMSS as well as degrees."""
+    part: int | None = None
+    """Which number it is of a cell that holds the whole position."""
 
     def parse(self, row: Row) -> float:
         """The definition of what a cell means. NaN for an optional value that is absent."""
         text = row.joined(self.columns)
+        if self.part is not None and text:
+            text = part_of(text, self.part)
         if self.optional and text in NO_VALUE:
             return float("nan")
         if not all(map(row.cell, self.columns)):
@@ -62,7 +79,13 @@ class Field:
     def _value(self, text: str) -> float:
         if self.axis is None:
             return self.numbers.parse(text)
+        text = split_label(text)[1]
         bare = bare_angle(text) if len(self.columns) == 1 else None
+        if bare and (restored := with_lost_point(bare)):
+            raise InputError(
+                tr("{text!r} seems to have lost its decimal point ({restored})", text=text, restored=restored),
+                code="lost-point",
+            )
         if bare and self.sexagesimal:
             raise InputError(
                 tr(
@@ -96,6 +119,8 @@ class Position:
     z: Field | None
     height: str = ""
     """What the header says of z, as in `Label.height`."""
+    doubt: str = ""
+    """As in `Height`."""
 
     @property
     def fields(self) -> tuple[Field, ...]:
@@ -107,7 +132,7 @@ class Position:
 
     @property
     def y_first(self) -> bool:
-        return self.y.columns < self.x.columns
+        return (self.y.columns, self.y.part or 0) < (self.x.columns, self.x.part or 0)
 
     @property
     def axes(self) -> tuple[str, str, str]:
@@ -141,13 +166,30 @@ class Layout:
     late_heights: tuple[int, ...] = ()
     """Columns in which a number would be a height that the sample did not show."""
     split_guard: SplitGuard | None = None
-    spaced_ids: bool = False
-    """Whether a space in an identifier would push the row's numbers into other columns."""
+    name_column: int | None = None
+    """Between spaces, the column that takes the further words of a row that has more before its position."""
+    cells: tuple[PositionCell, ...] = ()
+    """Columns with a whole position in each cell: the list's own, and any that repeat it in the same system."""
+    systems: "RowSystems | None" = None
+    dates: "tuple[Dates, ...]" = ()
+    crs_line: tuple[int, str] | None = None
+    """OpenDroneMap's first line, and the CRS that it names."""
     notices: tuple[Message, ...] = ()
 
     @property
     def width(self) -> int:
         return len(self.names)
+
+    @property
+    def own_cell(self) -> PositionCell | None:
+        """If the position is read from one cell."""
+        return None if self.positions[0].x.part is None else self.cells[0]
+
+    @property
+    def spent(self) -> int | None:
+        """A column that goes with the old coordinates: our own sheets, or zones that no header could overrule."""
+        ours = self.systems is not None and self.names[self.systems.column] in ("", "sheet", "hatt_sheet")
+        return self.systems.column if self.systems and ours else None
 
     @property
     def attributes(self) -> list[int]:
@@ -162,6 +204,8 @@ class Layout:
         """The header, or a stand-in for it."""
         if self.names[column]:
             return self.names[column]
+        if self.own_cell and column == self.own_cell.column:
+            return "WKT" if self.own_cell.is_wkt else "position"
         for position in self.positions:
             for axis, field in zip(position.axes, position.fields, strict=False):
                 if column in field.columns:
@@ -176,6 +220,11 @@ class Layout:
             self.positions, ("source_", "target_") if self.positions[1:] else ("",), strict=True
         ):
             roles |= {prefix + axis: field.columns for axis, field in zip(position.axes, position.fields, strict=False)}
+        if cell := self.own_cell:
+            roles = {role: columns for role, columns in roles.items() if columns != (cell.column,)}
+            roles["position"] = (cell.column,)
+        if self.systems and self.systems.kind != "name":
+            roles[self.systems.kind] = (self.systems.column,)
         roles = dict(sorted(roles.items(), key=lambda item: item[1]))
         spec = ",".join(f"{role}={'+'.join(str(column + 1) for column in columns)}" for role, columns in roles.items())
         in_order = [column for columns in roles.values() for column in columns] == list(range(len(roles)))
@@ -184,7 +233,7 @@ class Layout:
             MARKS[first.x.numbers.mark] if source.dialect else "",
             "DD.MMSS" if first.x.packed else "",
         ]
-        words.append("columns " + (", ".join(roles) if in_order else spec.replace(",", ", ")))
+        words.append(tr("columns {roles}", roles=", ".join(roles) if in_order else spec.replace(",", ", ")))
         details = {
             "name": source.name,
             "kind": source.kind,
@@ -201,9 +250,9 @@ class Layout:
             else "dd.mmss"
             if first.x.packed
             else "degrees",
-            "heights": None if first.z is None else first.height or "unlabelled",
+            "heights": None if first.z is None else first.height or ("elevation" if first.doubt else "unlabelled"),
         }
-        return ", ".join(filter(None, words)), details
+        return joined(", ", filter(None, words)), details
 
 
 def unique_names(names: list[str]) -> list[str]:

@@ -3,9 +3,10 @@
 The usual cells are parsed a column at a time. Any other goes to `Field.parse`, which is the definition.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -14,17 +15,26 @@ from numpy.typing import NDArray
 from egsa87.errors import InputError
 from egsa87.formats.lists.detection.preamble import COORDINATE_LIKE
 from egsa87.formats.lists.layout import NO_VALUE, Field, Layout, Position
-from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line
+from egsa87.formats.lists.position_cells import PositionCell, is_shape
+from egsa87.formats.lists.spaced_names import MOST_WORDS, NO_PART_OF_A_NAME
+from egsa87.formats.lists.tables.angle_columns import parse_angles
+from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line, split_lines, unquoted
 from egsa87.formats.lists.tables.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
-from egsa87.wording import tr
+from egsa87.wording import tr, trn
 
-POINT, OTHER, HEADER, DROPPED, BAD = range(5)
-"""What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold."""
+POINT, OTHER, HEADER, DROPPED, BAD, UNPLACED = range(6)
+"""What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold;
+UNPLACED is a row of data that says it has no position."""
+ZEROS = r"^(?:POINT ?)?[(\[]?(?:-?0+(?:[.,]0*)?[,; ]*)+[)\]]?$"
+_NOTHING = rf"(?i)^(?:[-–—?*_.… ]*|n/?a|nan|null|none|#n/a|#δ/υ|\[\]|[a-z ]+ empty)$|{ZEROS}"
 _MOST_EXAMINED = 1000
 """Of a block's rows outside Greece. The others are refused all the same, with a less exact cause."""
+
+
+_Usual: TypeAlias = tuple[Floats, NDArray[np.bool_]]
 
 
 class Coordinates(NamedTuple):
@@ -52,7 +62,7 @@ class Parsed:
     @property
     def is_data(self) -> NDArray[np.bool_]:
         """Which rows are points, good or bad. Their count numbers the points of a list with no identifiers."""
-        data: NDArray[np.bool_] = (self.kinds == POINT) | (self.kinds == BAD)
+        data: NDArray[np.bool_] = (self.kinds == POINT) | (self.kinds == BAD) | (self.kinds == UNPLACED)
         return data
 
     def refuse(self, indexes: NDArray[np.intp], causes: Iterable[Message]) -> None:
@@ -71,11 +81,12 @@ def parse_block(block: Block, layout: Layout) -> Parsed:
         kinds[block.lines == (layout.header and layout.header.line)] = HEADER
 
     fields = [field for position in layout.positions for field in position.fields]
-    values, unusual = [], np.zeros(len(kinds), bool)
-    for field in fields:
-        column, left = _usual_values(block, field)
-        values.append(column)
-        unusual |= left
+    usual = [_usual_values(block, field) for field in fields]
+    _mark_unplaced(block, layout, kinds, *usual[:2])
+    if layout.name_column is not None and (whole := _with_whole_names(block, layout, kinds, usual)) is not block:
+        block, usual = whole, [_usual_values(whole, field) for field in fields]
+        _mark_unplaced(block, layout, kinds, *usual[:2])
+    values, unusual = [column for column, _ in usual], np.logical_or.reduce([left for _, left in usual])
     columns = iter(values)
     found = [Coordinates(*(next(columns) for _ in position.fields)) for position in layout.positions]
     commented = [row.line for row in block.take(comments).rows() if _has_coordinates(row)] if len(comments) else []
@@ -93,8 +104,10 @@ def parse_block(block: Block, layout: Layout) -> Parsed:
             kinds[index] = HEADER if layout.header and row.text.strip() == layout.header.text.strip() else BAD
             if kinds[index] == BAD:
                 parsed.bad.append(BadRow(row.line, *_cause(row, error), row.text))
-    if layout.spaced_ids:
+    if layout.name_column is not None:
         _refuse_shifted(parsed, layout.positions[0])
+    if layout.systems is None:
+        _refuse_lost_points(parsed, fields, values)
     _refuse_late_heights(parsed, layout)
     _refuse_split_decimals(parsed, layout, fields, values)
     return parsed
@@ -117,13 +130,17 @@ def _comments(block: Block, layout: Layout) -> NDArray[np.intp]:
 
 
 def _has_coordinates(row: Row) -> bool:
-    return len(COORDINATE_LIKE.findall(row.text)) >= 2
+    """The numbers in the definition of a CRS are none."""
+    return len(COORDINATE_LIKE.findall(row.text)) >= 2 and not re.search(r'[A-Z]{2}\["|\+proj=', row.text)
 
 
-def _usual_values(block: Block, field: Field) -> tuple[Floats, NDArray[np.bool_]]:
+def _usual_values(block: Block, field: Field) -> _Usual:
     """The values, and which rows are left to `Field.parse`."""
-    if len(field.columns) > 1 or field.packed or field.sexagesimal:
+    if field.part is not None:
         return np.full(len(block.lines), np.nan), np.ones(len(block.lines), bool)
+    if len(field.columns) > 1 or field.packed or field.sexagesimal:
+        values = _angles(block, field)
+        return values, np.isnan(values)
     column = field.columns[0]
     values = field.numbers.parse_plain(block.cells.to_series(column))
     left = np.isnan(values)
@@ -132,10 +149,96 @@ def _usual_values(block: Block, field: Field) -> tuple[Floats, NDArray[np.bool_]
         cells = block.take(indexes).clean(column)
         found = field.numbers.parse_plain(cells)
         if np.isnan(found).any():
-            found = np.where(np.isnan(found), field.numbers.parse_grouped(cells), found)
+            others = _angles(block.take(indexes), field) if field.axis else field.numbers.parse_grouped(cells)
+            found = np.where(np.isnan(found), others, found)
         values[indexes] = found
         left[indexes] = np.isnan(found) & ~(cells.is_in(NO_VALUE).to_numpy() & field.optional)
     return values, left
+
+
+def _angles(block: Block, field: Field) -> Floats:
+    def parse(text: str) -> float:
+        cells = dict(zip(field.columns, text.split("\0"), strict=False))
+        clean = str.strip if block.text is None else unquoted
+        return field.parse(Row(0, [clean(cells.get(column, "")) for column in range(max(field.columns) + 1)], ""))
+
+    cells = block.cells.to_series(field.columns[0])
+    if len(field.columns) > 1:
+        cells = block.cells.select(pl.concat_str(pl.nth(field.columns), separator="\0")).to_series()
+    return parse_angles(cells, parse, packed=field.packed and len(field.columns) == 1)
+
+
+def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: _Usual, y: _Usual) -> None:
+    """Rows whose coordinates are all empty, zero, or the same words. Half a position is a bad row."""
+    position = layout.positions[0]
+    indexes = np.flatnonzero((x[1] | (x[0] == 0)) & (y[1] | (y[0] == 0)) & (kinds == POINT))
+    if not len(indexes) or len(layout.positions) > 1:
+        return
+    rows = block.take(indexes)
+    columns = sorted({*position.x.columns, *position.y.columns})
+    cells = [rows.clean(column) for column in columns]
+    nothing = np.logical_and.reduce([each.str.contains(_NOTHING).to_numpy() for each in cells])
+    words = cells[0].str.contains(r"^[^0-9#]*$") & ~cells[0].str.contains(r"(?i)^(?:[-+]?inf|point|multi|line|poly)")
+    found = nothing | np.logical_and.reduce([(words & (each == cells[0])).to_numpy() for each in cells])
+    box = position.system and (position.system.mainland or position.system.island).box
+    if not box or box.contains(0.0, 0.0):
+        found &= ~cells[0].str.contains(ZEROS).to_numpy()
+    if not found.any():
+        return
+    # A row that is cut short, or whose numbers have slipped beyond the last column, has lost its position.
+    found &= rows.cells.to_series(columns[-1]).is_not_null().to_numpy() | (block.text is None)
+    found &= ~rows.clean(layout.width).str.contains("[0-9]{2}[.,][0-9]|[0-9]{6}").to_numpy()
+    found &= (
+        rows.cells.select(pl.any_horizontal(pl.all().str.contains(r"[\pL\pN]"))).to_series().fill_null(False).to_numpy()
+    )
+    if layout.header:
+        found &= (cells[0] != layout.names[columns[0]]).to_numpy() | (not layout.names[columns[0]])
+    kinds[indexes[found]] = UNPLACED
+
+
+def _with_whole_names(block: Block, layout: Layout, kinds: NDArray[np.uint8], usual: list[_Usual]) -> Block:
+    """The block with the cells of each row in their columns, however many words its name has."""
+    position, column = layout.positions[0], layout.name_column
+    assert position.system and column is not None
+    box, lead = (position.system.mainland or position.system.island).box, min(position.columns)
+    indexes = np.flatnonzero(~box.contains(usual[0][0], usual[1][0]) & (kinds == POINT))
+    for more in range(1, MOST_WORDS):
+        if not len(indexes):
+            break
+        rows = block.take(indexes)
+        assert rows.text is not None
+        words = split_lines(rows.text, SPACES, layout.width + more, plain=False)
+        name = pl.concat_str(pl.nth(range(column, column + more + 1)), separator=SPACES)
+        cells = words.select(*map(pl.nth, range(column)), name, pl.nth(range(column + more + 1, words.width)))
+        rows = Block(cells, rows.lines, rows.done, rows.text)
+        x, y = (_usual_values(rows, field)[0] for field in (position.x, position.y))
+        nothing = (
+            rows.clean(c).str.contains(_NOTHING) & (rows.clean(c) != "")
+            for c in position.x.columns + position.y.columns
+        )
+        fits = box.contains(x, y) | np.logical_and.reduce([each.to_numpy() for each in nothing])
+        last = words.to_series(lead + more - 1).fill_null("").str.strip_chars()
+        hopeless = last.str.contains(NO_PART_OF_A_NAME).to_numpy() | words.to_series(lead + more).is_null().to_numpy()
+        if not position.y_first and position.x.axis is None:  # 4 81597.845 is an easting with a space in it
+            hopeless |= fits & (x < 100_000) & last.str.contains("^[0-9]$").to_numpy()
+        if (taken := fits & ~hopeless).any():
+            block = block.with_cells(indexes[taken], dict(enumerate(cells.filter(taken))))
+        indexes = indexes[~(fits | hopeless)]
+    return block
+
+
+def _refuse_lost_points(parsed: Parsed, fields: list[Field], values: list[Floats]) -> None:
+    """Such numbers read well, and would only be called outside Greece."""
+    for field, column in zip(fields, values, strict=True):
+        if field.axis and (wild := column >= 10_000).any():
+            indexes = np.flatnonzero(wild & (parsed.kinds == POINT))
+            for index, row in zip(indexes, parsed.block.take(indexes).rows() if len(indexes) else (), strict=True):
+                try:
+                    field.parse(row)
+                except InputError as error:
+                    parsed.kinds[index] = BAD
+                    parsed.bad.append(BadRow(row.line, error.code, str(error), row.text))
+            parsed.bad.sort()
 
 
 def _cause(row: Row, error: InputError) -> Message:
@@ -209,9 +312,44 @@ def _refuse_split_decimals(parsed: Parsed, layout: Layout, fields: list[Field], 
         parsed.refuse(split, [Message("comma-twice", text)] * len(split))
 
 
+def refuse_shapes(parsed: Parsed, cell: PositionCell) -> None:
+    """Where each row must be one point."""
+    shapes = np.flatnonzero(np.array(list(map(is_shape, parsed.block.clean(cell.column)))) & (parsed.kinds == POINT))
+    cause = Message("not-a-point", tr("its WKT is a line, a polygon or several points, and one point is needed here"))
+    parsed.refuse(shapes, [cause] * len(shapes))
+
+
+def unplaced_notice(count: int, line: int, *, kept: bool) -> list[Message]:
+    """`line` is that of the first."""
+    if kept:
+        text = trn(
+            "{count:,} row has no position (line {line}), and is written without one",
+            "{count:,} rows have no position (the first on line {line}), and are written without one",
+            count,
+            line=line,
+        )
+    else:
+        text = trn(
+            "{count:,} row has no position (line {line}), and is left out",
+            "{count:,} rows have no position (the first on line {line}), and are left out",
+            count,
+            line=line,
+        )
+    return [Message("no-position", text)] if count else []
+
+
 def commented_notice(lines: list[int]) -> list[Message]:
-    text = tr("is a comment that holds coordinates; comments are not read as points, and are not converted")
-    return [Message("commented-points", tr("line {line} {text}", line=line, text=text)) for line in lines[:1]]
+    return [
+        Message(
+            "commented-points",
+            tr(
+                "line {line} is a comment that holds coordinates; comments are not read as points, and are not "
+                "converted",
+                line=line,
+            ),
+        )
+        for line in lines[:1]
+    ]
 
 
 def other_columns(block: Block, layout: Layout, separator: str | None) -> dict[int, pl.Series]:

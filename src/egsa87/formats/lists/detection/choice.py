@@ -1,19 +1,29 @@
 """Which of the columns that look like positions are meant. Where two readings remain, the user is asked."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.detection import positions
 from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, Label
-from egsa87.formats.lists.detection.positions import SPANS, Candidate, has_fractions, is_numeric, span, values_of
+from egsa87.formats.lists.detection.positions import (
+    SPANS,
+    Candidate,
+    has_fractions,
+    is_numeric,
+    most_decimals,
+    span,
+    values_of,
+)
+from egsa87.formats.lists.layout import with_lost_point
+from egsa87.formats.lists.spaced_names import can_be_placed
 from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import is_number
-from egsa87.model.recognise import why_unrecognised
+from egsa87.model.recognise import recognise_numbers, why_unrecognised
 from egsa87.model.systems import System
-from egsa87.wording import tr
+from egsa87.wording import joined, tr
 
 _FINE_DECIMALS = 4
 """Degrees have at least this many, and heights seldom do."""
@@ -33,9 +43,10 @@ def distinct_positions(clues: Clues) -> list[Candidate]:
         elif not candidate.hits and not rival.named and all(is_numeric(clues.rows, c) for c in candidate.columns):
             raise clues.ambiguous(
                 tr(
-                    "the header puts the coordinates in {call}, where they are outside Greece; {call2} would be inside",
-                    call=clues.call(candidate),
-                    call2=clues.call(rival),
+                    "the header puts the coordinates in {named}, where they are outside Greece; {other} would be "
+                    "inside",
+                    named=clues.call(candidate),
+                    other=clues.call(rival),
                 )
             )
         elif not rival.named and len(rival.first) == 1 and rival.second == candidate.first:
@@ -92,7 +103,7 @@ def _left_or_right(clues: Clues, left: Candidate, right: Candidate) -> Candidate
     if plain[0] != plain[2]:
         return left if plain[0] == plain[1] else right
     if has_fractions(rows, left.first):
-        first, *others = (_most_decimals(rows, column) for column in columns)
+        first, *others = (most_decimals(rows, column) for column in columns)
         if not (first < _FINE_DECIMALS <= min(others) and left.in_degrees):
             return left
     elif right.hits > left.hits or (has_fractions(rows, right.first) and has_fractions(rows, right.second)):
@@ -100,7 +111,7 @@ def _left_or_right(clues: Clues, left: Candidate, right: Candidate) -> Candidate
     elif left.hits > right.hits:
         return left
     raise clues.ambiguous(
-        tr("the coordinates may be {call} or {call2}", call=clues.call(left), call2=clues.call(right))
+        tr("the coordinates may be {left} or {right}", left=clues.call(left), right=clues.call(right))
     )
 
 
@@ -109,7 +120,7 @@ def is_coarse(clues: Clues, candidate: Candidate) -> bool:
     if candidate.named or not candidate.in_degrees or len(candidate.first) > 1:
         return False
     rows = clues.rows
-    return all(is_numeric(rows, c) and _most_decimals(rows, c) < _FINE_DECIMALS for c in candidate.columns)
+    return all(is_numeric(rows, c) and most_decimals(rows, c) < _FINE_DECIMALS for c in candidate.columns)
 
 
 def the_position(clues: Clues, found: list[Candidate], target: System | None) -> Candidate:
@@ -131,14 +142,18 @@ def the_position(clues: Clues, found: list[Candidate], target: System | None) ->
         lambda c: c.named,
         lambda c: not is_coarse(clues, c),
         lambda c: not converted(c.system),
-        lambda c: not clues.label(c).qualifier or len({other.system for other in found}) > 1,
+        lambda c: (
+            not clues.label(c).qualifier
+            or len({other.system for other in found if other.system and not clues.label(other).aside}) > 1
+        ),
         lambda c: c.third is None or not with_degrees,
     ):
         known = list(filter(wanted, known)) or known
     if len(known) > 1:
-        choices = " or ".join(clues.call(candidate) for candidate in known[:4])
+        choices = joined("; ", map(clues.call, known[:4]))
         raise clues.ambiguous(tr("a row holds more than one position: {choices}", choices=choices))
     _refuse_chance(clues, known[0])
+    _refuse_lost_points(clues, known[0])
     return known[0]
 
 
@@ -157,7 +172,7 @@ def _refuse_chance(clues: Clues, candidate: Candidate) -> None:
             )
         return
     crowded = whole and sum(is_numeric(rows, column) for column in range(max(first - 4, 0), after + 5)) >= 5
-    if crowded or (spoilt and _most_decimals(rows, after - 1) <= _FINE_DECIMALS and not is_numeric(rows, after)):
+    if crowded or (spoilt and most_decimals(rows, after - 1) <= _FINE_DECIMALS and not is_numeric(rows, after)):
         raise clues.ambiguous(
             tr(
                 "{call} look like Greek degrees, but so do the numbers beside them, which may be coordinates that "
@@ -169,14 +184,10 @@ def _refuse_chance(clues: Clues, candidate: Candidate) -> None:
         )
 
 
-def _most_decimals(rows: Sequence[Row], column: int) -> int:
-    return max((len(digits) for row in rows for digits in re.findall(r"[.,]([0-9]+)", row.cell(column))), default=0)
-
-
 def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
     """With a named system, the rows will each say why they fail. Without one, the list as a whole is refused."""
     rows = clues.rows
-    _refuse_wrapped(clues)
+    _refuse_times(clues)
     pieces = rows[0]._replace(cells=re.split(r"[\s,;|]+", rows[0].text))
     if not named and any(has_fractions([pieces], c.first) for c in positions.neighbours([pieces], ())):
         raise InputError(
@@ -191,6 +202,11 @@ def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
         )
     numeric = [candidate for candidate in named if all(is_numeric(rows, column) for column in candidate.columns)]
     candidate = next(iter(numeric or named), None) or positions.unknown_position(rows)
+    for each in (
+        [candidate] if named and candidate else [Candidate((c,), (c + 1,)) for c in range(len(clues.names) - 1)]
+    ):
+        if not clues.systems or can_be_placed(clues.systems[0]):
+            _refuse_lost_points(clues, each)
     if candidate is None:
         raise InputError(
             tr(
@@ -211,28 +227,17 @@ def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
             if 1.8e6 < first < 4.7e6 and abs(second) < 3000:  # a Greek northing, and no easting in Greece
                 raise InputError(
                     tr(
-                        "{name}, line {line}: {texts} and {texts2} look like a northing and a height, so the easting "
+                        "{name}, line {line}: {first} and {second} look like a northing and a height, so the easting "
                         "is missing or mistyped ({text})",
                         name=clues.name,
                         line=row.line,
-                        texts=texts[0],
-                        texts2=texts[1],
+                        first=texts[0],
+                        second=texts[1],
                         text=row.text.strip()[:80],
                     ),
                     code="no-easting",
                 )
-            raise InputError(
-                tr(
-                    "{name}, line {line}: the numbers ({texts}, {texts2}) are not in a system that can be "
-                    "recognised: {why_unrecognised}",
-                    name=clues.name,
-                    line=row.line,
-                    texts=texts[0],
-                    texts2=texts[1],
-                    why_unrecognised=why_unrecognised(first, second),
-                ),
-                code="unrecognised",
-            )
+            raise unrecognised(clues, row, texts, first, second)
     text = next(text for text in map(rows[0].cell, sorted(candidate.columns)) if not values_of(text))
     cause = tr("{text!r} is not a number", text=text[:60]) if text else tr("a coordinate is missing")
     raise InputError(
@@ -241,41 +246,56 @@ def _unknown(clues: Clues, named: list[Candidate]) -> Candidate:
     )
 
 
-def _refuse_wrapped(clues: Clues) -> None:
-    """Coordinates that are there, but not as a number in each cell."""
+def unrecognised(clues: Clues, row: Row, texts: tuple[str, str], first: float, second: float) -> InputError:
+    return InputError(
+        tr(
+            "{name}, line {line}: the numbers ({first}, {second}) are not in a system that can be recognised: {cause}",
+            name=clues.name,
+            line=row.line,
+            first=texts[0],
+            second=texts[1],
+            cause=why_unrecognised(first, second),
+        ),
+        code="unrecognised",
+    )
+
+
+def _refuse_times(clues: Clues) -> None:
     row = clues.rows[0]
-    where = f"{clues.name}, line {row.line}"
-    if len(re.findall(r"\b[XYENΧΥ] ?= ?[0-9]", row.text)) > 1:
-        raise InputError(
-            tr(
-                "{where}: the numbers have labels ({text}). Remove X=, Y= and Z= with Find and Replace",
-                where=where,
-                text=row.text.strip()[:80],
-            ),
-            code="labelled-numbers",
-        )
     if any(re.match(r"(1 day,|1900-01-0[12]) [0-9]+:[0-9]{2}:", cell) for cell in row.cells):
         raise InputError(
             tr(
-                "{where}: the angles are stored as Excel times, which are read only to a thousandth of a second (3 "
-                "cm). Multiply them by 24 and format them as numbers, which gives decimal degrees",
-                where=where,
+                "{name}, line {line}: the angles are stored as Excel times, which are read only to a thousandth of a "
+                "second (3 cm). Multiply them by 24 and format them as numbers, which gives decimal degrees",
+                name=clues.name,
+                line=row.line,
             ),
             code="angles-as-times",
         )
-    for column, cell in enumerate(row.cells if len(row.cells) > 1 else ()):
-        halves = [row._replace(cells=re.split(r",\s+|(?<=[0-9]{4}),|\s+", cell))]
-        if len(halves[0].cells) == 2 and any(has_fractions(halves, c.first) for c in positions.neighbours(halves, ())):
-            raise InputError(
-                tr(
-                    "{where}: column {column} holds both coordinates ({cell}). Give each a column of its own, as "
-                    "Excel's Text to Columns does",
-                    where=where,
-                    column=column + 1,
-                    cell=cell[:60],
-                ),
-                code="one-cell",
-            )
+
+
+def _refuse_lost_points(clues: Clues, candidate: Candidate) -> None:
+    """Excel drops the decimal point where it is the thousands mark. What is left may even look like E and N."""
+    in_degrees = clues.label(candidate).role in ("lat", "lon")
+    if candidate.system and (candidate.in_degrees or not in_degrees):
+        return
+    for row in clues.rows[:3]:
+        cells = row.joined(candidate.first), row.joined(candidate.second)
+        for digits in [(2, 2)] if in_degrees else [(2, 2), (6, 7), (7, 6)]:
+            first, second = map(with_lost_point, cells, digits)
+            if first and second and recognise_numbers(float(first), float(second)):
+                raise InputError(
+                    tr(
+                        "{name}, line {line}: the decimal point seems lost: {found} would be Greek as {restored}. "
+                        "Excel does this where the point is its thousands mark. Go back to the original file, which "
+                        "can be converted as it is",
+                        name=clues.name,
+                        line=row.line,
+                        found=", ".join(cells),
+                        restored=f"{first}, {second}",
+                    ),
+                    code="lost-point",
+                )
 
 
 def is_greek_by_chance(clues: Clues, candidate: Candidate) -> bool:
@@ -316,7 +336,7 @@ def the_two_positions(clues: Clues, found: list[Candidate]) -> list[Candidate]:
                 "source_x,source_y,target_x,target_y, and this has {count}. Name the columns with --columns, or give "
                 "each set of coordinates as a file of its own",
                 name=clues.name,
-                count=len(found) or "none",
+                count=len(found),
             ),
             code="not-pairs",
         )

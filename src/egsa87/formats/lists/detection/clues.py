@@ -1,17 +1,18 @@
 """What is known about a list before its columns are chosen: the sample, the header, and the user's options."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.detection import positions
-from egsa87.formats.lists.detection.column_spec import named_columns
+from egsa87.formats.lists.detection.column_spec import OTHER_ROLES, named_columns
 from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, Label, names_a_position, read_labels
+from egsa87.formats.lists.detection.one_cell import in_cells
 from egsa87.formats.lists.detection.positions import Candidate
 from egsa87.formats.lists.detection.preamble import Preamble, aligned, find_preamble
 from egsa87.formats.lists.tables.cells import Row
-from egsa87.formats.lists.tables.numbers import MARKS
+from egsa87.formats.lists.tables.numbers import MARKS, split_label
 from egsa87.formats.lists.tables.sources import Source, is_comment
 from egsa87.formats.options import Options
 from egsa87.model.systems import System
@@ -32,6 +33,10 @@ class Clues:
     """As in `Layout`."""
     outright: bool = False
     """Whether --columns names the coordinates."""
+    given: Mapping[int, str] = field(default_factory=dict)
+    """What --columns calls each column that it names."""
+    in_cells: Sequence[Candidate] = ()
+    """The columns with a whole position in each cell."""
 
     def label(self, candidate: Candidate) -> Label:
         return self.labels[candidate.first[0]]
@@ -40,8 +45,14 @@ class Clues:
         """Such as "columns 2 and 3 (lat, lon)"."""
         columns = sorted(candidate.columns)
         names = ", ".join(filter(None, (self.names[column] for column in columns)))
-        numbers = f"{columns[0] + 1} {'and' if len(columns) == 2 else 'to'} {columns[-1] + 1}"
-        return f"columns {numbers}" + (f" ({names})" if names else "")
+        first, last = columns[0] + 1, columns[-1] + 1
+        if len(columns) == 1:
+            place = tr("column {column}", column=first)
+        elif len(columns) == 2:
+            place = tr("columns {first} and {last}", first=first, last=last)
+        else:
+            place = tr("columns {first} to {last}", first=first, last=last)
+        return place + (f" ({names})" if names else "")
 
     def ambiguous(self, cause: str) -> InputError:
         remedy = tr("Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3")
@@ -62,14 +73,18 @@ def check_options(options: Options) -> None:
 def gather(source: Source, options: Options, systems: Sequence[System]) -> Clues:
     check_options(options)
     rows, found, hash_ids = _without_comments(source, systems)
-    best = max(found, key=lambda candidate: (candidate.hits, len(candidate.first)), default=None)
+    packed = in_cells(rows, systems)
+    best = max(found + packed, key=lambda candidate: (candidate.hits, len(candidate.first)), default=None)
     preamble = find_preamble(source, rows, best or (positions.unknown_position(rows) if rows else None))
     if not preamble.data and (preamble.header or not rows):
         raise InputError(tr("{source} has no points", source=source.name), code="empty")
     data = preamble.data or rows
     names = aligned(preamble.names, data, found)
     names = names + [""] * (max(len(row.cells) for row in data) - len(names))
-    clues = Clues(source.name, preamble, data, names, read_labels(names), systems, hash_ids)
+    labels = read_labels([name or split_label(data[0].cell(column))[0] for column, name in enumerate(names)])
+    skipped = len(rows) - len(data)
+    packed = [replace(each, first_row=max(each.first_row - skipped, 0)) for each in packed]
+    clues = Clues(source.name, preamble, data, names, labels, systems, hash_ids, in_cells=packed)
     return _overruled(clues, options.columns, found) if options.columns else clues
 
 
@@ -91,15 +106,15 @@ def _overruled(clues: Clues, spec: str, found: list[Candidate]) -> Clues:
     given = named_columns(spec, clues.names if clues.preamble.header else [], width)
     words = [given.get(column, "") for column in range(width)]
     roles = {label.role for label in read_labels(words)}
-    if "=" not in spec:  # a whole list of names: if it has no height, there is none
+    if "=" not in spec:
         words = aligned(words, clues.rows, found)[:width]
-        roles.add("z")
-    outright = names_a_position(words)
-    if outright:
-        roles |= {*X_ROLES, *Y_ROLES}
+    roles_given = {c: OTHER_ROLES.get(word.lower(), word) for c, word in enumerate(words) if word}
+    outright = names_a_position(words) or "position" in roles_given.values()
+    if outright:  # and if it names no height, there is none
+        roles |= {*X_ROLES, *Y_ROLES, "z", ""}
     labels = [
         new._replace(aside=False) if word else Label() if old.role in roles else old
         for word, new, old in zip(words, read_labels(words), clues.labels, strict=True)
     ]
     names = [name or word for name, word in zip(clues.names, words, strict=True)]
-    return replace(clues, names=names, labels=labels, outright=outright)
+    return replace(clues, names=names, labels=labels, outright=outright, given=roles_given)

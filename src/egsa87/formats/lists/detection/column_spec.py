@@ -6,7 +6,9 @@ from egsa87.errors import OptionError
 from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, fold, names_a_position, read_label
 from egsa87.wording import tr
 
-_FORMS = "Give the names in order, as in id,lat,lon,h (- skips a column), or by header or number, as in E=3,N=2"
+_ROLES = "id, lat, lon, E, N, x, y, z, h, position, zone, sheet, epoch"
+OTHER_ROLES = {"position": "position", "wkt": "position", "zone": "zone", "sheet": "sheet", "epoch": "epoch"}
+"""Columns that are not one coordinate or the identifier."""
 
 
 def named_columns(spec: str, header: list[str], width: int) -> dict[int, str]:
@@ -22,21 +24,27 @@ def named_columns(spec: str, header: list[str], width: int) -> dict[int, str]:
         named = {column: item for column, item in enumerate(items) if item not in ("", "-", "_")}
     roles = {read_label(name).role for name in named.values()}
     horizontal = roles & {*X_ROLES, *Y_ROLES}
-    if (horizontal or "=" not in spec) and not names_a_position(list(named.values())):
+    in_one_cell = "position" in (OTHER_ROLES.get(name.lower()) for name in named.values())
+    if (horizontal or ("=" not in spec and not in_one_cell)) and not names_a_position(list(named.values())):
         raise _wrong(tr("it needs both coordinates: lat and lon, E and N, or x and y"))
     return named
 
 
 def _wrong(cause: str) -> OptionError:
-    return OptionError(tr("--columns: {cause}. {forms}", cause=cause, forms=_FORMS), code="columns")
+    text = tr(
+        "--columns: {cause}. Give the names in order, as in id,lat,lon,h (- skips a column), or by header or number, "
+        "as in E=3,N=2",
+        cause=cause,
+    )
+    return OptionError(text, code="columns")
 
 
 def _by_role(items: list[str], header: list[str], width: int) -> dict[int, str]:
     named: dict[int, str] = {}
     for item in items:
         role, _, place = (part.strip() for part in item.partition("="))
-        if not place or not read_label(role).role:
-            raise _wrong(tr("{item!r} is not one of id, lat, lon, E, N, x, y, z or h with its column", item=item))
+        if not place or not (read_label(role).role or role.lower() in OTHER_ROLES):
+            raise _wrong(tr("{item!r} is not a role with its column. The roles are {roles}", item=item, roles=_ROLES))
         if match := re.fullmatch(r"([0-9]{1,4})-([0-9]{1,4})", place):
             place = "+".join(map(str, range(int(match[1]), int(match[2]) + 1))) or place
         for part in [place] if _in_header(place, header) is not None else place.split("+"):
@@ -70,8 +78,17 @@ def _in_header(name: str, header: list[str]) -> int | None:
 def _column(place: str, header: list[str], width: int) -> int:
     column = int(place) - 1 if place.isdecimal() and len(place) < 9 else _in_header(place, header)
     if column is None or not 0 <= column < width:
-        has = f"its header is {', '.join(filter(None, header))[:300]}" if header else "it has no header"
+        if not header:
+            raise _wrong(
+                tr("the list has no column {place!r}: it has {width}, and it has no header", place=place, width=width)
+            )
+        names = ", ".join(filter(None, header))[:300]
         raise _wrong(
-            tr("the list has no column {place!r}: it has {width}, and {has}", place=place, width=width, has=has)
+            tr(
+                "the list has no column {place!r}: it has {width}, and its header is {names}",
+                place=place,
+                width=width,
+                names=names,
+            )
         )
     return column

@@ -10,6 +10,11 @@ from egsa87.formats.lists.tables.cells import SPACES, Row, split_line
 
 X_ROLES = ("lon", "E", "x")
 Y_ROLES = ("lat", "N", "y")
+PROJ_TERM = re.compile(
+    r"\+(proj=(utm|tmerc|longlat|latlong)|datum=(WGS84|GGRS87)|ellps=(WGS84|GRS80)|units=m|no_defs|type=crs"
+    r"|(zone|lat_0|lon_0|k|k_0|x_0|y_0|towgs84)=[-0-9.,]{1,80})"
+)
+"""Of a list's words, only these terms reach PROJ, since others make it open files."""
 _LOOK_ALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΥΧАВЕКМНОРТУХФ", "ABEZHIKMNOPTYXABEKMHOPTYXΦ")
 
 
@@ -19,47 +24,46 @@ def fold(text: str) -> str:
     return "".join(letters).upper().translate(_LOOK_ALIKES)
 
 
-def _any_of(words: str) -> re.Pattern[str]:
+def any_of(words: str) -> re.Pattern[str]:
     """A pattern for any of the words; * stands for any ending."""
     return re.compile("|".join(fold(word).replace("*", r"\w*") for word in words.split()))
 
 
+_ABOVE_THE_SEA = "elev* ele alt altitud* altitúdine υψόμ* ypsom* ipsom* seehöhe quota cota rakım"
 _ROLES = {  # the first that fits wins, so that "Latitude (N)" is a latitude
-    "lat": _any_of("lat latitude* latdd φ phi fi πλάτος platos"),
-    "lon": _any_of("lon long lng longitude* londd λ lambda lamda μήκος mikos"),
-    "E": _any_of("e east easting* ανατολ* τετμημέν*"),
-    "N": _any_of("n north northing* βορρ* τεταγμέν*"),
-    "x": _any_of("x xcoord* coordx"),
-    "y": _any_of("y ψ ycoord* coordy"),
-    "z": _any_of(
-        "z zcoord* h height* ht hgt alt altitude elev* ele ύψος υψ υψόμ* ypsos ypsom* hae hell* hort* msl amsl"
-    ),
-    "status": _any_of("status"),
+    "lat": any_of("lat latitude* latdd φ phi fi πλάτος platos"),
+    "lon": any_of("lon long lng longitude* londd λ lambda lamda μήκος mikos"),
+    "E": any_of("e east easting* ανατολ* τετμημέν*"),
+    "N": any_of("n north northing* βορρ* τεταγμέν*"),
+    "x": any_of("x xcoord* coordx"),
+    "y": any_of("y ψ ycoord* coordy"),
+    "z": any_of(f"z zcoord* h height* ht hgt ύψος υψ ypsos hae hell hellip* hort horth* msl amsl {_ABOVE_THE_SEA}"),
+    "status": any_of("status"),
 }
 _IDENTIFIERS = [  # the best first
-    _any_of("id pointid ptid pid"),
-    _any_of("point pt pnt p σημείο* σημ κορυφ* station στάση vertex simeio"),
-    _any_of("name pointname όνομα ονομασία label"),
-    _any_of("aa no nr num number αρ αριθμός fid"),
-    _any_of("code κωδ*"),
+    any_of("id pointid ptid pid"),
+    any_of("point pt pnt p σημείο* σημ κορυφ* station στάση vertex simeio"),
+    any_of("name pointname όνομα ονομασία label"),
+    any_of("aa no nr num number αρ αριθμός fid"),
+    any_of("code κωδ*"),
 ]
 CODE_RANK = len(_IDENTIFIERS) - 1
 """A code is the identifier only if it comes first in the row; elsewhere it says what the point is."""
-_ELLIPSOIDAL = _any_of("ell ellip* elip* ελλειψ* ελλ γεωμ γεωμετρ* γεωδ γεωδαιτ* hae hell*")
-_ORTHOMETRIC = _any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort*")
-_ELEVATION = _any_of("elev* ele el level")
-_UNITS = _any_of("m μ metre* meter* μέτρα deg degree* μοίρ* dd dms decimal min sec mm ss mmss* ddmmss*")
-_FILLERS = _any_of("coord* συντ* γεωγρ* geo geodetic geographic grid local global point σημείου of above in σε")
-_ASIDE = _any_of(
+_ELLIPSOIDAL = any_of("ell ellip* elip* ελλειψ* ελλ γεωμ γεωμετρ* γεωδ γεωδαιτ* hae hell hellip*")
+_ORTHOMETRIC = any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort horth* masl")
+_ELEVATION = any_of(f"el level στάθμη {_ABOVE_THE_SEA}")
+_UNITS = any_of("m μ metre* meter* μέτρα deg degree* μοίρ* dd dms decimal min sec mm ss mmss* ddmmss*")
+_FILLERS = any_of("coord* συντ* γεωγρ* geo geodetic geographic grid local global point σημείου of above in σε")
+_ASIDE = any_of(
     "rms sigma σ sd std* err* acc* prec* res* d δ delta diff* ant* κεραί* base βάσ* instr* οργάν* pole rod geoid* "
     "γεωειδ* undul* offset receiver σφάλμα ακρίβεια"
 )
-_OF_THE_POINT = _any_of(
+_OF_THE_POINT = any_of(
     "wgs htrs etrs itrf egsa ggrs εγσα grs egm tm hepos gnss gps rtk g ground terrain εδάφους abs absolute απόλυτο "
     "mean μέσο final τελικό value τρο"
 )
-_FOREIGN_UNITS = _any_of("ft feet foot usft ftus cm km grad* gon rad radians")
-_UNIT_WORDS = _any_of("d s λεπτά δεύτερα δευτερόλεπτα minutes seconds º")
+_FOREIGN_UNITS = any_of("ft feet foot usft ftus cm km grad* gon rad radians")
+_UNIT_WORDS = any_of("d s λεπτά δεύτερα δευτερόλεπτα minutes seconds º")
 
 
 class Label(NamedTuple):
@@ -85,10 +89,15 @@ class Label(NamedTuple):
         return all(word.isdigit() or _OF_THE_POINT.fullmatch(word) for word in words)
 
 
+def words_of(header: str) -> list[str]:
+    """Folded."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200])
+    return re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("A/A", "AA"))
+
+
 @lru_cache(maxsize=4096)
 def read_label(header: str) -> Label:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200])
-    words = re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("A/A", "AA"))
+    words = words_of(header)
     for role, pattern in _ROLES.items():
         if not any(map(pattern.fullmatch, words)):
             continue

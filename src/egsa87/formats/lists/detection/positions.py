@@ -9,7 +9,15 @@ from itertools import pairwise, product
 
 from egsa87.errors import InputError
 from egsa87.formats.lists.tables.cells import MOST_COLUMNS, Row
-from egsa87.formats.lists.tables.numbers import MARKS, is_number, is_whole, millions_mark, read_number, without_unit
+from egsa87.formats.lists.tables.numbers import (
+    MARKS,
+    is_number,
+    is_whole,
+    millions_mark,
+    read_number,
+    split_label,
+    without_unit,
+)
 from egsa87.geodesy.angles import parse_angle
 from egsa87.model.recognise import Reading, axis_order, recognise_numbers
 from egsa87.model.systems import System
@@ -45,6 +53,10 @@ class Candidate:
         return {*self.first, *self.second} | (set() if self.third is None else {self.third})
 
     @property
+    def in_one_cell(self) -> bool:
+        return self.first == self.second
+
+    @property
     def in_degrees(self) -> bool:
         return self.system is not None and self.system.form == "geographic"
 
@@ -61,7 +73,7 @@ def values_of(text: str) -> tuple[tuple[float, str | None, float], ...]:
     if found := tuple((value, None, 1.0) for value in dict.fromkeys(numbers) if value is not None):
         return found
     try:
-        return ((*parse_angle(text), 1.0),)
+        return ((*parse_angle(split_label(text)[1]), 1.0),)
     except InputError as error:
         degrees = re.search(r"[0-9]+", text)
         return ((float(degrees[0]), None, _MINUTES_OUT_OF_RANGE),) if degrees and error.code == "angle-range" else ()
@@ -166,6 +178,10 @@ def has_fractions(rows: Iterable[Row], columns: tuple[int, ...]) -> bool:
     return any(values_of(text) and not is_whole(text) for text in (row.joined(columns) for row in rows))
 
 
+def most_decimals(rows: Sequence[Row], column: int) -> int:
+    return max((len(digits) for row in rows for digits in re.findall(r"[.,]([0-9]+)", row.cell(column))), default=0)
+
+
 def fractional_columns(rows: Sequence[Row]) -> list[int]:
     """The columns in which numbers with decimals are usual."""
     counts = Counter(c for row in rows for c, cell in enumerate(row.cells) if values_of(cell) and not is_whole(cell))
@@ -174,7 +190,9 @@ def fractional_columns(rows: Sequence[Row]) -> list[int]:
 
 def is_numeric(rows: Iterable[Row], column: int) -> bool:
     """Whether at least half of what a column holds is numbers."""
-    cells = [cell for row in rows if (cell := row.cell(column)).strip("-")]
+    cells = [
+        cell for row in rows if (cell := row.cell(column)).strip("-").upper() not in ("", "NA", "N/A", "NAN", "NULL")
+    ]
     return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
 
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from egsa87.formats.lists.detection.headers import (
     X_ROLES,
     Y_ROLES,
+    any_of,
+    fold,
     header_names,
     is_units_row,
     names_a_position,
@@ -19,6 +21,7 @@ from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.formats.lists.tables.sources import Source, is_comment
 
 COORDINATE_LIKE = re.compile(r"(?<![0-9./-])(?:[0-9]{2}[.,][0-9]{3}|[0-9]{2} ?[°º]|[0-9]{6,7}(?![0-9/-]))")
+_NAME_ENDING = any_of("name code id no number *ου *ας *ων *ης")
 _PLACEHOLDER = re.compile(r"(?i)[-–—?;*_.…]+|[xχ]{2,}|n/?a|nan|null")
 
 
@@ -40,7 +43,7 @@ def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Pr
         return Preamble(source.sample[0], source.sample[0].cells, [row for row in rows if row.line])
     separator = source.separator
     numeric = (index for index, row in enumerate(rows) if sum(map(is_number, row.cells)) >= 2)
-    start = best.first_row if best and best.hits else next(numeric, len(rows))
+    start = best.first_row if best and (best.hits or best.in_one_cell) else next(numeric, len(rows))
     width = usual_width(rows[start:])
     spread = 2 * (len(best.first) - 1) if best else 0
     widths = (width, width - spread, *(len(row.cells) for row in rows[start : start + 1]))
@@ -56,12 +59,16 @@ def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Pr
     columns = sorted(best.columns) if best else []
     start = next((index for index in range(start) if _may_be_data(rows[index], columns, separator)), start)
     for row in [row for row in rows[:start] if not is_units_row(row)][-1:]:
-        if row.width < 2:  # a title, whose words match the columns in number only by chance
+        if row.width < 2 and not (
+            best and best.in_one_cell and width == 1
+        ):  # a title, whose words match the columns in number only by chance
             break
         names = header_names(row, separator, widths)
         complete = all(column < len(names) and names[column] for column in columns) and sum(map(bool, names)) > 1
         fits = len(names) in widths if separator == SPACES or spread else complete
-        if fits and sum(map(bool, names)) > 1 and not any(map(is_number, names)):
+        if best and best.in_one_cell and separator != SPACES:
+            names, fits = row.cells, bool(row.cell(columns[0]))
+        if fits and sum(map(bool, names)) >= min(width, 2) and not any(map(is_number, names)):
             return _below(row, names, rows)
     return Preamble(None, [], rows[start:])
 
@@ -92,6 +99,17 @@ def _may_be_data(row: Row, columns: list[int], separator: str | None) -> bool:
     return any(spoilt) or any(map(is_number, row.cells))
 
 
+def _paired(words: list[str], count: int) -> list[str]:
+    """As `count` names, where "Station Name" and "LG Code" are one each."""
+    names = list(words)
+    for ending in (True, False):
+        for index in reversed(range(1, len(names))):
+            ends_a_name = _NAME_ENDING.fullmatch(fold(names[index]))
+            if len(names) > count and (ends_a_name or not ending):
+                names[index - 1 : index + 1] = [" ".join(names[index - 1 : index + 1])]
+    return names
+
+
 def aligned(names: list[str], data: Sequence[Row], found: Sequence[Candidate]) -> list[str]:
     """The names over their columns, where one name stands for D, M and S, or the identifier has none or several."""
     labels = read_labels(names)
@@ -102,12 +120,17 @@ def aligned(names: list[str], data: Sequence[Row], found: Sequence[Candidate]) -
     best = max((candidate.hits for candidate in found), default=0)
     for candidate in found:
         start = candidate.first[0]
-        several = 0 < start < first and all(label.role == "id" for label in labels[start - 1 : first])
+        of_names = all(label.role == "id" for label in labels[start - 1 : first])
+        several = 0 < start < first and (of_names or any(SPACES in row.cell(start - 1) for row in data))
         # A name or a height can pass for degrees too, but then the axes come out against the header.
         agrees = not candidate.in_degrees or candidate.swapped == (labels[first].role in Y_ROLES)
         measured = has_fractions(data, candidate.first) or (lacking < 0 and not candidate.in_degrees)
         if several and agrees and measured and candidate.hits == best:
-            return aligned([*names[: start - 1], " ".join(names[start - 1 : first]), *names[first:]], data, found)
+            names = [*_paired(names[:first], start), *names[first:]]
+            last = max(len(row.cells) for row in data) - 1
+            if last > max(candidate.columns) and not any(label.role for label in read_labels(names[last:])):
+                names[last:] = [" ".join(names[last:])] if names[last:] else []
+            return aligned(names, data, found)
     for candidate in sorted(found, key=lambda candidate: -len(candidate.first)):
         padding = [""] * (len(candidate.first) - 1)
         if 2 * candidate.hits < best:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from egsa87.errors import InputError
 from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import CODE_RANK, Label
+from egsa87.formats.lists.detection.height_doubts import is_something_else
 from egsa87.formats.lists.detection.positions import Candidate, has_fractions, is_numeric, values_of
 from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import is_whole
@@ -63,12 +64,12 @@ def _is_measure(rows: Sequence[Row], column: int) -> bool:
 
 def _taken_from(clues: Clues, best: int, columns: list[int]) -> tuple[int, list[Message]]:
     unused = ", ".join(repr(clues.names[column]) for column in columns if column != best)
-    text = tr("the height is taken from {names!r}; {unused} is left as it is", names=clues.names[best], unused=unused)
+    text = tr("the height is taken from {name!r}; {unused} is left as it is", name=clues.names[best], unused=unused)
     return best, [Message("several-heights", text)] if unused else []
 
 
 def _not_a_height(clues: Clues, column: int) -> Message:
-    name = repr(clues.names[column]) if clues.names[column] else f"column {column + 1}"
+    name = repr(clues.names[column]) if clues.names[column] else tr("column {column}", column=column + 1)
     return Message(
         "not-a-height",
         tr("{name} is not read as a height; --columns h={column} does that", name=name, column=column + 1),
@@ -81,6 +82,8 @@ def _headed_heights(clues: Clues, position: Candidate, *, alone: bool) -> list[i
 
     def fits(column: int, label: Label) -> bool:
         next_to = column == _after(position)
+        if label.role == "z" and is_something_else(clues, position, column):
+            return False
         if label.role != "z":
             return next_to and bool(label.height) and is_numeric(clues.rows, column)
         if label.qualifier in ("", own) or label.height in ("ellipsoidal", "orthometric"):
@@ -172,10 +175,13 @@ def _unheaded_height(
     return None, [Message("not-a-height", text)]
 
 
-def find_identifier(clues: Clues, taken: set[int], *, named: bool) -> int | None:
-    """`named` says that the header or the user has named the coordinates, and so would have named an identifier."""
+def find_identifier(clues: Clues, taken: set[int], others: set[int], *, named: bool) -> int | None:
+    """`named` says that the header or the user has named the coordinates, and so would have named an identifier.
+
+    `others` are columns with a use of their own, beside the position's and the status.
+    """
     labels, rows = clues.labels, clues.rows
-    free = [c for c in range(len(labels)) if c not in taken and any(row.cell(c) for row in rows)]
+    free = [c for c in range(len(labels)) if c not in taken | others and any(row.cell(c) for row in rows)]
     leading = [column for column in free if column < min(taken)]
     headed = [
         c for c in free if labels[c].role == "id" and (labels[c].rank < CODE_RANK or c in leading[:1] or clues.outright)

@@ -6,21 +6,29 @@ Cells in a block stay exactly as typed, with their quotes and padding, so that t
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from egsa87.files.encodings import Encoding
+from egsa87.wording import tr
 
 if TYPE_CHECKING:  # the pipeline reads headers through this module, and runs in QGIS, which has no polars
     import polars as pl
 
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
-SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces", ", ": "comma and space"}
+SEPARATORS = {
+    "\t": tr("tabs"),
+    ";": tr("semicolons"),
+    "|": tr("bars"),
+    ",": tr("commas"),
+    SPACES: tr("spaces"),
+    ", ": tr("comma and space"),
+}
 MOST_COLUMNS = 2000
 _MOST_LINES_IN_A_ROW = 200
 
@@ -80,6 +88,11 @@ class Block:
             self.cells[indexes], self.lines[indexes], self.done, None if self.text is None else self.text[indexes]
         )
 
+    def with_cells(self, indexes: NDArray[np.intp], cells: Mapping[int, pl.Series]) -> Block:
+        """With new cells in some rows and columns."""
+        new = (self.cells.to_series(column).clone().scatter(indexes, texts) for column, texts in cells.items())
+        return replace(self, cells=self.cells.with_columns(new))
+
     def place(self, index: int) -> tuple[int, str]:
         """A row's line, and the row as typed."""
         if self.text is None:
@@ -96,7 +109,7 @@ class Block:
 def _cell_pattern(separator: str) -> str:
     """A cell with the separator after it. A quote counts only around a whole cell: 17.4" is seconds of arc."""
     if separator == SPACES:
-        return rf"[ \t]*(?:{_QUOTED}|[^ \t]+)[ \t]"
+        return rf"[ \t]*(?:{_QUOTED}|[^ \t=]{{1,9}} ?= *[-0-9][^ \t]*|[^ \t]+)[ \t]"  # Z= 5.1 is one cell
     return rf"(?s)(?: *{_QUOTED} *|.*?){re.escape(separator)}"
 
 
@@ -107,8 +120,12 @@ def split_raw(text: str, separator: str) -> list[str]:
 
 def split_line(text: str, separator: str) -> list[str]:
     """The cells of one row, without quotes and padding."""
-    cells = (cell.strip() for cell in split_raw(text, separator))
-    return [cell[1:-1].replace('""', '"').strip() if re.fullmatch(_QUOTED, cell) else cell for cell in cells]
+    return list(map(unquoted, split_raw(text, separator)))
+
+
+def unquoted(cell: str) -> str:
+    cell = cell.strip()
+    return cell[1:-1].replace('""', '"').strip() if cell[:1] == '"' and re.fullmatch(_QUOTED, cell) else cell
 
 
 def split_lines(text: pl.Series, separator: str, width: int, *, plain: bool) -> pl.DataFrame:
@@ -162,7 +179,7 @@ def text_rows(
 def _padded(data: bytes) -> bool:
     blank = np.frombuffer(data, np.uint8) <= ord(" ")
     spaces = np.frombuffer(data, np.uint8) == ord(" ")
-    return b"\t" in data or bool(spaces[0] or (blank[:-1] & spaces[1:]).any())
+    return b"\t" in data or b"=" in data or bool(spaces[0] or (blank[:-1] & spaces[1:]).any())
 
 
 def _join_quoted(text: pl.Series, separator: str, *, last: bool) -> tuple[pl.Series, NDArray[np.int64], pl.Series]:

@@ -11,13 +11,14 @@ from egsa87.errors import InputError
 from egsa87.geodesy.numeric import Floats
 from egsa87.wording import tr
 
-MARKS = {".": "decimal point", ",": "decimal comma"}
+MARKS = {".": tr("decimal point"), ",": tr("decimal comma")}
 _GROUP_MARKS = {".": ",' ’\u00a0\u202f", ",": ".' ’\u00a0\u202f"}
 _PLAIN = {mark: re.compile(rf"[-+]?(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?") for mark in MARKS}
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{groups}][0-9]{{3}})+(?:[{mark}][0-9]+)?")
     for mark, groups in _GROUP_MARKS.items()
 }
+_LABEL = re.compile(r"(?i)([xyzenhχυψζενηβαφλ]|lng|(?:lat|lon|east|north|elev|alt|height)[a-z]*)\s*[=:]\s*")
 _TWO_WAYS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """584.119: a height with a decimal point, or an easting with a thousands mark."""
 
@@ -33,7 +34,15 @@ def read_number(text: str, mark: str, *, thousands: bool = True) -> float | None
     return None
 
 
+def split_label(text: str) -> tuple[str, str]:
+    """X=476427.5 as "X" and the number. The label is "" if there is none."""
+    label = _LABEL.match(text) if text[:1].isalpha() else None
+    return (label[1], text[label.end() :]) if label else ("", text)
+
+
 def without_unit(text: str) -> str:
+    """And without a label."""
+    text = split_label(text)[1]
     return text.rstrip(".").rstrip("mμ ") if text.endswith(("m", "μ", "μ.")) else text
 
 
@@ -72,10 +81,10 @@ class NumberForm:
         if not (self.mixed or self.sure) and self.thousands and self._other in number and _TWO_WAYS.fullmatch(number):
             raise InputError(
                 tr(
-                    "{text!r} is ambiguous: the list has the {marks}, so its mark is a slip or a thousands mark. "
+                    "{text!r} is ambiguous: the list has the {usual}, so its mark is a slip or a thousands mark. "
                     'Correct it, or confirm the thousands mark with --decimal "{mark}"',
                     text=text,
-                    marks=MARKS[self.mark],
+                    usual=MARKS[self.mark],
                     mark=self.mark,
                 ),
                 code="ambiguous-number",
@@ -86,7 +95,7 @@ class NumberForm:
                     return value
         if read_number(number, self._other, thousands=self.thousands) is not None:
             raise InputError(
-                tr("{text!r} breaks the list's form, which has the {marks}", text=text, marks=MARKS[self.mark]),
+                tr("{text!r} breaks the list's form, which has the {usual}", text=text, usual=MARKS[self.mark]),
                 code="decimal-mark",
             )
         raise InputError(tr("{text!r} is not a number", text=text[:60]), code="not-a-number")

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from egsa87.formats.evidence import Statement
 from egsa87.formats.lists.tables.cells import (
     Block,
     Dialect,
@@ -15,6 +16,9 @@ from egsa87.formats.lists.tables.cells import (
 )
 from egsa87.formats.rejects import BadRow
 from egsa87.model.status import Message
+
+if TYPE_CHECKING:
+    from egsa87.formats.lists.tables.json_document import Document
 
 SAMPLE_ROWS = 300
 """The form of a list is found from this many rows that are not empty."""
@@ -43,6 +47,10 @@ class Source:
     notices: tuple[Message, ...] = ()
     declared: dict[str, Any] = field(default_factory=dict)
     """The fields of `Evidence` that the format states outright, such as `crs`."""
+    statements: tuple[Statement, ...] = ()
+    """Words outside the table that may name a system."""
+    document: "Document | None" = None
+    """The JSON around the records, which is written back with them."""
 
     @property
     def separator(self) -> str | None:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shutil
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -14,6 +15,9 @@ from egsa87.files import encodings
 from egsa87.files.formulas import FORMULA, HARMLESS
 from egsa87.formats.job import Job
 from egsa87.formats.lists.detection import positions
+from egsa87.formats.lists.detection.one_cell import in_cells
+from egsa87.formats.lists.position_cells import WKT
+from egsa87.formats.lists.spaced_names import with_whole_names
 from egsa87.formats.lists.tables.cells import (
     SEPARATORS,
     SPACES,
@@ -51,11 +55,15 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
         rows = sample(SPACES)
         present = [mark for mark in SEPARATORS if mark != SPACES and any(mark in row.text for row in rows)]
         samples = {mark: rows if mark == SPACES else sample(mark) for mark in SEPARATORS if mark in (*present, SPACES)}
+        if "\t" not in samples and any(WKT.match(row.text) or row.text[0] in "([{" for row in rows):
+            samples = {"\t": sample("\t"), **samples}  # a single column
         separator = _best_separator(samples, systems)
         rows = samples[separator]
     else:
         separator = _named_separator(options.separator)
         rows = sample(separator)
+    if separator == SPACES:
+        rows = with_whole_names(rows, systems)
 
     def blocks(width: int) -> Generator[Block]:
         # Short rows under a wide header would otherwise make a block of millions of empty cells.
@@ -65,7 +73,7 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
                 yield Block(split_lines(text, separator, width, plain=plain), lines, done, text)
 
     dialect = Dialect(encoding, separator, encodings.detect_newline(path, encoding))
-    title = f"{encoding}, {SEPARATORS.get(separator) or f'separator {separator}'}"
+    title = f"{encoding}, " + (SEPARATORS.get(separator) or tr("separator {mark}", mark=separator))
     word = {"\t": "tab", SPACES: "space"}.get(separator, separator)
     details: dict[str, object] = {"encoding": encoding.name, "separator": word}
     return Source(name, "text", title, rows, blocks, path.stat().st_size, dialect, details=details)
@@ -87,7 +95,9 @@ def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) ->
         found = positions.neighbours(rows, systems) or (positions.neighbours(rows, ()) if systems else [])
         # Decimals count for more, so that 37,23 23,45 is not read as 37 and 23°23′.
         decimals = (positions.has_fractions(rows, c.first) + positions.has_fractions(rows, c.second) for c in found)
-        return max((c.hits * (2 + count) for c, count in zip(found, decimals, strict=True)), default=0.0)
+        scores = [c.hits * (2 + count) for c, count in zip(found, decimals, strict=True)]
+        # A little less, so that 37.97, 23.72 is two columns wherever it can be.
+        return max([*scores, *(3.5 * c.hits or 0.5 for c in in_cells(rows, systems))], default=0.0)
 
     def orderly(rows: list[Row]) -> tuple[int, int, int]:
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
@@ -120,25 +130,34 @@ def sink(job: Job, sheet: Sheet) -> Iterator[Write]:
         cells = ((defused(c) if sheet.foreign else c).replace("", None) if c.dtype == pl.String else c for c in frame)
         return pl.DataFrame({str(index): cell for index, cell in enumerate(cells)})
 
-    with job.output.open("wb") as file:
-        # Without the mark, Excel reads UTF-8 in the system's code page and Greek becomes nonsense.
-        wants_mark = not (job.options.format or job.piped)
+    def head() -> bytes:
+        rows = (pl.DataFrame([row or [""]], orient="row") for row in above)
+        return "".join(text(row).write_csv(include_header=False, separator=separator) for row in rows).encode()
 
-        def start(first: pl.DataFrame) -> None:
-            rows = (pl.DataFrame([row or [""]], orient="row") for row in above)
-            head = "".join(text(row).write_csv(include_header=False, separator=separator) for row in rows)
-            greek = not (head + first.head(1000).write_csv()).isascii()
-            file.write((codecs.BOM_UTF8 if wants_mark and greek else b"") + head.encode())
-            above.clear()
+    # Without the mark, Excel reads UTF-8 in the system's code page and Greek becomes nonsense.
+    wants_mark = not (job.options.format or job.piped)
+    marked = needs_mark = False
+    with job.output.open("wb") as file:
 
         def write(frame: pl.DataFrame) -> None:
-            if above:
-                start(frame)
-            file.write(text(frame).write_csv(include_header=False, separator=separator).encode())
+            nonlocal marked, needs_mark
+            first = not file.tell()
+            data = (head() if first else b"") + text(frame).write_csv(
+                include_header=False, separator=separator
+            ).encode()
+            needs_mark = needs_mark or (wants_mark and not data.isascii())
+            marked = marked or (first and needs_mark)
+            file.write(codecs.BOM_UTF8 + data if first and marked else data)
 
         yield write
-        if above:
-            start(pl.DataFrame())
+        if not file.tell():
+            write(pl.DataFrame())
+    if needs_mark and not marked:
+        plain = job.output.rename(job.output.with_name(job.output.name + ".plain"))
+        with plain.open("rb") as old, job.output.open("wb") as file:
+            file.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(old, file)
+        plain.unlink()
 
 
 def defused(text: pl.Series) -> pl.Series:

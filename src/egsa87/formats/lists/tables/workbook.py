@@ -18,6 +18,7 @@ from egsa87.errors import InputError
 from egsa87.formats.job import Job
 from egsa87.formats.lists.detection import positions
 from egsa87.formats.lists.detection.headers import fold
+from egsa87.formats.lists.detection.one_cell import in_cells
 from egsa87.formats.lists.tables.error_cells import column_number, error_cells
 from egsa87.formats.lists.tables.frames import MOST_CELLS, frame_source, texts, unreadable
 from egsa87.formats.lists.tables.sources import Source
@@ -44,12 +45,16 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
             chosen = [_named_sheet(name, sheets, options.sheet)] if options.sheet else sheets
             sources = [_open_sheet(path, name, book.get_sheet_by_name(sheet)) for sheet in chosen]
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise unreadable(name, "a workbook", error) from None
+        raise unreadable(name, tr("a workbook"), error) from None
     filled = [source for source in sources if source.sample]
     if not filled:
         raise InputError(tr("{name} is empty", name=name), code="empty")
     if len(filled) > 1:
-        filled = [source for source in filled if positions.neighbours(source.sample, systems)] or filled
+        filled = [
+            source
+            for source in filled
+            if positions.neighbours(source.sample, systems) or in_cells(source.sample, systems)
+        ] or filled
     if len(filled) > 1:
         choices = ", ".join(repr(source.details["sheet"]) for source in filled)
         raise InputError(
@@ -63,7 +68,7 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
     filled[0].details["sheets"] = sheets
     if len(sheets) > 1 and sum(bool(source.sample) for source in sources) > 1:
         filled[0].notices = (
-            Message("one-sheet", tr("only the sheet {details!r} is read", details=filled[0].details["sheet"])),
+            Message("one-sheet", tr("only the sheet {sheet!r} is read", sheet=filled[0].details["sheet"])),
         )
     return filled[0]
 
@@ -117,7 +122,7 @@ def _open_sheet(path: Path, name: str, sheet: Any) -> Source:
             rows[row - top][column] = text
     lines = np.arange(len(rows)) + top + 1
     body = texts(rows, len(rows[0]) if rows else 1)
-    source = frame_source(name, "workbook", f"sheet {sheet.name!r}", [], body, lines)
+    source = frame_source(name, "workbook", tr("sheet {sheet!r}", sheet=sheet.name), [], body, lines)
     source.details["sheet"] = sheet.name
     source.types = lambda first_line: dict(_column_types(rows[max(first_line - top - 1, 0) :]))
     return source
