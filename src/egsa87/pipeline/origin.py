@@ -73,7 +73,7 @@ def _origin(job: Job, evidence: Evidence, named: System | None, flag: str, where
     if reading and axis_order(declared, *typical[:2]) is None:
         raise InputError(
             tr(
-                "{where}: its CRS is {declared}, in which the numbers ({numbers}) are outside Greece; they look like "
+                "{where}: its CRS is {declared}, but the numbers ({numbers}) are outside Greece in it, and look like "
                 "{system}. If the CRS is wrong, name the system with --from",
                 where=where,
                 declared=declared.name,

@@ -55,11 +55,12 @@ def doubt_about(clues: Clues, candidate: Candidate, position: Position, *, alone
     name, precise = clues.names[column], _is_precise(clues, candidate)
     follows = column == max(candidate.columns) + 1
     rough = len(rows) >= _MANY_ROWS and _mostly_whole(clues, column)
-    if name and not precise and "h" not in re.findall(r"[^\W\d_]+", name):
+    measured = most_decimals(rows, column) >= 2
+    if name and not (precise or measured) and "h" not in re.findall(r"[^\W\d_]+", name):
         return tr("the positions are too rough to come from a survey")
     if rough and not alone:
         return tr("it is in whole metres, and may belong to either position")
-    if name and not (follows or _among_coordinates(clues, column)) and most_decimals(rows, column) < 2:
+    if name and not (follows or measured or _among_coordinates(clues, column)):
         return tr("it is rough, and stands apart from the position")
     crowded = sum(is_numeric(rows, other) for other in range(column + 1, column + 4)) == 3
     plain = (follows and precise) if name else not crowded
