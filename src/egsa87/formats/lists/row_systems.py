@@ -9,6 +9,7 @@ from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import any_of, fold, words_of
 from egsa87.formats.lists.detection.positions import Candidate
+from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
 from egsa87.wording import tr
 
@@ -28,6 +29,7 @@ class RowSystems(NamedTuple):
     column: int
     kind: Literal["zone", "sheet", "name"]
     usual: System
+    grid_dir: PathLike | None = None
 
     def system_of(self, cell: str) -> System:
         name = cell
@@ -40,7 +42,7 @@ class RowSystems(NamedTuple):
                 raise InputError(tr("the row names no Hatt sheet"), code="missing")
             name = "hatt:" + cell.removeprefix("hatt:")
         try:
-            return get_system(name)
+            return get_system(name, self.grid_dir)
         except OptionError as error:
             raise InputError(str(error), code=error.code) from None
 
@@ -104,7 +106,7 @@ def find_zones(clues: Clues, position: Candidate, named: System | None) -> RowSy
     return None
 
 
-def find_sheets(clues: Clues, position: Candidate | None) -> RowSystems | None:
+def find_sheets(clues: Clues, position: Candidate | None, grid_dir: PathLike | None) -> RowSystems | None:
     """Sheets as `--to hatt` writes them, or any that --columns points to."""
     if position and _is_settled(clues, position):
         return None
@@ -113,7 +115,9 @@ def find_sheets(clues: Clues, position: Candidate | None) -> RowSystems | None:
         if cells and (clues.given.get(column) == "sheet" or _are_our_sheets(clues.names[column], cells)):
             usual = Counter(cells).most_common(1)[0][0]
             try:
-                return RowSystems(column, "sheet", get_system("hatt:" + usual.removeprefix("hatt:")))
+                return RowSystems(
+                    column, "sheet", get_system("hatt:" + usual.removeprefix("hatt:"), grid_dir), grid_dir
+                )
             except (InputError, OptionError) as error:
                 raise InputError(tr("{name}: {error}", name=clues.name, error=error), code=error.code) from None
     return None

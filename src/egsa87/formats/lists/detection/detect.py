@@ -50,7 +50,7 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
     clues, found = _survey(source, options, [system])
     by_row = _declared_systems(source, clues)
     if is_hatt(system) if system else all(choice.is_greek_by_chance(clues, c) for c in _believable(clues, found)):
-        by_row = by_row or find_sheets(clues, next(iter(found), None))
+        by_row = by_row or find_sheets(clues, next(iter(found), None), options.grid_dir)
         if by_row and by_row.kind == "sheet":
             clues, found = _survey(source, options, [system := by_row.usual])
     chosen = _the_cell(clues, found) or choice.the_position(clues, found, target)
