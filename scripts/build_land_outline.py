@@ -68,6 +68,12 @@ def rings(pieces, tolerance, smallest):
             yield np.diff(whole, axis=0, prepend=0).ravel().tolist()
 
 
+def islets(pieces):
+    """The middle of each Greek island that is too small to be drawn, as λ, φ, λ, φ and so on."""
+    small = [piece.centroid.coords[0] for piece in pieces if piece.area < GREEK_DETAIL[1] and is_greek(piece)]
+    return np.unique(np.rint(np.array(small) * UNITS_PER_DEGREE).astype(int), axis=0).ravel().tolist()
+
+
 def main():
     pieces = land_pieces()
     document = {
@@ -76,6 +82,7 @@ def main():
         "units_per_degree": UNITS_PER_DEGREE,
         "greece": list(rings(filter(is_greek, pieces), *GREEK_DETAIL)),
         "abroad": list(rings((piece for piece in pieces if not is_greek(piece)), *FOREIGN_DETAIL)),
+        "islets": islets(pieces),
     }
     text = json.dumps(document, separators=(",", ":")).replace("],", "],\n")
     (OUTPUT / "land.json").write_text(text + "\n", encoding="ascii", newline="\n")

@@ -33,6 +33,8 @@ class Height(NamedTuple):
     name: str
     column: int
     said: str = ""
+    doubt: str = ""
+    """Why it may well not be the points' ellipsoidal height, as a sentence."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,8 @@ class Evidence:
     # Of a list.
     fits: System | None = None
     """The system that most of its rows fit."""
+    by_row: str = ""
+    """The column, such as a UTM zone, that gives each row its system. `fits` is that of the rows to be placed."""
     header: tuple[str, str] = ("", "")
     statements: tuple[Statement, ...] = ()
     height: Height | None = None

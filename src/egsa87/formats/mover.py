@@ -166,6 +166,10 @@ class Mover:
 
         An item with a point that fails goes to the job's rejects, and all its points come back as NaN.
         """
+        if "mover" in items.extras and items.size:
+            from egsa87.formats.several_movers import move_each
+
+            return move_each(x, y, z, items, owners, counted=counted)
         heights, unusable = self._heights(z)
         extras = {key: values if owners is None else values[owners] for key, values in items.extras.items()}
         call = Call(extras, notice=lambda notice: self._job.notice(*notice))

@@ -103,7 +103,7 @@ _list, _layer = partial(Format, kind="list"), partial(Format, kind="layer")
 _ENCODED, _DELIMITED = ("encoding",), ("encoding", "separator", "decimal")
 _LABELLED = ("text_height", "label")
 _RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
-_JSON_START = rb"(?:\xef\xbb\xbf)?\s*"
+_JSON_KIND = partial(_asks, "lists.tables.json_kind")
 _WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
 _READ_ONLY = partial(_layer, writes=False, edits=False)
 _TOPOJSON = partial(_READ_ONLY, "TopoJSON", module="layers.topojson", reading=_ENCODED)
@@ -113,7 +113,7 @@ TEXT = _list(
     tr("text"), (".csv", ".txt", ".tsv", ".xyz", ".dat", ".asc"), "lists.tables.text", reading=_DELIMITED, titles=True
 )
 """Also any file that nothing else claims: controllers use dozens of endings."""
-JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_starts(_JSON_START + rb"\[\s*[{\]]"))
+JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_JSON_KIND("holds_records"))
 _ASCII_GRID = Format(
     tr("ESRI ASCII grid"), (".asc",), "raster.edit_raster", "raster", prj=True,
     recognises=_starts(rb"(?i)(?:\s*(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+.\d]\S*){3}"),
@@ -147,7 +147,7 @@ FORMATS = (
     _TOPOJSON((".topojson",)),
     _TOPOJSON((".json",), recognises=_asks("signatures", "is_topology")),
     _GEOJSON((".geojson",)),
-    _GEOJSON((".json",), recognises=_starts(_JSON_START + rb"\{")),
+    _GEOJSON((".json",), recognises=_JSON_KIND("is_geojson")),
     _layer("KML", (".kml",), "layers.kml", reading=_ENCODED, degrees_only=True),
     _layer("KMZ", (".kmz",), "layers.kml", reading=_ENCODED, degrees_only=True),
     _layer(

@@ -108,6 +108,9 @@ def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None
         status_column = layer.status_column or columns.status_name(layer)
         if not layer.status_column:
             schema = schema.insert(len(schema) - 1, pa.field(status_column, pa.string()))
+    sheet_column = columns.unused_name("sheet", schema.names) if target.kind == "list" and job.target.sheet_of else None
+    if sheet_column:
+        schema = schema.insert(len(schema) - 1, pa.field(sheet_column, pa.string()))
     statuses: set[int] = set()
 
     def batches() -> Iterator[pa.RecordBatch]:
@@ -128,6 +131,8 @@ def _moved(job: Job, layer: Layer, target: Format, advance: Callable[[int], None
                 statuses.update(np.unique(status[good]).tolist())
                 arrays = dict(zip(batch.schema.names, batch.columns, strict=True))
                 arrays[status_column] = pa.array(STATUS_NAMES).take(status[good])
+                if sheet_column:  # for a list, each feature is one point
+                    arrays[sheet_column] = pa.array(np.asarray(mover.sheets)[good].tolist(), pa.string())
                 batch = pa.RecordBatch.from_arrays([arrays[name] for name in schema.names], schema=schema)
             yield batch
 

@@ -39,6 +39,8 @@ class GeometryMover:
         self._job, self._evidence, self._where = job, evidence, where
         self._mover: Mover | None = None
         self._added = 0
+        self.sheets: ArrayLike | None = None
+        """Under `--to hatt`, of the vertices that were moved last."""
         self.densifies = longest is not None
         self.bounds: tuple[float, ...] | None = None
         """West, south, east and north of all that has been moved."""
@@ -100,6 +102,7 @@ class GeometryMover:
             x, y, None if np.isnan(z).all() else z, items, np.repeat(np.asarray(owners, np.intp), counts)
         )
         moved = np.stack([result.x, result.y, z if result.z is None else result.z]).T
+        self.sheets = result.sheet
         ends = np.cumsum(counts)
         _keep_rings_closed(vertices, moved, ends - counts, ends - 1)
         west, south, east, north = self.bounds or [math.nan] * 4
