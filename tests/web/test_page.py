@@ -428,6 +428,16 @@ def test_on_a_laptop_the_status_is_whole_the_map_zooms_and_the_record_downloads(
     assert f"{results(page)[0]:.3f}" in record and str(server.folder.parent) not in record
 
 
+def test_rows_in_two_zones_and_with_no_position_keep_their_places(visit, server):
+    page = visit(server)
+    convert(page, "id,E,N,zone\nA,598700.0,4100900.0,34\nB,,,\nC,608900.0,4032800.0,35")
+    expect(page.locator("#table tbody th")).to_have_text([re.compile(f"^{text}") for text in ("A", "Line 3", "C")])
+    expect(page.locator("#results-facts .bad")).to_have_count(0)
+    shown = page.locator("#table tr.point").last.locator(".result").first.inner_text()
+    page.locator("#table button").last.click()
+    expect(page.locator("#steps")).to_contain_text(shown)
+
+
 def test_another_site_cannot_use_the_server(visit, server, website):
     page = visit(server)
     website.body = b"<!doctype html><title>Another site</title>"

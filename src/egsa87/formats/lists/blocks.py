@@ -33,6 +33,8 @@ class MovedBlock:
     status: NDArray[np.uint8]
     sheets: NDArray[Any] | None = None
     """Under `--to hatt`."""
+    extras: dict[str, NDArray[Any]] | None = None
+    """From `BlockMover.extras`, for every row of `parsed`."""
 
     def made(self, role: str) -> pl.Series:
         """The column "status" or "sheet"."""
@@ -95,7 +97,7 @@ class BlockMover:
             indexes, points, status = indexes[good], points.take(good), status[good]
             values = {role: column[good] for role, column in values.items()}
             sheets = None if sheets is None else sheets[good]
-        return MovedBlock(parsed, indexes, points, values, status, sheets)
+        return MovedBlock(parsed, indexes, points, values, status, sheets, extras)
 
     def extras(self, parsed: Parsed) -> dict[str, NDArray[Any]]:
         """As in `Items`, for every row of the block."""

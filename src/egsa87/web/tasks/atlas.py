@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from egsa87.analysis.grid_steps import correction_size, node_roughness
 from egsa87.geodesy.numeric import Floats
@@ -80,12 +81,21 @@ def sheets(query: str) -> bytes:
     return as_json(found)
 
 
-def points(system: System, region: str, x: Floats, y: Floats, z: Floats | None) -> dict[str, Any] | None:
-    """Places for the map, with NaN for a point outside Greece; None if none is inside. It needs no grids."""
-    heights = z if system.form == "geocentric" else None
+def points(system: System | NDArray[np.str_], region: str, x: Floats, y: Floats, z: Floats) -> dict[str, Any] | None:
+    """Places for the map, with NaN for a point outside Greece; None if none is inside. It needs no grids.
+
+    `system` may be a name for each point.
+    """
     roughly = {"epoch": 2007.5, "allow_approximate": True}  # at that epoch no velocities are needed
-    found = Operation(system, "htrs07", "helmert", region, options=roughly).transform(x, y, heights, errors="nan")
-    if np.isnan(found.x).all():
+    groups: list[tuple[object, Any]]
+    groups = [(system, slice(None))] if isinstance(system, System) else [(name, system == name) for name in set(system)]
+    longitude, latitude = np.full((2, len(x)), np.nan)
+    for source, part in groups:
+        operation = Operation(source, "htrs07", "helmert", region, options=roughly)
+        heights = z[part] if operation.systems[0].form == "geocentric" else None
+        found = operation.transform(x[part], y[part], heights, errors="nan")
+        longitude[part], latitude[part] = found.x, found.y
+    if np.isnan(longitude).all():
         return None
-    left, top = _place(found.x, found.y)
+    left, top = _place(longitude, latitude)
     return {"x": left.round(10), "y": top.round(10), "box": _box(left, top)}

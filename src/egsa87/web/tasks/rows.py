@@ -1,5 +1,6 @@
 """A list as a table of results. It is made of the same parts as a converted file, so the two cannot differ."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from egsa87.formats.mover import Mover
 from egsa87.formats.options import Options
+from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.angles import format_dms
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.notices import describe_method
@@ -63,23 +65,45 @@ def table(files: list[Path], options: Options, limits: Limits) -> bytes:
     given = np.concatenate([moved.parsed.positions[0].rows[moved.indexes] for moved in blocks]).T
     result = [np.concatenate([moved.values[axis] for moved in blocks]) for axis in "xyz"]
     status = np.concatenate([moved.status for moved in blocks])
+    own = _own_routes(blocks)
     height_in, height_out = operation.height_kinds
     names = [str(each) for each in Status]
     return as_json(
         {
             "summary": summary_dict(summary),
             "route": _route(operation, options),
+            "own": own,
             "lines": np.concatenate([moved.points.lines for moved in blocks]),
             **_texts(blocks, source, layout),
             "points": given,
             "given": _columns(system, height_in, list(given), dms=False),
             "result": _columns(job.target, height_out, result, dms=options.dms),
+            "sheets": [sheet for moved in blocks for sheet in moved.made("sheet")] if job.target.sheet_of else None,
             "status": [names[code] for code in status.tolist()],
             "accuracy": {names[code]: _accuracy(mover, Status(code)) for code in np.unique(status).tolist()},
-            "bad": [bad_row_dict(row) for row in sorted(job.rejects.rows)],
-            "map": atlas.points(system, options.region, *given),
+            "bad": [bad_row_dict(row) for row in sorted([*job.rejects.rows, *_unplaced(blocks)])],
+            "map": atlas.points(own.get("from", system), options.region, *given),
         }
     )
+
+
+def _own_routes(blocks: list["MovedBlock"]) -> dict[str, Any]:
+    """What differs from point to point in the route: `from` with a column of zones or sheets, `epoch` with dates."""
+    keys = blocks[0].extras or {}
+    own = {key: np.concatenate([moved.extras[key][moved.indexes] for moved in blocks if moved.extras]) for key in keys}
+    if "mover" in own:
+        own["from"] = np.array([mover.source.name for mover in own.pop("mover")])
+    return own
+
+
+def _unplaced(blocks: list["MovedBlock"]) -> Iterator[BadRow]:
+    """Rows with no position are no fault, but they too keep their places, so that a copied table lines up."""
+    from egsa87.formats.lists.rows import UNPLACED
+
+    for moved in blocks:
+        for index in np.flatnonzero(moved.parsed.kinds == UNPLACED).tolist():
+            line, text = moved.parsed.block.place(index)
+            yield BadRow(line, "unplaced", tr("it has no position"), text)
 
 
 def _texts(blocks: list["MovedBlock"], source: "Source", layout: "Layout") -> dict[str, Any]:

@@ -22,7 +22,7 @@ export const CHOICES = {
   dms: ["", "true"],
 };
 const OTHER_SYSTEMS = ["EPSG:32634", "EPSG:32635", "EPSG:25835", "EPSG:3857", "EPSG:3035"];
-const ROLES = ["-", "id", "lat", "lon", "E", "N", "h", "Hort", "X", "Y", "Z"];
+const ROLES = ["-", "id", "lat", "lon", "E", "N", "h", "Hort", "X", "Y", "Z", "position", "zone", "sheet", "epoch"];
 const SEPARATORS = { ",": "comma", ", ": "comma", ";": "semicolon", "|": "bar" };
 const OUTPUTS = {
   list: ["xlsx", "", "dxf", "shp", "gpkg", "geojson", "kml", "gpx", "gsi", "xml"],

@@ -18,14 +18,14 @@ let job = null; // {fields, reading}, then `answer` or `problem`
 let exported = () => null; // what to say about the last copy or download
 let decimalChosen = false;
 
-function facts({ from, to, counts, skipped, accuracy: metres }, bad = skipped) {
+function facts({ from, to, counts, skipped, accuracy: metres }) {
   const fact = (text, look) => make("li", { class: look }, text);
   const { repair } = job.fields;
   return [
     from && fact(`${systemTitle(from)} → ${systemTitle(to)}`),
     Object.entries(counts).map(([status, count]) => fact(`${word("fact.points", { count })} · ${statusWords(status, repair)}`, statusLook(status, repair))),
     !job.reading.table && fact(word("fact.accuracy", { accuracy: accuracy(metres, repair) })),
-    bad > 0 && fact(word("fact.bad", { count: bad }), "bad"),
+    skipped > 0 && fact(word("fact.bad", { count: skipped }), "bad"),
     chosenOptions(byId("more")),
   ];
 }
@@ -38,7 +38,7 @@ function render() {
   card.hidden = !job;
   if (!job) return;
   const { answer, reading, fields } = job;
-  fill(byId("results-facts"), answer && facts(answer.summary, answer.bad?.length));
+  fill(byId("results-facts"), answer && facts(answer.summary));
   const repaired = answer && fields.repair && word("results.repaired", { method: word(`verdict.${fields.repair}`) });
   const noGeoid = answer && !byId("no-geoid").hidden && make("p", { class: "notice warning" }, word("heights.noGeoid"));
   fill(byId("results-problem"), job.problem && problem(job.problem), noGeoid, Boolean(repaired) && make("p", { class: "notice warning" }, repaired));
@@ -66,7 +66,7 @@ function copy() {
 }
 
 /** The job as it gives a file. */
-const fileFields = () => (job.reading.table ? { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.bad.length > 0 } : job.fields);
+const fileFields = () => (job.reading.table ? { ...job.fields, output: byId("download-format").value, skip_bad: job.answer.summary.skipped > 0 } : job.fields);
 
 function record() {
   requests.run((signal) => post(`/page/record?lang=${language}`, fileFields(), signal), ({ answer, problem: refusal }) => {
@@ -103,7 +103,8 @@ export function produce(fields, reading) {
     Object.assign(job, outcome);
     const list = reading.table && outcome.answer;
     if (list) {
-      const pick = (i) => showSteps(list.ids[i], list.route, list.points.map((axis) => axis[i]));
+      const own = (i) => Object.fromEntries(Object.entries(list.own).map(([name, each]) => [name, each[i]]));
+      const pick = (i) => showSteps(list.ids[i], { ...list.route, ...own(i) }, list.points.map((axis) => axis[i]));
       setTable(list, pick);
       showPoints(list.map && { ...list.map, labels: list.ids }, pick);
     }

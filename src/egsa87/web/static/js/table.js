@@ -20,6 +20,9 @@ function inFileOrder({ lines, bad }) {
   return rows;
 }
 
+/** Under the target Hatt, numbers mean nothing without their sheet, so it is the first of the other columns. */
+const others = () => [...(list.sheets ? [{ name: word("table.sheet"), cells: list.sheets }] : []), ...list.attributes];
+
 const axisTitle = ({ axis }) => word(`axis.${axis}`);
 const attributeTitle = ({ name }) => name || word("table.attribute");
 
@@ -27,7 +30,7 @@ function head(attributes) {
   const group = (columns, system, look) => make("th", { scope: "colgroup", colspan: columns.length, class: `group ${look}` }, systemTitle(system));
   const axes = (columns, look) => columns.map((column) => make("th", { scope: "col", class: `figure ${look}` }, axisTitle(column)));
   return make("thead", {},
-    make("tr", {}, make("th"), group(list.given, list.route.from, "given"), group(list.result, list.route.to, ""), make("th", { class: "status" }), attributes.map(() => make("th"))),
+    make("tr", {}, make("th"), group(list.given, list.summary.from, "given"), group(list.result, list.route.to, ""), make("th", { class: "status" }), attributes.map(() => make("th"))),
     make("tr", {},
       make("th", { scope: "col" }, word("table.id")), axes(list.given, "given"), axes(list.result, ""),
       make("th", { scope: "col", class: "status" }, word("table.status")), attributes.map((column) => make("th", { scope: "col" }, attributeTitle(column))),
@@ -51,7 +54,7 @@ function pointRow(i, attributes) {
 }
 
 function badRow(row, attributes) {
-  return make("tr", { class: "bad" },
+  return make("tr", { class: row.code === "unplaced" ? "unplaced" : "bad" },
     make("th", { scope: "row" }, word("line", { line: String(row.line) })),
     make("td", { colspan: list.given.length + list.result.length + 1 + attributes.length }, make("strong", {}, sentence(row)), make("code", {}, row.text)),
   );
@@ -62,7 +65,7 @@ export function renderTable() {
   const rows = byId("only-bad").checked ? order.filter((row) => row < 0) : order;
   const pages = Math.max(1, Math.ceil(rows.length / PAGE_ROWS));
   page = Math.min(Math.max(page, 0), pages - 1);
-  const attributes = list.attributes.slice(0, MOST_ATTRIBUTES);
+  const attributes = others().slice(0, MOST_ATTRIBUTES);
   const shown = rows.slice(page * PAGE_ROWS, (page + 1) * PAGE_ROWS);
   const body = make("tbody", {}, shown.map((row) => (row < 0 ? badRow(list.bad[~row], attributes) : pointRow(row, attributes))));
   fill(byId("table"), head(attributes), body).parentElement.scrollTop = 0;
@@ -83,7 +86,8 @@ export function setTable(newList, pick) {
 
 /** Every row as text, and which columns are numbers. A bad row keeps its place, so that rows line up in a sheet. */
 export function wholeTable() {
-  const { ids, result, status, attributes, bad } = list;
+  const { ids, result, status, bad } = list;
+  const attributes = others();
   const system = systemTitle(list.route.to);
   const rows = [[word("table.id"), ...result.map(axisTitle), word("table.statusIn", { system }), word("table.accuracy"), ...attributes.map(attributeTitle)]];
   const { repair } = list.route;
