@@ -170,10 +170,8 @@ class GroundMotion(TimedStep):
                 call.refuse(_no_velocity(longitude, latitude))
             return start, False
         if call.listens:
-            some = (
-                (np.where(good, longitude, np.nan), latitude) if isinstance(good, np.ndarray) else (longitude, latitude)
-            )
-            for warning in earthquakes.warnings_for(*some, epoch):
+            taken = np.where(good, longitude, np.nan)
+            for warning in earthquakes.warnings_for(taken, latitude, epoch):
                 call.notice(warning)
         years, m = sign * (epoch - REFERENCE), maths(longitude)
         x, y, z = start
