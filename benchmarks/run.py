@@ -1,8 +1,8 @@
 """Times egsa87 and its peers side by side, on simulated points, and checks that the answers agree.
 
-    python benchmarks/run.py [arrays] [small] [lists] [clouds] [rasters] [old_datums]
+    python benchmarks/run.py [arrays] [small] [lists] [clouds] [rasters] [old_datums] [epochs]
 
-It needs the [all] extra, the official grids and, for lists, Debian's proj-bin and a POSIX system.
+It needs the [all] extra, the official grids, geoid and velocities and, for lists, Debian's proj-bin and a POSIX system.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from importlib.metadata import version
 
 import arrays
 import clouds
+import epochs
 import lists
 import old_datums
 import rasters
@@ -20,6 +21,7 @@ import small
 PARTS = {
     "arrays": arrays,
     "small": small,
+    "epochs": epochs,
     "lists": lists,
     "clouds": clouds,
     "rasters": rasters,
