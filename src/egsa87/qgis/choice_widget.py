@@ -2,28 +2,36 @@
 
 from typing import Any
 
+from processing.gui.wrappers import WidgetWrapperFactory
 from qgis.core import QgsProcessingParameterDefinition
-from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsProcessingParameterWidgetFactoryInterface
+from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter
 
-from egsa87.qgis.parameters import CHOICE_WIDGET, SYSTEM_NAMES, choices
+from egsa87.qgis.parameters import SYSTEM_NAMES, choices
 from egsa87.qgis.speech import say
 
 
-class ChoiceWidgets(QgsProcessingParameterWidgetFactoryInterface):
-    def parameterType(self) -> str:
-        return CHOICE_WIDGET
+class Choice(QgsAbstractProcessingParameterWidgetWrapper):
+    """Processing makes it by name. Through the registry of widgets, QGIS 3.22 would delete it at once."""
 
-    def createWidgetWrapper(self, definition: Any, kind: Any) -> Any:
-        return _Choice(definition, kind)
+    def __new__(cls, definition: Any, dialog: Any, *place: int) -> Any:
+        if not hasattr(dialog, "childId"):
+            return super().__new__(cls)
+        # The model designer gets QGIS's own widget for text, which can also take an input of the model.
+        plain = definition.clone()
+        plain.setMetadata({})
+        widget = WidgetWrapperFactory.create_wrapper(plain, dialog, *place)
+        widget.egsa87_definition = plain  # which must live as long
+        return widget
 
+    def __init__(self, definition: Any, dialog: Any, *place: int) -> None:
+        super().__init__(definition)
 
-class _Choice(QgsAbstractProcessingParameterWidgetWrapper):
     def createWidget(self) -> Any:
         definition = self.parameterDefinition()
         optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-        box = self._box = QComboBox()
+        box = QComboBox()
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         box.setMinimumContentsLength(20)
         box.setToolTip(definition.toolTip())
@@ -38,6 +46,11 @@ class _Choice(QgsAbstractProcessingParameterWidgetWrapper):
         box.currentTextChanged.connect(lambda text: self.widgetValueHasChanged.emit(self))
         return box
 
+    @property
+    def _box(self) -> Any:
+        """Asked for each time: the Python object that `createWidget` returned does not outlive the call."""
+        return self.wrappedWidget()
+
     def setWidgetValue(self, value: Any, context: Any) -> None:
         text = value if isinstance(value, str) else ""
         if text and self._box.findData(text) < 0:
@@ -47,9 +60,3 @@ class _Choice(QgsAbstractProcessingParameterWidgetWrapper):
     def widgetValue(self) -> str | None:
         index = self._box.findText(self._box.currentText())
         return (self._box.currentText() if index < 0 else self._box.itemData(index)) or None
-
-    def compatibleParameterTypes(self) -> list[str]:
-        return ["string"]
-
-    def compatibleOutputTypes(self) -> list[str]:
-        return ["outputString"]

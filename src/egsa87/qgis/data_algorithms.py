@@ -8,7 +8,7 @@ from qgis.core import (
     QgsProcessingOutputFolder,
     QgsProcessingParameterFile,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtNetwork import QNetworkRequest
 
 from egsa87.errors import GridError, OptionError
@@ -86,7 +86,7 @@ def _downloaded(url: str, feedback: Any) -> bytes:
         elif total > 0:
             feedback.setProgress(90 * done / total)
 
-    request.downloadProgress.connect(advance)
+    request.downloadProgress.connect(advance, Qt.ConnectionType.DirectConnection)  # this thread is blocked
     failed = request.get(QNetworkRequest(QUrl(url)), True, feedback) != QgsBlockingNetworkRequest.ErrorCode.NoError
     progress_of(feedback)(0, None)
     if failed or too_large:

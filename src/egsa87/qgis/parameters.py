@@ -18,7 +18,6 @@ from egsa87.model.systems import SYSTEMS
 from egsa87.qgis.speech import LABELS, say
 from egsa87.wording import capital, tr
 
-CHOICE_WIDGET = "egsa87_choice"
 SYSTEM_NAMES = ("FROM", "TO")
 """These take any name or CRS, beside those that are offered."""
 
@@ -93,7 +92,7 @@ def parameter(name: str, default: str | None = None, label: str = "") -> Any:
     else:
         made = QgsProcessingParameterString(name, label, default, optional=default is None)
         if name != "EPOCH":
-            made.setMetadata({"widget_wrapper": {"widget_type": CHOICE_WIDGET}})
+            made.setMetadata({"widget_wrapper": {"class": "egsa87.qgis.choice_widget.Choice"}})
     if name in _HELP:
         made.setHelp(say(_HELP[name]))
     elif name in _CHOICES:

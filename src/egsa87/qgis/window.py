@@ -6,14 +6,12 @@ from functools import partial
 from typing import Any
 
 from qgis.core import Qgis
-from qgis.gui import QgsGui
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from egsa87.model.datasets import DATASETS
 from egsa87.qgis.algorithm import NEEDS
-from egsa87.qgis.choice_widget import ChoiceWidgets
 from egsa87.qgis.point_tool import PointPanel, PointTool
 from egsa87.qgis.project_drawing import ProjectDrawing
 from egsa87.qgis.provider import ALGORITHMS, icon
@@ -27,8 +25,6 @@ class Window(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._iface = iface
-        self._widgets = ChoiceWidgets()
-        QgsGui.processingGuiRegistry().addParameterWidgetFactory(self._widgets)
         self._offers: dict[str, Any] = {}
         NEEDS.missing.connect(self._offer)
 
@@ -66,7 +62,6 @@ class Window(QObject):
             iface.removePluginMenu(NAME, action)
         for name in list(self._offers):
             self._withdraw(name)
-        QgsGui.processingGuiRegistry().removeParameterWidgetFactory(self._widgets)
         for part in (self.tool, self.panel, self._toolbar, self):
             sip.delete(part)
 

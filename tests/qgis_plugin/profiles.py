@@ -13,7 +13,7 @@ BLOCKED = (
 )
 _SETTINGS = """
 [PythonPlugins]
-egsa87={enabled}
+{enabled}
 processing=true
 MetaSearch=false
 db_manager=false
@@ -47,7 +47,7 @@ def make(home, plugin=None, settings=""):
     """Returns what to add to the environment. Without `plugin`, the session has to install it."""
     profile = home / "profiles" / "default"
     (profile / "QGIS").mkdir(parents=True)
-    text = _SETTINGS.format(enabled=str(bool(plugin)).lower()) + settings
+    text = _SETTINGS.format(enabled="egsa87=true" if plugin else "") + settings
     (profile / "QGIS" / "QGIS3.ini").write_text(text, encoding="utf-8")
     if plugin:
         with zipfile.ZipFile(plugin) as archive:
