@@ -97,6 +97,14 @@ def test_an_output_is_recognised_when_it_comes_back(qgis, official_data, tmp_pat
     assert vertices(back)[0] == pytest.approx(start, abs=2e-8)
 
 
+def test_an_output_keeps_its_datum_or_the_user_is_told(qgis, tmp_path):
+    source = points(tmp_path / "in.geojson", KASTELLORIZO)
+    qgis.run("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / "out.shp")
+    assert "TOWGS84" in (tmp_path / "out.prj").read_text()
+    assert "misplace" in qgis.run("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / "out.geojson").warnings[-1]
+    assert "only WGS84 degrees" in qgis.refusal("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / "out.kml")
+
+
 def test_heights_above_sea_level(qgis, real, official_geoid, tmp_path):
     source, wanted = tmp_path / "in.gpkg", np.genfromtxt(real / "controller-egsa87.txt", delimiter=",")
     egsa87.convert(real / "controller-htrs07.txt", source, to="htrs07")

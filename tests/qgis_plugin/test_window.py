@@ -34,7 +34,7 @@ def test_each_part_in_the_window(plugin_zip, program, official_geoid, official_d
     height = egsa87.Transformer("htrs07", "egsa87", heights="orthometric").transform(*EXAMPLE).z
     assert seen["copied"] == f"566296.538\t4529332.307\t{height:.3f}"
     assert seen["clicked"]["htrs07"] == "40.914973911 24.789053414 51.610"
-    assert seen["clicked"]["sheet"].endswith("Χρυσούπολις")
+    assert seen["clicked"]["sheet"] == "1 Άβδηρα"  # 1° to 1°15′ east of Athens
     off, off_when_on = (float(seen[key]["qgis"].split()[0]) for key in ("clicked", "clicked when on"))
     assert off == pytest.approx(math.dist(plain_shift(*EXAMPLE[:2]), EXAMPLE_EGSA87), abs=0.002)
     assert off_when_on < 0.01

@@ -1,5 +1,6 @@
 """What the Processing algorithms share: refusals, notices, progress and cancelling."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -98,13 +99,20 @@ def report(summary: Summary, feedback: Any) -> None:
         feedback.pushWarning(say(notice))
 
 
+def is_file(path: Path) -> bool:
+    """False also for the address of a database, which may be too long for a name."""
+    with suppress(OSError):
+        return path.is_file()
+    return False
+
+
 def file_of(layer: Any) -> Path | None:
     """The file that a layer is read from, if it is one."""
     path = layer and QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    return Path(path) if path and Path(path).is_file() else None
+    return Path(path) if path and is_file(Path(path)) else None
 
 
-def refuse_own_input(input: Path | None, output: str) -> None:
+def refuse_own_input(input: Path | None, output: Path) -> None:
     """Processing replaces an output that exists, but the original must outlive a job that fails."""
-    if input and Path(output).is_file() and input.samefile(output):
+    if input and is_file(output) and input.samefile(output):
         raise InputError(tr("{path} is the input; give the output another name", path=output), code="exists")

@@ -20,8 +20,11 @@ from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.mover import Items
 from egsa87.formats.options import Options
+from egsa87.formats.prj import write_prj
+from egsa87.formats.summary import Summary
 from egsa87.model.route import Statuses
-from egsa87.qgis.algorithm import Algorithm, file_of, progress_of, refuse_own_input, report
+from egsa87.model.status import Message
+from egsa87.qgis.algorithm import Algorithm, file_of, is_file, progress_of, refuse_own_input, report
 from egsa87.qgis.crs import qgis_crs
 from egsa87.qgis.layer_format import LayerConversion, wkb_of
 from egsa87.qgis.parameters import options_of, parameter
@@ -70,14 +73,18 @@ class LayerAlgorithm(Algorithm):
             raise InputError(self.invalidSourceError(values, "INPUT"), code="no-file")
         if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
             raise InputError(tr("{name} has no layer with geometries", name=source.sourceName()), code="empty")
-        path = self.parameterAsOutputLayer(values, "OUTPUT", context)
+        # Not parameterAsOutputLayer, after which QGIS would try to load a second layer.
+        given = values.get("OUTPUT")
+        path = Path(str(given.sink.staticValue() if hasattr(given, "sink") else given))
         refuse_own_input(self._file, path)
         # PROJ's objects, which a foreign CRS needs, serve one thread at a time.
         options = Options(**options_of(self, values, context), threads=1)
         with scratch_folder() as folder:
             conversion = LayerConversion(source, self.step, self.WRITES, folder)
-            summary = conversion.convert(options, progress_of(feedback, 0, _MOVING))
+            summary = conversion.convert(options, path.suffix.lower(), progress_of(feedback, 0, _MOVING))
             results = {"OUTPUT": self._write(conversion, values, context, feedback)}
+            if self.WRITES == "layer":
+                _see_to_crs(Path(results["OUTPUT"]), conversion.mover.target_crs, summary)
             if summary.skipped and (rejects := self.parameterAsFileOutput(values, "REJECTS", context)):
                 results["REJECTS"] = shutil.copyfile(f"{conversion.spool}{REJECTS}", rejects)
         report(summary, feedback)
@@ -100,6 +107,22 @@ class LayerAlgorithm(Algorithm):
         if not sink.flushBuffer() and sink.lastError():
             raise _incomplete(name, sink)
         return str(name)
+
+
+def _see_to_crs(output: Path, crs: str, summary: Summary) -> None:
+    """For a CRS with no code, QGIS leaves the shift out of a .prj, and the whole CRS out of most other formats."""
+    ending = output.suffix.lower()
+    if qgis_crs(crs).authid().startswith("EPSG:") or not is_file(output) or ending in (".gpkg", ".fgb"):
+        return
+    if ending == ".shp":
+        write_prj(output, crs)
+        return
+    text = tr(
+        "QGIS may not record the system {system} in {name}, and would then misplace it; .gpkg and .shp keep it",
+        system=summary.target,
+        name=output.name,
+    )
+    summary.notices.append(Message("crs-left-out", text))
 
 
 def _incomplete(name: str, sink: Any) -> InputError:

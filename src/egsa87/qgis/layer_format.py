@@ -6,7 +6,7 @@ The features wait in a spool until the job has succeeded. QGIS's output then app
 import math
 import pickle
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,11 +17,10 @@ from qgis.core import NULL, QgsFeature, QgsFeatureRequest, QgsGeometry, QgsProce
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
-from egsa87.formats.layers.shapes import Kind
 from egsa87.formats.mover import Items, mark_name, marks_of
 from egsa87.formats.options import Options
 from egsa87.formats.summary import Summary
-from egsa87.formats.table import Format
+from egsa87.formats.table import FORMATS, Format
 from egsa87.model.progress import Progress
 from egsa87.model.route import Statuses
 from egsa87.model.status import FIRST_FAILURE
@@ -60,11 +59,13 @@ class LayerConversion:
     count: int = 0
     _unspooled: list[Any] = field(default_factory=list)
 
-    def convert(self, options: Options, progress: Progress) -> Summary:
-        reads, writes = (
-            _Held(tr("layer"), (), "", kind, m=True, last_kind=Kind.Triangle, conversion=self)
-            for kind in ("layer", self.writes)
-        )
+    def convert(self, options: Options, ending: str, progress: Progress) -> Summary:
+        """`ending` is the output's. To write a KML or GPX, QGIS would take metres to degrees by its own shift."""
+        reads = _Held(tr("layer"), (), "", "layer", conversion=self)
+        writes = replace(reads, kind=self.writes)
+        for format in FORMATS if self.writes == "layer" else ():
+            if ending in format.endings and format.degrees_only:
+                writes = replace(writes, title=format.title, degrees_only=True)
         keywords = {"name": self.source.sourceName(), "progress": progress, "large": False, "formats": (reads, writes)}
         return run(Path(), self.spool, options, piped=True, **keywords)
 

@@ -54,7 +54,7 @@ class TransformRaster(Algorithm):
         if self._file is None:
             raise InputError(tr("the raster must be a file on this computer; export it first"), code="no-file")
         output = self.parameterAsOutputLayer(values, "OUTPUT", context)
-        refuse_own_input(self._file, output)
+        refuse_own_input(self._file, Path(output))
         options = Options(**{"source": self._assigned, **options_of(self, values, context)}, force=True, threads=1)
         with scratch_folder() as scratch:
             input, start = self._file, 0.0
