@@ -1,7 +1,7 @@
 """Our systems as the CRS definitions that files carry."""
 
 from egsa87.geodesy.transverse_mercator import TransverseMercator
-from egsa87.model.datums import EGSA87
+from egsa87.model.datums import EGSA87, HTRS07
 from egsa87.model.frames import Frame
 from egsa87.model.systems import System
 
@@ -30,7 +30,9 @@ def _wkt(frame: Frame, stretched: bool) -> str:
     shift, ellipsoid = frame.datum.shift, frame.datum.ellipsoid
     to_wgs84 = ",".join(f"{0 - value:g}" for value in (shift.tx, shift.ty, shift.tz, 0, 0, 0, 0))
     spheroid = f'SPHEROID["{ellipsoid.name}",{ellipsoid.semimajor_axis:.12g},{ellipsoid.inverse_flattening}]'
-    datum = f'DATUM["{name.replace(" ", "_")}",{spheroid},TOWGS84[{to_wgs84}]],PRIMEM["Greenwich",0]'
+    # Without a code for the datum, QGIS searches for seconds before it opens a layer in degrees.
+    code = ',AUTHORITY["ESRI","106048"]' if (frame.datum, frame.form) == (HTRS07, "geographic") else ""
+    datum = f'DATUM["{name.replace(" ", "_")}",{spheroid},TOWGS84[{to_wgs84}]{code}],PRIMEM["Greenwich",0]'
     if frame.form == "geocentric":
         return f'GEOCCS["{short}",{datum},UNIT["metre",1]]'
     geographic = f'GEOGCS["{short}",{datum},UNIT["degree",0.0174532925199433]]'
