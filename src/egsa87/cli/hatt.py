@@ -1,6 +1,7 @@
 """`egsa87 hatt`."""
 
 import re
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -50,7 +51,7 @@ def hatt(
     show_table([header, *map(_row, sheets)], "<<>><<")
 
 
-def _found(words: list[str], source: str | None, grid_dir: str | None) -> list[Sheet]:
+def _found(words: list[str], source: str | None, grid_dir: Path | None) -> list[Sheet]:
     text = " ".join(words).strip().removeprefix("hatt:")
     if unknown := [word for word in words if word.startswith("--")]:
         raise OptionError(tr("no such option: {unknown}", unknown=unknown[0]))
@@ -77,7 +78,7 @@ def _found(words: list[str], source: str | None, grid_dir: str | None) -> list[S
     return list(found if fit else found[:_MOST_RESEMBLING])
 
 
-def _about_centre(text: str, grid_dir: str | None) -> list[Sheet]:
+def _about_centre(text: str, grid_dir: Path | None) -> list[Sheet]:
     """The sheets that have this centre; for that of a 6′ sheet, the one that it is on."""
     try:
         centre = centre_named(text)

@@ -67,7 +67,7 @@ def _on_a_minute(degrees: float) -> float:
 
 def _prime_meridian(crs: "pyproj.CRS") -> float:
     meridian = crs.prime_meridian
-    return math.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0.0
+    return math.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
 
 
 def _parameters(crs: "pyproj.CRS", methods: tuple[str, ...]) -> list[float]:

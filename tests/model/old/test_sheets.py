@@ -137,6 +137,7 @@ def test_within_the_old_datum_no_table_is_needed(monkeypatch):
         ("egsa87", "hatt:10", (900e3, 4.6e6), "--to hatt picks"),
         ("old-geo", "hatt:10", (29.0, 41.0), "--to hatt picks"),
         ("tm3-west", "egsa87", (200e3, 600e3), "from every Hatt sheet"),
+        ("tm3-west", "egsa87", (436e3, 130e3), "axes swapped"),
         ("old-geo", "tm3-west", (28.0, 36.3), "too far from the middle"),
         ("old-geo", "hatt:38d03,0d03", (26.0, 38.0), "too far from the middle"),
     ],

@@ -134,6 +134,7 @@ def border_step(one: Sheet, other: Sheet) -> float:
     from egsa87.model.land import on_land
 
     longitude, latitude = np.linspace(west, east, 25), np.linspace(south, north, 25)
-    steps = np.hypot(*np.subtract(*(sheet.geometry.to_tm87(longitude, latitude) for sheet in (one, other))))
+    by_one, by_other = (sheet.geometry.to_tm87(longitude, latitude) for sheet in (one, other))
+    steps = np.hypot(*np.subtract(by_one, by_other))
     land = on_land(longitude, latitude) if steps.max() >= LARGE_STEP else np.zeros(steps.size, bool)
     return float(steps[land].max() if land.any() else steps.max())

@@ -35,7 +35,7 @@ class Picker:
 
     def at(self, longitude: Values, latitude: Values) -> Pick:
         def depth(rows: Values, lon: Floats, lat: Floats) -> Values:
-            return depth_in(Box(*self._columns[2:6].take(rows, axis=1)), lon, lat)
+            return depth_in(Box._make(np.take(self._columns[2:6], np.atleast_1d(rows), axis=1)), lon, lat)
 
         return self._best(depth, (longitude, latitude), (longitude, latitude))
 

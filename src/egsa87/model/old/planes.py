@@ -50,6 +50,11 @@ class SheetPlane:
 
     def admits(self, x: Values, y: Values, call: Call, given: bool) -> Values:
         """See `Frame.admits`."""
+        if isinstance(x, np.ndarray) and x.size and not (self._picks or call.listens):
+            # With nobody to tell of points just beyond the outline, the extent of the block is enough.
+            safe = self.picker.sheets[0].inner.grown(REACH * 0.7)
+            if safe.contains(x.min(), y.min()) and safe.contains(x.max(), y.max()):
+                return True
         pick = self._locate(x, y)
         tell_sheets(self.picker.sheets, pick, call)
         if not isinstance(x, np.ndarray) and pick.rows < 0:
@@ -65,8 +70,8 @@ class SheetPlane:
             return self.picker.at_hatt(x, y)
         sheet = self.picker.sheets[0]
         if not isinstance(x, np.ndarray):
-            depth = float(sheet.geometry.depth_of(x, y)) if HATT_BOX.contains(x, y) else -np.inf
-            return Pick(0 if depth >= -REACH else -1, depth)
+            metres = float(sheet.geometry.depth_of(x, y)) if HATT_BOX.contains(x, y) else -np.inf
+            return Pick(0 if metres >= -REACH else -1, metres)
         doubtful = np.flatnonzero(~sheet.inner.contains(x, y))
         depths = sheet.geometry.depth_of(x[doubtful], y[doubtful]) if doubtful.size else np.zeros(1)
         if depths.min() >= -REACH and x.size:  # false for NaN

@@ -28,6 +28,7 @@ DATUMS = ()
 """Their CRS seldom name the datum, so `crs/old_datums.py` recognises them by their parameters."""
 
 _NOWHERE = Box(np.inf, np.inf, -np.inf, -np.inf)
+_TM3_BOX = Box(0.0, 0.0, 900e3, 900e3)  # a square, so that the numbers never decide the order of the axes
 _HATT = re.compile(r"\s*(?:hatt|χαττ?)\s*(?:[:=_]|-(?![0-9]+[.,d°:]))?(.*)", re.IGNORECASE | re.DOTALL)
 _GREEK = (
     'GEOGCS["Greek",DATUM["Greek",SPHEROID["Bessel 1841",6377397.155,299.1528128],AUTHORITY["EPSG","6120"]],'
@@ -54,7 +55,12 @@ class _Within:
     def __call__(self, x: Values, y: Values, call: Call, given: bool) -> Values:
         inside = self.box.contains(x, y)
         if not isinstance(inside, np.ndarray) and not inside:
-            call.refuse(Message("off-zone", tr("the point is too far from the middle of {system}", system=self.name)))
+            text = tr("the point is too far from the middle of {system}", system=self.name)
+            if given and self.box.contains(y, x):
+                text += tr(
+                    ", but would not be with the axes swapped: E comes first, unless a header or --columns says N"
+                )
+            call.refuse(Message("off-zone", text))
         return inside
 
 
@@ -87,7 +93,7 @@ def _tm3(zone: str, offset: float) -> System:
     wkt = _wkt(f"TM3 {zone}", "Transverse_Mercator", **values, false_easting=200_000, false_northing=0)
     # A zone is 265 km wide, and is used well past its edges. The east one also has Kastellorizo.
     box = Box(0.0, 50e3, 480e3 if offset > 0 else 400e3, 900e3)
-    frame = Frame(f"TM3 {zone}", OLD, "plane", box, projection, wkt, _Within(box, f"tm3-{zone}"))
+    frame = Frame(f"TM3 {zone}", OLD, "plane", _TM3_BOX, projection, wkt, _Within(box, f"tm3-{zone}"))
     return _system(f"tm3-{zone}", frame.label, frame, reaches_island=offset > 0)
 
 
