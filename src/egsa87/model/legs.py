@@ -47,11 +47,7 @@ _ISLAND_ANGLES_READ = Message(
     ),
 )
 BEYOND_GRIDS = Message(
-    "beyond-grids",
-    tr(
-        "beyond the grids there is no official transformation: the result there joins the official one at their "
-        "edge, but is approximate"
-    ),
+    "beyond-grids", tr("beyond the grids there is no official transformation, so the result there is approximate")
 )
 FAR_AWAY = Message(
     "far-away",

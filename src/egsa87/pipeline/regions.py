@@ -147,7 +147,7 @@ class Watch:
 
     @cached_property
     def _otherwise(self) -> Operation | None:
-        return self._region.otherwise and self._operation_for(self._region.otherwise)
+        return self._operation_for(self._region.otherwise) if self._region.otherwise else None
 
     def see(self, x: Floats, y: Floats, z: Floats, status: Statuses, call: Call) -> None:
         region = self._region

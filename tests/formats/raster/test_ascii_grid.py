@@ -98,3 +98,5 @@ def test_a_grid_is_never_a_list_and_a_list_may_end_in_asc(grids, tmp_path):
 def test_what_a_grid_cannot_hold_is_refused(grids, tmp_path):
     with pytest.raises(egsa87.InputError, match=r"3 bands of uint8.*use \.tif"):
         egsa87.convert(write(tmp_path / "in.tif", values=np.ones((3, 9, 9), "uint8")), tmp_path / "o.asc", to="egsa87")
+    with rasterio.open(egsa87.convert(tmp_path / "in.tif", tmp_path / "o.tif", to="egsa87").output) as after:
+        assert after.count == 3

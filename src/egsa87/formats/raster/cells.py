@@ -71,12 +71,12 @@ class Cells:
         for window in windows_of(dataset):
             (top, bottom), (left, right) = window.toranges()
             valid = self.read(window).valid
-            data = np.ones((bottom - top, right - left), bool) if valid is None else valid.any(axis=0)
+            data = np.broadcast_to(True if valid is None else valid.any(axis=0), (bottom - top, right - left))
             rows = np.flatnonzero(data.any(axis=1))
             first[top + rows] = np.minimum(first[top + rows], left + data.argmax(axis=1)[rows])
             last[top + rows] = np.maximum(last[top + rows], right - 1 - data[:, ::-1].argmax(axis=1)[rows])
         rows = np.flatnonzero(last >= 0)
-        return np.column_stack([first[rows], last[rows]]).ravel() + 0.5, rows.repeat(2) + 0.5
+        return np.column_stack([first[rows], last[rows]]).ravel() + 0.5, rows.repeat(2).astype(np.float64) + 0.5
 
     @cached_property
     def _sample(self) -> list[NDArray[np.float64]]:
