@@ -147,3 +147,18 @@ def test_missing_velocities_stop_a_batch_once(cli, tmp_path, monkeypatch):
         "convert", *inputs, "-o", tmp_path / "out", "--from", "igs20", "--to", "tm07", "--epoch", 2027, "--jobs", 1
     )
     assert done.exit_code == 1 and done.stderr.count("grids fetch velocities") == 1
+
+
+def test_dates_in_a_list_set_the_accuracy_and_give_way_to_the_option(tmp_path):
+    rows = [f"{date},{TODAY.y},{TODAY.x}" for date in ("2027-01-01", "2010-01-01", "1980-01-01")]
+    (path := tmp_path / "in.csv").write_text("\n".join(["date,lat,lon", *rows]), encoding="utf-8")
+    options = {"source": "itrf2020", "to": "htrs07", "skip_bad": True, "force": True}
+
+    def near():
+        found = point_files.read(tmp_path / "out.csv", "htrs07")
+        return sorted(reference.metres_apart(*point[:2], *IN_HTRS07[:2]) < 0.002 for point in found)
+
+    summary = egsa87.convert(path, tmp_path / "out.csv", **options)
+    assert (near(), summary.skipped, round(summary.accuracy, 2)) == ([False, True], 1, 0.08)
+    summary = egsa87.convert(path, tmp_path / "out.csv", epoch="1/1/2027", **options)
+    assert near() == [True] * 3 and "epoch-overridden" in codes(summary)

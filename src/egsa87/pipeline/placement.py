@@ -57,6 +57,8 @@ def _epoch_for(job: Job, source: System, evidence: Evidence) -> float | str | No
             text = tr("{name}: {error}; if its date is wrong, give --epoch", name=job.name, error=error)
             raise InputError(text, code=error.code) from None
     if evidence.dates:
-        text = tr("{name}: each point's epoch is its {column!r}", name=job.name, column=evidence.dates)
+        text = tr(
+            "{name}: each point's epoch is taken from the column {column!r}", name=job.name, column=evidence.dates
+        )
         job.notice("epoch-from-dates", text)
     return None
