@@ -34,7 +34,7 @@ def listed(folder, point, name="in.csv"):
     return point_files.write(folder / name, Sample([point], "htrs07"))
 
 
-@pytest.mark.parametrize("end", [end for end in SOURCES if end.kind != "drawing"], ids=lambda end: end.ending)
+@pytest.mark.parametrize("end", [end for end in SOURCES if end.htrs07 != "tm07"], ids=lambda end: end.ending)
 def test_from_every_format(end, tmp_path):
     path = listed(tmp_path, TODAY, f"in{end.ending}")
     summary = egsa87.convert(path, tmp_path / "out.csv", source="itrf2020", to="htrs07", **AT)
@@ -42,7 +42,7 @@ def test_from_every_format(end, tmp_path):
     assert summary.counts == {"approximate": 1} and "unchecked-tie" in codes(summary)
 
 
-@pytest.mark.parametrize("end", [end for end in TARGETS if end.kind != "drawing"], ids=lambda end: end.ending)
+@pytest.mark.parametrize("end", [end for end in TARGETS if end.htrs07 != "tm07"], ids=lambda end: end.ending)
 def test_to_every_format_and_home_by_what_the_file_says(end, tmp_path):
     output, home = tmp_path / f"out{end.ending}", tmp_path / "home.csv"
     options = {"format": "json"} if end.ending == ".json" else {}
@@ -57,9 +57,10 @@ def test_to_every_format_and_home_by_what_the_file_says(end, tmp_path):
         check(*point_files.read(home, "htrs07"), IN_HTRS07)
 
 
-def test_a_drawing_both_ways(tmp_path):
-    egsa87.convert(listed(tmp_path, TODAY), tmp_path / "out.dxf", source="itrf2020", to="tm07", **AT)
-    egsa87.convert(tmp_path / "out.dxf", tmp_path / "home.csv", to="itrf2020", **AT)
+@pytest.mark.parametrize("ending", [end.ending for end in TARGETS if end.htrs07 == "tm07"])
+def test_a_format_of_eastings_and_northings_both_ways(tmp_path, ending):
+    egsa87.convert(listed(tmp_path, TODAY), tmp_path / f"out{ending}", source="itrf2020", to="tm07", **AT)
+    egsa87.convert(tmp_path / f"out{ending}", tmp_path / "home.csv", to="itrf2020", **AT)
     check(point_files.read(tmp_path / "home.csv", "itrf2020")[0], TODAY)
 
 
