@@ -28,7 +28,7 @@ def table(monkeypatch, tmp_path_factory):
         ("4195000 465000", ["10"]),
         ("37.45 -0.15", ["10", "11"]),
         ("37d57,0d03", ["12"]),
-        ("-900 9000 --from hatt:10", ["11"]),
+        ("-1.900,5 9000 --from hatt:10", ["11"]),
     ],
 )
 def test_sheets_are_found(cli, table, query, systems):

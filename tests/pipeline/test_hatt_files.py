@@ -74,8 +74,27 @@ def test_every_format_goes_there_and_back(ending, to, tmp_path):
     name = "hatt:10" if to == "hatt" else to
     summary = egsa87.convert(old, back, to="egsa87", source=None if end.kind == "layer" else name)
     assert summary.source == name
-    got = point_files.read(back, "egsa87")
+    heights = ("z", "elevation", "H")
+    got = sorted(
+        (float(row["E"]), float(row["N"]), float(next(row[key] for key in row if key.partition("_")[0] in heights)))
+        for row in rows_of(back)
+    )
     assert max(math.dist(one[:3], other[:3]) for one, other in zip(got, sorted(points), strict=True)) < MM
+
+
+@pytest.mark.parametrize("ending", [".csv", ".gpkg"])
+def test_a_list_gets_a_sheet_for_each_row(ending, tmp_path):
+    lon, lat = ATHENS + np.array([-0.01, 0.01, 1.3]), np.array([37.9, 37.9, 36.45])
+    places = [Point(*map(float, from_degrees(row, lon[n], lat[n])), None) for n, row in enumerate((0, 2, 4))]
+    source = point_files.write(tmp_path / f"in{ending}", Sample(places, "egsa87", "z"))
+    summary = egsa87.convert(source, tmp_path / "out.csv", to="hatt")
+    rows = rows_of(tmp_path / "out.csv")
+    assert [row["sheet"] for row in rows] == ["10-Λιμνούλαι", "12-Πλαστίς-Άνω", "20-Διπλόν-Βόρ."]
+    for row, place in zip(rows, places, strict=True):
+        back = egsa87.Transformer(f"hatt:{row['sheet']}", "egsa87").transform(float(row["x"]), float(row["y"]))
+        assert math.dist((back.x, back.y), place[:2]) < MM
+    assert codes(summary).count("hatt-sheet") == 1
+    assert "10/12 (2.0 m)" in dict(summary.notices)["sheet-border"]
 
 
 def test_a_layer_gets_the_sheet_of_most_of_its_points(tmp_path):

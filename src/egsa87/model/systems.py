@@ -186,7 +186,7 @@ def get_source(name: object, grid_dir: PathLike | None = None) -> System:
             tr(
                 "hatt alone does not say which sheet, and the numbers cannot tell. Name it by number or name, as in "
                 "hatt:86 or hatt:Γύθειο, or by its centre, as in hatt:36d45,-1d15. `egsa87 hatt PLACE` lists the "
-                "candidates"
+                "candidates. A list with a column of sheets needs no --from; name that column with --columns sheet=N"
             ),
             code="which-sheet",
         )

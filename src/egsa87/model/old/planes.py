@@ -84,7 +84,9 @@ class SheetPlane:
         sheet, reach = title_of(self.picker.sheets), REACH / 1000
         if not given:
             text = tr(
-                "the point is too far beyond sheet {sheet} to be written in it; --to hatt picks the sheet", sheet=sheet
+                "the point is too far beyond sheet {sheet} to be written in it. Written as a list with --to hatt, each "
+                "point gets its own sheet",
+                sheet=sheet,
             )
         elif self._locate(y, x).depth >= 0:
             text = tr(
