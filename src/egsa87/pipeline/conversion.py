@@ -28,7 +28,7 @@ from egsa87.pipeline.hatt_sheets import gather_sheet_notices
 from egsa87.pipeline.heights import no_heights
 from egsa87.pipeline.placement import decide
 from egsa87.pipeline.regions import Reconsider, Watch, hold_to_one_crs
-from egsa87.wording import joined, tr, trn
+from egsa87.wording import first_few, joined, tr, trn
 
 LARGE_INPUT_BYTES = 8 * 2**20
 """From this size on, a job repays the fast path's start-up."""
@@ -163,9 +163,12 @@ class Conversion(Job):
         if self.reads.kind != "raster":  # whose nodes the user would not count as points
             summary.counts = {str(status): number for status, number in sorted(counts.items())}
         summary.target = self.target.name
-        summary.source = joined(tr(" and "), dict.fromkeys(mover.source.name for mover, _ in seen))
+        sources = list(dict.fromkeys(mover.source.name for mover, _ in seen))
+        many = len(sources) > 3  # a list may have a Hatt sheet for each row
+        summary.source = first_few(sources, 3) if many else joined(tr(" and "), sources)
         ways = dict(describe_method(each.operation, statuses, each.epochs) for (each, _), statuses in seen.items())
-        summary.how, summary.accuracy = joined(tr(" and by "), ways), max(ways.values(), default=0.0)
+        summary.how = first_few(list(ways), 1) if many else joined(tr(" and by "), ways)
+        summary.accuracy = max(ways.values(), default=0.0)
         if beyond := sum(mover.beyond for mover in self._movers.values()):
             summary.how += "; " + (
                 tr("beyond the grids it is approximate")

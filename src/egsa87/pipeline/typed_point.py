@@ -11,7 +11,7 @@ from egsa87.model.systems import System
 from egsa87.wording import tr
 
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]*)?")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _HEMISPHERE = re.compile(r"[NSEWBAΒΝΑΕΔ]", re.IGNORECASE)
 
 
