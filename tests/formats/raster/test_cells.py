@@ -163,6 +163,23 @@ def test_data_beyond_the_grids_is_refused_and_the_advice_works(grids, tmp_path):
     assert "beyond-grids" in codes(summary)
 
 
+@pytest.mark.parametrize(
+    ("dtype", "bands", "nodata"), [("uint8", 3, None), ("uint16", 1, None), ("int16", 2, 0), ("float32", 1, -9999)]
+)
+def test_the_compiled_loop_gives_the_same_bytes(grids, tmp_path, monkeypatch, dtype, bands, nodata):
+    limits = np.iinfo(dtype.replace("float32", "int16"))
+    values = np.random.default_rng(0).integers(max(limits.min, -9000), limits.max + 1, (bands, 530, 560)).astype(dtype)
+    values[:, :50] = limits.max
+    values[values == 0] = 1
+    source = write(tmp_path / "in.tif", values=values, nodata=nodata)
+    plain = egsa87.convert(source, tmp_path / "plain.tif", to="egsa87", resampling="bilinear")
+    monkeypatch.setattr("egsa87.formats.raster.pixels.COMPILED_FROM", 0)
+    if nodata != 0:  # which some means come to, and then the loop's work is done again
+        monkeypatch.delattr("egsa87.formats.raster.pixels.Sampler")
+    compiled = egsa87.convert(source, tmp_path / "compiled.tif", to="egsa87", resampling="bilinear")
+    assert compiled.output.read_bytes() == plain.output.read_bytes()
+
+
 def test_threads_change_nothing(grids, tmp_path):
     source = write(tmp_path / "in.tif", values=np.random.default_rng(0).integers(0, 256, (1, 1100, 1600), np.uint8))
     one, three = (

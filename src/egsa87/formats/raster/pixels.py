@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from egsa87.formats.mover import could_be_heights
 from egsa87.formats.raster.cells import Block, Cells
+from egsa87.formats.raster.compiled_bilinear import Kernel, kernel_for
 from egsa87.formats.raster.mapping import Mapping, apply
 from egsa87.formats.raster.resample import REACH, Sampler
 from egsa87.formats.raster.source import Source, has_mask
@@ -21,6 +22,8 @@ from egsa87.model.engine import cores
 
 _SPACING = 16  # pixels between the positions that are found exactly; the rest are interpolated
 _BATCH = 65_536  # pixels resampled at once: few enough for the cache, and enough for threads not to queue
+COMPILED_FROM = 4_000_000
+"""From this many pixels, the compiler takes less time than it saves."""
 _MOST_THREADS = 4  # more would only wait for the one that reads and writes
 
 Tile: TypeAlias = tuple[NDArray[Any], NDArray[np.bool_]]
@@ -47,6 +50,11 @@ class Pixels:
         """Resampling leaves empty corners. Without nodata or alpha, only a mask can say so."""
         bare = self.cells.nodata is None and self.cells.alpha is None
         return has_mask(self.source.dataset) or (self.resampling is not None and bare)
+
+    @cached_property
+    def _kernel(self) -> Kernel | None:
+        worth_it = self.resampling == "bilinear" and self.width * self.height >= COMPILED_FROM
+        return kernel_for(self.cells.dtype, self.source.dataset.count, _SPACING) if worth_it else None
 
     def tiles(self, windows: Iterable[Window], threads: int | None) -> Iterator[tuple[Window, Tile]]:
         """In order. GDAL is called only from this thread, while others resample the next few windows."""
@@ -79,7 +87,8 @@ class Pixels:
         if top >= bottom or left >= right:
             return lambda: self._hidden(np.full(shape, empty), np.zeros(shape[1:], bool))
         block = self._read(Window(left, top, right - left, bottom - top))
-        return partial(self._resampled, block, column - left, row - top, shape, empty)
+        work = partial(self._compiled, self._kernel) if self._kernel and block.valid is None else self._resampled
+        return partial(work, block, column - left, row - top, shape, empty)
 
     def _read(self, window: Window) -> Block:
         values, valid, shown = self.cells.read(window)
@@ -91,6 +100,18 @@ class Pixels:
             rows, columns = (np.arange(*ends) + 0.5 for ends in window.toranges())
             np.add(values, self.mapping.at(self.mapping.rise, columns, rows[:, None]), out=values, where=valid)
         return Block(values, valid, shown)
+
+    def _compiled(
+        self, kernel: Kernel, block: Block, column: Floats, row: Floats, shape: tuple[int, int, int], empty: Any
+    ) -> Tile:
+        result, shown = np.empty(shape, block.values.dtype), np.empty(shape[1:], bool)
+        x, y = (_spread(knots.T, shape[2]).T for knots in (column, row))
+        kernel(block.values, x, y, result, shown)
+        if self.cells.nodata is not None and (result == self.cells.nodata).any():  # by accident
+            return self._resampled(block, column, row, shape, empty)
+        if not shown.all():
+            np.copyto(result, empty, where=~shown)
+        return self._hidden(result, shown)
 
     def _resampled(self, block: Block, column: Floats, row: Floats, shape: tuple[int, int, int], empty: Any) -> Tile:
         """`column` and `row` are the place in the block of every `_SPACING`th pixel each way."""
