@@ -5,13 +5,12 @@ The code has no scalar tail, so a point's result does not depend on its place.
 """
 
 import ctypes
-import threading
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.fast.machine_code import compiled
 from egsa87.model.fast.stages import LEFT_OVER, Kernel, Plan
 from egsa87.model.fast.tracing import Tracer
 from egsa87.model.route import Moved
@@ -34,7 +33,6 @@ done:
 }}
 """
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 11, ctypes.c_int64)  # such a call releases the GIL
-_COMPILING = threading.Lock()
 _WIDTH = 16  # points a turn of a loop: two to eight registers, so that independent work hides the latencies
 _BLOCK = 128
 
@@ -46,8 +44,7 @@ def prepare(plan: Plan) -> Kernel:
         tracer.store(values, f"%new_{axis}")
     tracer.store(tracer.where(covered, tracer.constant("i8", plan.status), LEFT_OVER), "%status")
     source = _FUNCTION.format(loops=tracer.code(), last=tracer.loop, block=_BLOCK)
-    with _COMPILING:
-        run, _ = _compile(source)
+    run = compiled(source, _SIGNATURE)
     tables: list[Any] = [np.frombuffer(bytes(tracer.table), np.uint8), *tracer.nodes, np.empty(0), np.empty(0)][:3]
 
     def call(arrays: list[Any], count: int) -> None:
@@ -67,21 +64,3 @@ def prepare(plan: Plan) -> Kernel:
                 column[whole:] = tail[: x.size - whole]
 
     return kernel
-
-
-@cache
-def _compile(source: str) -> tuple[Any, object]:
-    """The function, and the engine that owns its code. There are a few dozen shapes of plan at most."""
-    import llvmlite.binding as llvm
-
-    llvm.check_jit_execution()
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), jit=True
-    )
-    module = llvm.parse_assembly(source, llvm.create_context())
-    module.verify()
-    engine = llvm.create_mcjit_compiler(module, machine)
-    engine.finalize_object()
-    return _SIGNATURE(engine.get_function_address("run")), engine
