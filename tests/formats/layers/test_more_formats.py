@@ -134,6 +134,13 @@ def test_a_deleted_mapinfo_row_is_no_damage(tmp_path):
     assert read(tmp_path / "out.gpkg").column("code") == [2]
 
 
+def test_empty_lines_in_a_mid_are_no_rows(grids, tmp_path):
+    source = copied(tmp_path, "mif", "mid")
+    changed(tmp_path / "zones.mid", b"\n", b"\r\n \r\n")
+    convert(source, tmp_path / "out.gpkg", to="wgs84")
+    assert_zones(grids, tmp_path / "out.gpkg")
+
+
 def test_a_mif_cut_between_its_objects_is_refused(tmp_path):
     source = copied(tmp_path, "mif", "mid")
     source.write_bytes(source.read_bytes().rpartition(b"Region")[0])
@@ -146,7 +153,7 @@ def test_mif_objects_of_every_kind_are_counted(tmp_path):
     objects = f'NONE\nText\n  "Point"\n  {E0} {N0} {E0 + 9} {N0 + 2}\n'
     objects += f"Collection 2\nRegion 1\n{ring}Pline {ring}Point {E0} {N0}\n"
     (tmp_path / "in.mif").write_text(f"Version 650\nColumns 1\n  n Integer\nData\n{objects}", encoding="ascii")
-    (tmp_path / "in.mid").write_text("1\n2\n3\n4\n", encoding="ascii")
+    (tmp_path / "in.mid").write_text("1\n\n3\n4\n\n", encoding="ascii")
     assert "text objects" in said(convert(tmp_path / "in.mif", tmp_path / "out.gpkg", to="tm07"), "left-out")
     kinds = [shape and shape.geom_type for shape in read(tmp_path / "out.gpkg").geometries]
     assert kinds == [None, "Point", "GeometryCollection", "Point"]

@@ -11,7 +11,6 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -178,26 +177,6 @@ def checked_text(job: Job, layer: Layer, encoding: str = "UTF-8", *, recode: boo
         return pa.RecordBatch.from_arrays(arrays, schema=batch.schema)
 
     return layer.mapped(check)
-
-
-def checked_count(job: Job, layer: Layer, count: int) -> Layer:
-    """The layer, refused when it is read if it has not `count` features. Some drivers take damage for the end."""
-
-    def batches() -> Iterator[pa.RecordBatch]:
-        found = 0
-        for batch in layer.batches():
-            found += len(batch)
-            yield batch
-        if found != count:
-            cause = tr(
-                "layer {layer} has {count:,} rows, but {found:,} features can be read",
-                layer=layer.name,
-                count=count,
-                found=found,
-            )
-            raise damaged(job.name, cause)
-
-    return replace(layer, batches=batches, count=count)
 
 
 def recast(job: Job, layer: Layer, kind: Kind) -> Layer:

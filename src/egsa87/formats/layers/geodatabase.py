@@ -10,7 +10,7 @@ from egsa87.files.scratch import new_folder
 from egsa87.files.side_files import files_of
 from egsa87.formats.job import Job
 from egsa87.formats.layers import gdal
-from egsa87.formats.layers.layer import Layer
+from egsa87.formats.layers.layer import Layer, checked_count
 from egsa87.wording import listed, tr
 
 _CATALOGUE = "a00000001.gdbtable"
@@ -41,7 +41,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     catalogue = layers.get("GDB_SystemCatalog")
     if catalogue is None or not {"ID", "Name"} <= set(catalogue.schema.names):
         raise damaged(job.name, tr("its catalogue cannot be read"))
-    catalogue = gdal.checked_count(job, catalogue, _rows(job, folder / _CATALOGUE))
+    catalogue = checked_count(job, catalogue, _rows(job, folder / _CATALOGUE))
     numbers = {str(values["Name"]): values["ID"] for _, values in catalogue.features()}
     if rasters := [name.removeprefix("fras_ras_") for name in numbers if name.startswith("fras_ras_")]:
         job.notice("left-out", tr("the rasters of a geodatabase are left out: {names}", names=listed(rasters)))
@@ -49,7 +49,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     rows = {name: _rows(job, folder / f"a{number:08x}.gdbtable") for name, number in own.items()}
     if lost := [name for name in own if name not in layers]:
         raise damaged(job.name, tr("these layers cannot be read: {names}", names=listed(lost)))
-    return [gdal.checked_count(job, layers[name], rows[name]) for name in own]
+    return [checked_count(job, layers[name], rows[name]) for name in own]
 
 
 def _rows(job: Job, table: Path) -> int:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
+from egsa87.files.refusals import damaged
 from egsa87.files.scratch import new_folder
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
@@ -135,6 +136,26 @@ def stored(layer: Layer, scratch: Path) -> Layer:
     kinds, z, m = zip(*types, strict=True)
     even = len(set(z)) == len(set(m)) == 1
     return replace(layer, batches=batches, count=count, kinds=frozenset(kinds), z=any(z), m=any(m), even=even)
+
+
+def checked_count(job: Job, layer: Layer, count: int) -> Layer:
+    """The layer, refused when it is read if it has not `count` features. Some drivers take damage for the end."""
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        found = 0
+        for batch in layer.batches():
+            found += len(batch)
+            yield batch
+        if found != count:
+            cause = tr(
+                "layer {layer} has {count:,} rows, but {found:,} features can be read",
+                layer=layer.name,
+                count=count,
+                found=found,
+            )
+            raise damaged(job.name, cause)
+
+    return replace(layer, batches=batches, count=count)
 
 
 def refuse_many_layers(job: Job, count: int) -> None:

@@ -21,7 +21,7 @@ from egsa87.files.scratch import new_folder
 from egsa87.files.side_files import first_beside
 from egsa87.formats.job import Job
 from egsa87.formats.layers import gdal, table_text
-from egsa87.formats.layers.layer import Layer
+from egsa87.formats.layers.layer import Layer, checked_count
 from egsa87.wording import tr
 
 _HEADER_BYTES = 2**20
@@ -52,7 +52,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
     (layer,) = gdal.read(job, path, "MapInfo File")
     layer = replace(layer, name=job.input.stem, metadata={})
     layer = gdal.checked_text(job, layer, codec.upper(), recode=codec != "utf-8")
-    return [gdal.checked_count(job, layer, rows)]
+    return [checked_count(job, layer, rows)]
 
 
 def _from_tab(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
@@ -103,9 +103,9 @@ def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
         raise InputError(tr("{name} is not a MapInfo MIF: it has no Data section", name=job.name), code="wrong-format")
     head, rows = start[: data.end()].removeprefix(b"\xef\xbb\xbf"), None
     words = table_text.words_in([head])
-    if re.search(rb"^\s*Columns\s+0*[1-9]", head, _FLAGS):
+    if stated := re.search(rb"^\s*Columns\s+0*([1-9]\d*)", head, _FLAGS):
         words += table_text.text_words(_part(job, ".mid"))
-        rows = _copy_rows(_part(job, ".mid"), folder / "in.mid")
+        rows = _copy_rows(_part(job, ".mid"), folder / "in.mid", one_column=stated[1] == b"1")
     codec, objects = _codec(job, head, words), Counter[bytes]()
     with job.input.open("rb") as old, (folder / "in.mif").open("wb") as new:
         new.write(_CHARSET.sub(b'Charset "Neutral"', head).decode(codec, "replace").encode())
@@ -114,24 +114,32 @@ def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
             new.write(block := block + old.readline())
             for kind, parts in _MIF_OBJECT.findall(block):
                 objects[kind.lower() or b"collection"] += 1 - int(parts or 0)  # its parts look like objects
-    if rows not in (None, objects.total()):
-        cause = tr("it has {objects:,} objects, but its .mid has {rows:,} rows", objects=objects.total(), rows=rows)
+    if rows and objects.total() not in rows:
+        cause = tr("it has {objects:,} objects, but its .mid has {rows:,} rows", objects=objects.total(), rows=rows[0])
         raise damaged(job.name, cause)
     if objects[b"text"]:
         job.notice("left-out", tr("MapInfo's text objects become points, without their text"))
     return folder / "in.mif", codec, objects.total()
 
 
-def _copy_rows(path: Path, copy: Path) -> int:
-    """Without a byte-order mark. Returns how many there are: a line may also end inside quotes."""
-    rows, quoted = 0, False
+def _copy_rows(path: Path, copy: Path, *, one_column: bool) -> range:
+    """Without a byte-order mark. Returns how many there may be: an empty line is a row only of one column.
+
+    A line may also end inside quotes.
+    """
+    filled = empty = 0
+    quoted = False
     with path.open(encoding="latin-1") as old, copy.open("w", encoding="latin-1") as new:
         for line in old:
-            line = line if rows else line.removeprefix("\xef\xbb\xbf")
-            quoted ^= line.count('"') % 2 == 1
-            rows += not quoted and bool(line.strip("\n\x1a"))
-            new.write(line)
-    return rows
+            line = line if filled else line.removeprefix("\xef\xbb\xbf")
+            if quoted or line.strip(" \n\x1a"):
+                quoted ^= line.count('"') % 2 == 1
+                filled += not quoted
+                new.write(line)
+            elif one_column:
+                empty += 1
+                new.write('""\n')
+    return range(filled, filled + empty + 1)
 
 
 def _part(job: Job, ending: str) -> Path:

@@ -42,6 +42,7 @@ def copied(job: Job, path: Path) -> Iterator[sqlite3.Connection]:
             for pragma in ("trusted_schema = OFF", "journal_mode = DELETE", "synchronous = OFF"):
                 db.execute(f"PRAGMA {pragma}")
             _check(job, db, path)
+            db.execute("PRAGMA journal_mode = OFF")  # a copy that fails is thrown away
             yield db
     except UnicodeDecodeError:  # in a name, or in SQLite's own message about it
         raise not_utf8(job.name) from None

@@ -15,8 +15,8 @@ from egsa87.errors import InputError
 from egsa87.files.refusals import damaged
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
-from egsa87.formats.layers import columns, gdal
-from egsa87.formats.layers.layer import BATCH, DATETIME, GEOMETRY, Layer
+from egsa87.formats.layers import columns
+from egsa87.formats.layers.layer import BATCH, DATETIME, GEOMETRY, Layer, checked_count
 from egsa87.formats.layers.shapes import SINGLE, Kind, Shape, to_wkb
 from egsa87.wording import listed, tr
 
@@ -72,7 +72,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
                 batch.validate(full=True)
                 yield pa.RecordBatch.from_arrays([*map(batch.column, kept), shapes.cast(pa.binary())], schema=schema)
 
-    layer = gdal.checked_count(job, Layer(job.input.stem, schema, batches, evidence), count)
+    layer = checked_count(job, Layer(job.input.stem, schema, batches, evidence), count)
     return [layer if job.writes and job.writes.module == job.reads.module else _in_common_types(job, layer)]
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-import shapely
 
 from egsa87.crs import wkt
 from egsa87.formats.job import Job
@@ -80,5 +79,7 @@ def _groups(layer: Layer) -> Iterator[pa.Table]:
 
 
 def _bounds(geometries: pa.ChunkedArray) -> pa.Array:
+    import shapely
+
     boxes = shapely.bounds(shapely.from_wkb(geometries.to_numpy(), on_invalid="fix"))
     return pa.StructArray.from_arrays(list(boxes.T), fields=list(_BOUNDS), mask=pa.array(np.isnan(boxes[:, 0])))
