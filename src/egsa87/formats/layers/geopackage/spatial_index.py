@@ -27,6 +27,7 @@ class SpatialIndex:
     def __init__(self, db: sqlite3.Connection, entry: Entry) -> None:
         query = "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE"
         self._db = db
+        self._name: str
         self._name, sql = db.execute(query, [f"rtree_{entry.name}_{entry.column}"]).fetchone() or ("", "")
         self._waiting: list[Cells] = []
         self._leaves: list[Cells] = []
