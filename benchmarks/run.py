@@ -1,8 +1,9 @@
 """Times egsa87 and its peers side by side, on simulated points, and checks that the answers agree.
 
-    python benchmarks/run.py [arrays] [small] [lists] [clouds] [rasters] [old_datums] [epochs]
+    python benchmarks/run.py [arrays] [small] [lists] [layers] [clouds] [rasters] [old_datums] [epochs]
 
-It needs the [all] extra, the official grids, geoid and velocities and, for lists, Debian's proj-bin and a POSIX system.
+It needs the [all] extra, the official grids, geoid and velocities and, for files, Debian's proj-bin and gdal-bin
+and a POSIX system.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from importlib.metadata import version
 import arrays
 import clouds
 import epochs
+import layers
 import lists
 import old_datums
 import rasters
@@ -23,6 +25,7 @@ PARTS = {
     "small": small,
     "epochs": epochs,
     "lists": lists,
+    "layers": layers,
     "clouds": clouds,
     "rasters": rasters,
     "old_datums": old_datums,
