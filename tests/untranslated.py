@@ -11,7 +11,7 @@ from egsa87 import errors
 PACKAGE = Path(egsa87.__file__).parent
 # Calls that take a sentence, and its place among their arguments.
 SAYING = {name: 0 for name in vars(errors) if name.endswith("Error")} | {"Message": 1, "notice": 1, "require": 1}
-SAYING |= {"say": 0, "show": 0, "progress_bar": 0}
+SAYING |= {"say": 0, "show": 0, "show_rest": 2, "progress_bar": 0}
 # A word in lower case that is no flag, ending, unit or piece of a name.
 WORD = re.compile(r"(?<![\w.\\/=*-])(?!(?:cm|mm|km|ppm|gon|egsa87)\b)[A-Za-z][a-z]+(?![\w=.-]\w|[\w=])")
 
@@ -54,7 +54,10 @@ def _english(node, whole=False):
 
 
 def _may_be_text(node):
-    return re.search(r"\b(trn?\(|error(?!\.)|cause|text|why|advice|reason|message|remedy)", ast.unparse(node))
+    return re.search(
+        r"\b(trn?\(|error(?!\.)|cause|text|why|advice|reason|message|remedy|verdict|description|summary|title)",
+        ast.unparse(node),
+    )
 
 
 def in_files(paths):

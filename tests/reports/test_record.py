@@ -53,6 +53,11 @@ def test_a_list(record, grids, geoid, tmp_path):
     assert float(re.search(r"k = ([\d.]+)", rows["In the middle of the site"][0])[1]) == pytest.approx(k, abs=2e-7)
 
 
+def test_a_list_that_becomes_a_drawing_keeps_its_names(record, grids):
+    rows, _ = record("in.csv", "out.dxf")
+    assert rows["Σ2"][:2] == ["37.974200000", "23.730100000"]
+
+
 def test_the_way_back_negates_the_parameters(record, grids):
     egsa87.convert("in.csv", "en.csv", to="egsa87")
     rows, _ = record("en.csv", "back.csv", "--to", "htrs07")

@@ -97,7 +97,7 @@ def _draw_land(axes: Axes, view: Box) -> None:
     axes.text(
         0.008,
         0.008,
-        tr("Coastline: {source}", source=CREDIT.removeprefix("Coastline: ")),
+        CREDIT,
         transform=axes.transAxes,
         fontsize=5.5,
         color=style.GREY,

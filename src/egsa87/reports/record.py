@@ -170,7 +170,8 @@ def _add_points(report: Report, witness: Witness) -> None:
         names = [tr("Point"), *(_short(point.name) for point in points)]
         statuses = [[tr("Status"), *(str(point.status) for point in points)]] if len(witness.kinds) > 1 else []
         header, *rows = zip(names, *before, *after, *statuses, strict=True)
-        groups = [("", 1), (source.title, len(before)), (target.title, len(after)), *[("", 1)] * len(statuses)]
+        old, new = tr("Before: {system}", system=source.title), tr("After: {system}", system=target.title)
+        groups = [("", 1), (old, len(before)), (new, len(after)), *[("", 1)] * len(statuses)]
         report.table(header, rows, groups=groups)
 
 

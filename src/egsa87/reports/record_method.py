@@ -69,7 +69,7 @@ def _steps(leg: Leg) -> Facts:
             added = tr("then δE and δN, interpolated bilinearly in the correction grids, are added in TM87")
             subtracted = tr("then δE and δN, interpolated bilinearly in the correction grids, are subtracted in TM07")
             lines.append(subtracted if hop.backward else added)
-        yield " → ".join(ends[::-1] if hop.backward else ends), joined("\n", lines)
+        yield joined(" → ", ends[::-1] if hop.backward else ends), joined("\n", lines)
 
 
 def _parameters(helmert: Helmert) -> list[str]:
