@@ -11,6 +11,7 @@ from egsa87.cli.list_input import CommonPoints
 from egsa87.cli.need_grids import with_grids
 from egsa87.cli.reporting import Outputs
 from egsa87.cli.spread import spread
+from egsa87.wording import tr
 
 app = new_app()
 
@@ -55,5 +56,5 @@ def _show(result: "analysis.Sheets") -> None:
 
     show(tables.subject(result))
     show_table(tables.statistics(result, _MOST_SHEETS_SHOWN))
-    show_rest(len(result.statistics), _MOST_SHEETS_SHOWN, "more sheets")
-    show(f"\n{tables.verdict(result)}")
+    show_rest(len(result.statistics), _MOST_SHEETS_SHOWN, tr("more sheets"))
+    show("\n" + tables.verdict(result))

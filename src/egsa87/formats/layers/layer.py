@@ -57,6 +57,8 @@ class Layer:
     """The attributes that name the features and that hold our statuses, where the reader knows them."""
     locate: Callable[[int], Place] | None = None
     """Where a feature is in the file, from its index, if the file does not just number them."""
+    names: Sequence[str] = ()
+    """Of a list's points."""
     unreadable: Sequence[BadRow] = ()
     """Rows that gave no feature, in order."""
     extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
@@ -94,7 +96,8 @@ class Layer:
 
         unreadable = self.unreadable[before(first) : before(first + size)] if self.unreadable else ()
         extras = {key: values[first : first + size] for key, values in self.extras.items()}
-        return Items(size, lambda index: self.place(first + index), None, unreadable, extras)
+        items = Items(size, lambda index: self.place(first + index), None, unreadable, extras)
+        return items._replace(name=lambda index: self.names[first + index]) if self.names else items
 
     def features(self) -> Iterator[tuple[Shape | None, dict[str, Any]]]:
         for batch in self.batches():

@@ -72,7 +72,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         block = int(np.searchsorted(ends, index, side="right"))
         return found.blocks[block].place(index - int(ends[block]))
 
-    layer = Layer(job.output.stem, schema, batches, evidence, len(vertices), frozenset([Kind.Point]))
+    layer = Layer(job.output.stem, schema, batches, evidence, len(vertices), frozenset([Kind.Point]), names=points.ids)
     extras = {key: np.concatenate(parts) for key, parts in found.extras.items()}
     return [replace(layer, label=label, status_column=status, locate=locate, unreadable=points.bad_rows, extras=extras)]
 
