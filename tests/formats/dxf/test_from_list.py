@@ -32,7 +32,7 @@ def test_points_with_labels(grids, tmp_path):
     found = [labels(document, layer) for layer in ("NAMES", "HEIGHTS", "DESCRIPTIONS")]
     assert found == [["Σ1", "007"], ["150.250"], ["γωνία"]]
     assert {text.dxf.height for text in document.query("TEXT")} == {2.0}
-    assert document.viewports.get("*Active")[0].dxf.center.distance(places[0].replace(z=0)) < 20
+    assert document.viewports.get("*Active")[0].dxf.center.distance(places[0].replace(z=0.0)) < 20
     assert (summary.points, document.audit().has_errors) == (2, False)
     assert "--heights orthometric" in notice(summary, "z-kept")
 
