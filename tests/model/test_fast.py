@@ -14,7 +14,7 @@ import pytest
 import egsa87
 from egsa87 import GridsMissingError, Status
 from egsa87.model import engine
-from egsa87.model.fast import compiled, vectorised
+from egsa87.model.fast import compiled, machine_code, vectorised
 from egsa87.model.fast.plan import kernel_for
 from egsa87.model.operation import Operation
 from tests import reference
@@ -190,6 +190,6 @@ def test_compiled_code_is_kept_and_serves_other_coefficients():
         return Operation("htrs07", "egsa87", method).pinned(large=True).transform([23.7], [38.0]).x
 
     move("shift")
-    compilations = compiled._compile.cache_info().misses
+    compilations = machine_code._engine.cache_info().misses
     assert move("helmert") == pytest.approx([reference.forward(None, 23.7, 38.0, 0.0)[0]], abs=1e-5)
-    assert compiled._compile.cache_info().misses == compilations
+    assert machine_code._engine.cache_info().misses == compilations
