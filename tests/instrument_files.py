@@ -112,7 +112,7 @@ def sinex(points, epochs=None):
     return start + block("SOLUTION/APRIORI", 2) + block("SOLUTION/ESTIMATE", 0) + "%ENDSNX\n"
 
 
-TEXTS = {".gsi": gsi, ".xml": landxml, ".mrk": mrk, ".sum": ppp_summary, ".snx": sinex}
+TEXTS = {".gsi": gsi, ".xml": landxml, ".rw5": rw5, ".mrk": mrk, ".sum": ppp_summary, ".snx": sinex}
 POINTS = {".gsi": gsi_points, ".xml": landxml_points}
 
 
