@@ -94,7 +94,8 @@ def test_each_program_gets_its_own_order(cli, official_grids, official_geoid, fl
 def test_a_photo_from_abroad_stops_the_job_or_is_accounted_for(cli, flight, tmp_path, grids):
     photo(flight / "cairo.jpg", RTK | {"GpsLatitude": "30.05", "GpsLongitude": "31.2"})
     words = ("photos", flight, "--to", "egsa87", "--for", "pix4d", "-o", tmp_path / "out.txt")
-    assert (cli(*words).exit_code, list(tmp_path.glob("out*"))) == (1, [])
+    assert "cairo.jpg: lon 31.2, lat 30.05 is outside Greece" in cli(*words).stderr
+    assert list(tmp_path.glob("out*")) == []
     assert cli(*words, "--skip-bad").exit_code == 0
     assert "cairo.jpg" in (tmp_path / "out.txt.rejects.csv").read_text("utf-8-sig")
     assert "cairo.jpg" not in (tmp_path / "out.txt").read_text("utf-8")

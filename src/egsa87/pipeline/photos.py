@@ -17,17 +17,20 @@ from egsa87.formats.drones.geotags import ENDINGS, Geotag, read_geotag
 from egsa87.formats.drones.rtk_states import NO_RTK, frame_notice, state_notices
 from egsa87.formats.gnss.log import NO_FIX
 from egsa87.formats.options import Options, resolved
+from egsa87.formats.rejects import SHOWN, BadRowsError
 from egsa87.formats.summary import Summary
 from egsa87.model.datums import HTRS07
 from egsa87.model.parameters import DEGREES_BOX
 from egsa87.model.progress import Progress
 from egsa87.model.status import Message
 from egsa87.pipeline.conversion import check_options, run
-from egsa87.wording import listed, tr, trn
+from egsa87.wording import joined, listed, tr, trn
 
 MOST_PHOTOS = 1_000_000
 _TEXTS = ("fix", "time")
 _UNREADABLE = "unreadable"
+_OF_THE_LIST = ("json-system", "rejects", "some-heights")
+"""Notices that do not hold for a geolocation file."""
 
 Flight = list[tuple[str, Geotag]]
 """Each photo's name, from the folder that holds them all, and its tag."""
@@ -55,13 +58,26 @@ def convert_photos(
         listing = scratch / "photos.parquet"
         _as_list(flight).write_parquet(listing)
         options = replace(options, angles="degrees")
-        if program:
-            summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name, piped)
-        else:
-            summary = run(listing, output, options, name=name, piped=piped)
+        try:
+            if program:
+                summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name, piped)
+            else:
+                summary = run(listing, output, options, name=name, piped=piped)
+        except BadRowsError as error:
+            raise _by_name(error, flight, name) from None
     summary.read = trn("{count:,} photo", "{count:,} photos", len(flight))
-    summary.notices[:0] = notices
+    summary.notices = notices + [notice for notice in summary.notices if notice.code != "no-position"]
     return summary
+
+
+def _by_name(error: BadRowsError, flight: Flight, name: str) -> BadRowsError:
+    """The user has no list, so a row's number would mean nothing."""
+    lines = [
+        tr("{name}: some photos cannot be converted", name=name),
+        *(f"  {flight[row.line - 1][0]}: " + row.cause for row in error.rows[:SHOWN]),
+        tr("Move them out of the folder, or use --skip-bad to go on without them."),
+    ]
+    return BadRowsError(joined("\n", lines), error.rows, code=error.code)
 
 
 def _for_odm(options: Options) -> tuple[Options, list[Message]]:
@@ -202,9 +218,6 @@ def _geolocate(
         geolocation.write(stage, program, cameras, system)
     summary.output = None if piped else output
     return summary
-
-
-_OF_THE_LIST = ("json-system", "rejects", "some-heights", "no-position")
 
 
 def _cameras(converted: pl.DataFrame, flight: Flight, decimals: int, summary: Summary) -> list[Camera]:

@@ -31,6 +31,10 @@ def test_photos_that_are_not_fixed_or_have_no_position_are_counted(cli, tmp_path
     assert done.stdout.splitlines()[-1].startswith("1,,,")
 
 
+def test_its_degrees_are_never_doubted_as_dd_mmss(tmp_path):
+    assert "maybe-packed" not in converted(tmp_path, "a.MRK", mrk([(23.1234, 38.1234, 150, False)]), to="tm07")[1]
+
+
 def test_a_cut_row_is_a_bad_row(tmp_path):
     with pytest.raises(egsa87.InputError, match="line 2: the row needs"):
         converted(tmp_path, "a.MRK", ROW + ROW[:-30], to="tm07")

@@ -9,6 +9,7 @@ import shapely
 
 from egsa87 import InputError, convert
 from tests import gnss_logs
+from tests.instrument_files import TO_XYZ
 
 H = 111.822
 """Of 37.9715, 23.7267 with h = 150, by the HEPOS geoid."""
@@ -51,6 +52,14 @@ def test_to_a_list(official_geoid, gpx, tmp_path, heights, z):
     convert(gpx(BOTH), tmp_path / "out.csv", to="htrs07", heights=heights, layer="waypoints")
     _, row = csv.reader((tmp_path / "out.csv").read_text("utf-8").splitlines())
     assert float(row[3]) == pytest.approx(z, abs=0.001)
+
+
+def test_x_y_z_come_from_h(gpx, tmp_path):
+    convert(gpx(BOTH), tmp_path / "out.csv", to="htrs07-xyz", layer="waypoints")
+    _, row = csv.reader((tmp_path / "out.csv").read_text("utf-8").splitlines())
+    assert list(map(float, row[1:4])) == pytest.approx(TO_XYZ(23.7267, 37.9715, 150), abs=0.001)
+    with pytest.raises(InputError, match="gives no ellipsoidal height"):
+        convert(gpx(ELE), tmp_path / "other.csv", to="htrs07-xyz")
 
 
 def test_a_lone_ele_gives_no_ellipsoidal_height(gpx, tmp_path):

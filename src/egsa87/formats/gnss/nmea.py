@@ -44,7 +44,7 @@ def recognises(lines: list[str]) -> bool:
 
 def best_sentence(lines: Iterable[str]) -> str:
     """Which to take the positions from. A receiver repeats one position in all that it sends."""
-    seen = set()
+    seen = set[str]()
     for line in lines:
         seen.update(match["type"] for match in _SENTENCE.finditer(_PROPRIETARY.sub("", line)))
         if "GGA" in seen:

@@ -9,11 +9,10 @@ import numpy as np
 from egsa87.errors import InputError
 from egsa87.files.refusals import damaged
 from egsa87.formats.gnss import stations
-from egsa87.formats.instruments.readings import Readings
+from egsa87.formats.instruments.readings import Cells, Readings
 from egsa87.formats.instruments.record_lines import head, open_as_ascii, read_number, refuse_large
 from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options
-from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.model import land
 from egsa87.model.parameters import DEGREES_BOX
 from egsa87.model.status import Message
@@ -22,8 +21,8 @@ from egsa87.wording import listed, tr, trn
 
 _BLOCK = "SOLUTION/ESTIMATE"
 _AXES = ("STAX", "STAY", "STAZ")
-_OFFSHORE_METRES = 50_000
-"""How far from the outline a station may still be Greek: on an islet or a platform."""
+_OFFSHORE_METRES = 10_000
+"""How far from the outline a station may still be Greek, on a pier or a platform."""
 
 
 class _Estimate(NamedTuple):
@@ -55,7 +54,7 @@ def open_table(path: Path, name: str, options: Options, systems: Sequence[System
                 abroad[code] = None
                 continue
             sigma = round(float(np.linalg.norm([each.sigma for each in found.values()])), 5)
-            details = {"epoch": first.epoch, "monument": point, "solution": solution, "sigma_3d": sigma}
+            details: Cells = {"epoch": first.epoch, "monument": point, "solution": solution, "sigma_3d": sigma}
             readings.add(first.line, {"id": code, **stations.position(xyz, geocentric=geocentric), **details})
     if abroad and not readings.rows and not readings.bad_rows:
         cause = tr("{name}: all its stations are outside Greece: {names}", name=name, names=listed(abroad))
@@ -113,8 +112,4 @@ def _is_greek(lon: float, lat: float) -> bool:
     """Reference stations abroad come along with every network. One near the border is left for the model to judge."""
     if not DEGREES_BOX.contains(lon, lat):
         return False
-    if land.on_land(lon, lat):
-        return True
-    east, north = (np.concatenate(land.outline()) - (lon, lat)).T
-    metres = float(np.hypot(east * np.cos(np.radians(lat)), north).min()) * METRES_PER_DEGREE
-    return metres < _OFFSHORE_METRES
+    return bool(land.near_land(np.array([lon]), np.array([lat]), _OFFSHORE_METRES, _OFFSHORE_METRES)[0])

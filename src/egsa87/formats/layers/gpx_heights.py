@@ -27,6 +27,8 @@ def _geoid(job: Job) -> Undulations:
 
 def needs_ellipsoidal(job: Job) -> bool:
     """Whether the job takes Z as an ellipsoidal height, and so must not be given <ele>."""
+    if job.options.heights is None:
+        return job.to is not None and job.to.form == "geocentric"
     satellite = job.source is None or job.source.satellite
     return job.options.heights == "ellipsoidal" or (job.options.heights == "orthometric" and satellite)
 
@@ -46,10 +48,10 @@ class Reading:
         heights: Floats = elevations + separations
         if not (lacking := np.isnan(heights) & ~np.isnan(elevations)).any():
             return heights
-        if job.options.heights == "ellipsoidal":
+        if job.options.heights != "orthometric":
             cause = tr(
                 "{name}: <ele> is above sea level, and where there is no <geoidheight> it gives no ellipsoidal height. "
-                "Leave out --heights to keep it as it is",
+                "Leave out --heights, and choose a system that is not X Y Z, to keep it as it is",
                 name=job.name,
             )
             raise InputError(cause, code="height-kind")
