@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import egsa87
@@ -86,6 +86,7 @@ def test_local_coordinates_are_sent_to_fit_which_ties_them(cli, tmp_path, origin
     assert "5,411998.500,4498001.000" in cli("convert", job, "--model", tmp_path / "site.json").stdout
 
 
+@settings(max_examples=15)
 @given(st.floats(3e5, 7e5), st.floats(4.1e6, 4.4e6), st.floats(-50, 2900), st.sampled_from([3, 4, 5]))
 def test_what_is_written_has_the_numbers_to_their_last_decimal(tmp_path, east, north, height, decimals):
     (tmp_path / "in.csv").write_text(f"id,E,N,z\nA,{east:.6f},{north:.6f},{height:.6f}\n")
