@@ -19,7 +19,7 @@ import shapely
 import egsa87
 from tests import instrument_files
 
-LOGS = (".nmea", ".pos", ".mrk", ".sum", ".snx")
+LOGS = (".nmea", ".pos", ".rw5", ".mrk", ".sum", ".snx")
 """Degrees and h, with no place for a mark."""
 GRIDS = (".gsi", ".xml")
 """E, N and an elevation."""

@@ -95,7 +95,8 @@ class Trip:
         self.start = "egsa87" if back else self.source.htrs07
         self.to = self.target.htrs07 if back or self.target.degrees_only else "egsa87"
         self.output = folder / f"out{self.target.ending}"
-        self.default_heights = "ellipsoidal" if self.source.kind == self.target.kind == "list" else "keep"
+        converted = self.source.kind == self.target.kind == "list" and self.source.ending not in GRIDS
+        self.default_heights = "ellipsoidal" if converted else "keep"
 
     def given(self, places):
         """Points near these places, in the source's system."""

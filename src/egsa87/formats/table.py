@@ -134,6 +134,7 @@ FORMATS = (
     JSON,
     _records("Leica GSI", (".gsi",), "instruments.gsi", writes=True),
     _records("LandXML", (".xml",), "instruments.landxml", writes=True),
+    _records("Carlson RW5", (".rw5",), "instruments.rw5"),
     _records("CSRS-PPP", (".sum",), "gnss.csrs_ppp"),
     _records("SINEX", (".snx",), "gnss.sinex"),
     _records("DJI MRK", (".mrk",), "drones.mrk"),

@@ -191,6 +191,7 @@ def _layout(
     by_row: RowSystems | None = None,
 ) -> Layout:
     rows = clues.rows
+    options = replace(options, angles="degrees") if source.kind == "log" else options  # its reader has decoded them
     rivals = _believable(clues, found) + [side.candidate for side in sides]
     chosen, notices = _positions(source, clues, options, sides, rivals, found)
     taken = columns_of(rivals).union(*(position.columns for position in chosen))
