@@ -65,14 +65,21 @@ def test_the_whole_country_is_written_as_epsg_2100_defines_it(move, grids, start
     assert "2 points are beyond the grids" in str(summary)
 
 
-@pytest.mark.parametrize(("start", "end"), [(".shp", ".shp"), (".gpkg", ".gpkg"), (".geojson", ".fgb")])
-@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(
+    ("start", "end", "order"),
+    [
+        (".shp", ".shp", -1),
+        (".geojson", ".fgb", -1),
+        *((end, end, 1) for end in (".shp", ".gpkg", ".geojson", ".gml", ".dxf")),
+        (".csv", ".shp", 1),
+    ],
+)
 def test_one_point_at_the_end_of_a_big_file_settles_the_region(move, start, end, order):
     most, last = (MEGISTI, ATHENS)[::order]
-    found, summary = move([most] * 4200 + [last], "htrs07", start, end, "egsa87")
+    found, summary = move([most] * 4201 + [last], "htrs07", start, end, "egsa87")
     assert np.abs(found[-1] - STRETCHED[:2]).max() < 0.001
     assert crs_of(summary).to_epsg() == 2100
-    assert sorted(summary.counts.values()) == [1, 4200]
+    assert sorted(summary.counts.values()) == [1, 4201]
 
 
 def test_in_tm07_the_whole_country_is_exact(move):
@@ -87,6 +94,15 @@ def test_the_advice_gives_the_islands_official_coordinates(move):
     found, summary = move([ATHENS, MEGISTI], "htrs07", ".shp", ".shp", "egsa87", region="kastellorizo", skip_bad=True)
     assert np.abs(found - OWN_ZONE[:2]).max() < 0.002
     assert summary.counts == {"kastellorizo": 1}
+
+
+def test_from_epsg_2100_the_islands_own_zone_comes_with_no_promise(move):
+    found, summary = move(
+        [IN_ATHENS, STRETCHED], "egsa87", ".shp", ".shp", "egsa87", region="kastellorizo", skip_bad=True
+    )
+    assert np.abs(found - OWN_ZONE[:2]).max() < 0.003
+    assert summary.counts == {"approximate": 1}
+    assert str(summary).endswith("with no promise of accuracy")
 
 
 def test_a_point_that_is_skipped_does_not_change_the_region(move):

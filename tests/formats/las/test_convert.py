@@ -180,6 +180,15 @@ def test_a_cloud_in_two_regions_gets_one_crs(grids, tmp_path, monkeypatch, order
     assert after.xyz[last, :2] == pytest.approx(expected[:2], abs=MM)
 
 
+def test_a_cloud_beyond_the_grids_is_refused_and_the_advice_works(grids, tmp_path):
+    source = saved(cloud(positions(centre=(24.0, 33.5))), tmp_path / "in.las")
+    with pytest.raises(egsa87.InputError, match=r"point 1: .*--allow-approximate"):
+        egsa87.convert(source, tmp_path / "out.las", to="egsa87")
+    summary = egsa87.convert(source, tmp_path / "out.las", to="egsa87", allow_approximate=True)
+    assert error(laspy.read(summary.output), official(None, laspy.read(source))) < MM
+    assert summary.counts == {"approximate": 300}
+
+
 def test_with_no_crs_the_numbers_tell(grids, tmp_path):
     lon, lat, h = positions()
     source = saved(cloud((*reference.TM07(lon, lat), h), crs=None), tmp_path / "in.las")

@@ -74,6 +74,7 @@ def test_the_heights_of_a_grid_are_converted(grids, tmp_path):
     ("text", "cause"),
     [
         (HEADER + BODY[:-15], "promises 6 values, and it holds 5"),
+        ("\ufeff" + HEADER + BODY, "byte order mark"),
         (HEADER + BODY + "7", "promises 6 values, and it holds 7"),
         (HEADER + BODY.replace("204", "2O4"), "line 8 has '2O4'"),
         (HEADER + BODY.replace("201 202", "201;202"), "line 7 has '201;202'"),

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -47,6 +48,10 @@ def checked_type(path: Path, name: str) -> str:
     """
     count = 0
     with path.open("rb") as file:
+        if file.read(len(BOM_UTF8)) == BOM_UTF8:
+            cause = tr("{name} starts with a byte order mark, which GDAL cannot read; save it as ANSI", name=name)
+            raise InputError(cause, code="corrupt")
+        file.seek(0)
         header = _header(file)
         if not all(header.get(key, b"").isdigit() for key in ("ncols", "nrows")):
             raise _damaged(name, tr("its header lacks a whole number for ncols or nrows"))
