@@ -116,7 +116,7 @@ TEXT = _list(
 JSON = _list("JSON", (".json",), "lists.tables.records", recognises=_JSON_KIND("holds_records"))
 _ASCII_GRID = Format(
     tr("ESRI ASCII grid"), (".asc",), "raster.edit_raster", "raster", prj=True,
-    recognises=_starts(rb"(?i)(?:\s*(?:ncols|nrows|[xy]ll(?:corner|center)|cellsize)[ \t]+[-+.\d]\S*){3}"),
+    recognises=_starts(rb"(?i)(?:\xef\xbb\xbf)?(?:\s*(?:ncols|nrows|[xy]llc\w+|cellsize)[ \t]+[-+.\d]\S*){3}"),
 )  # fmt: skip
 """Told by its first words, whatever its ending."""
 

@@ -6,6 +6,7 @@ from functools import reduce
 
 from egsa87.model.datums import APPROXIMATE as APPROXIMATE
 from egsa87.model.frames import Step
+from egsa87.model.legs import DATUMS_APART
 from egsa87.model.operation import KASTELLORIZO as KASTELLORIZO
 from egsa87.model.operation import Operation
 from egsa87.model.route import Leg, RigorousRoute
@@ -136,6 +137,8 @@ def describe_method(operation: Operation, statuses: set[Status], epochs: Iterabl
         if route.goes_beyond and statuses == {Status.APPROXIMATE}:
             worst = max(leg.accuracy for leg in route.legs if leg.status is Status.APPROXIMATE)
             return tr("the model carried on beyond the grids, with no promise of accuracy"), worst
+        if leg.accuracy == DATUMS_APART:
+            return tr("{how}, with no promise of accuracy", how=how), accuracy
         if route.goes_beyond and Status.APPROXIMATE in statuses:
             accuracy = max(accuracy, 1.0)
     if settings.repair:
