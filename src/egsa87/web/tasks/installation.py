@@ -12,7 +12,7 @@ from egsa87.model.datasets import DATASETS, single_files
 from egsa87.model.status import Message
 from egsa87.web.admission import check_unpacked_size
 from egsa87.web.limits import Limits
-from egsa87.web.offered import GROUPS
+from egsa87.web.offered import GROUPS, OFFERED
 from egsa87.web.refusals import Refusal, message_dict
 from egsa87.web.tasks.answers import as_json
 from egsa87.wording import os_cause, tr
@@ -33,6 +33,7 @@ def state() -> dict[str, Any]:
     return {
         "version": egsa87.__version__,
         "systems": {name: [system.name for system in group] for name, group in GROUPS.items()},
+        "forms": {name: system.form for name, system in OFFERED.items()},
         "grids": grids,
         "geoid": geoid is not None and geoid.is_file(),
         "offline": offline(),

@@ -32,6 +32,7 @@ const OUTPUTS = {
   raster: ["", "tif", "asc"],
 };
 const ONLY_DEGREES = ["kml", "kmz", "gpx"];
+const ONLY_PLANE = ["gsi", "xml"];
 // The fields that say how this one input is read. The rest say what to make of it.
 const READING_FIELDS = ["from", "angles", "separator", "decimal", "encoding", "sheet", "columns", "layer", "region"];
 const SETTLED_UNDER_MORE = ["sheet", "packed", "encoding", "no-coordinates", "no-layer"];
@@ -57,6 +58,7 @@ export function systemChoices(groups = ["current", "other", "old", "epoch"]) {
   return groups.flatMap((group) => names[group].map((name) => [name, systemTitle(name), word(`group.${group}`)]));
 }
 
+const formOf = (system) => installation.forms[system] ?? "plane";
 const needsEpoch = () => Boolean(reading?.dynamic) || [field.from, field.to].some(({ value }) => installation.systems.epoch.includes(value));
 
 /** A surveyor who takes ellipsoidal heights to ΕΓΣΑ87 wants them above sea level. */
@@ -64,8 +66,8 @@ const wantsSeaLevel = () => Boolean(reading?.has_h) && ON_EGSA87.includes(field.
 
 /** [ending, label] pairs of what an input can become in the system `to`. "" is the form that it came in. */
 export function outputs({ kind, ending }, to) {
-  const inDegrees = to === "wgs84" || to === "htrs07";
-  return labelled("output", OUTPUTS[kind].filter((output) => inDegrees || !ONLY_DEGREES.includes(output || ending)));
+  const fits = (output) => (ONLY_DEGREES.includes(output) ? /^(wgs84|htrs07|[ie]trf\d+)$/.test(to) : !ONLY_PLANE.includes(output) || formOf(to) === "plane");
+  return labelled("output", OUTPUTS[kind].filter((output) => fits(output || ending)));
 }
 
 function facts() {
@@ -189,7 +191,7 @@ export function startReading(callbacks) {
     if (reading.kind === "layer") fields.label = field.label.value.trim();
     // Of two positions in a row, the target would otherwise pick the other than the one on show.
     if (reading.notices.some(({ code }) => code === "several-positions")) fields.from ||= reading.system;
-    if (reading.kind === "list" && /^(htrs07|wgs84|ed50|[ie]trf\d+|\w+-geo(-athens)?)$/.test(fields.to)) fields.dms = field.dms.value;
+    if (reading.kind === "list" && formOf(fields.to) === "geographic") fields.dms = field.dms.value;
     if (!reading.table) Object.assign(fields, { output: field.output.value, skip_bad: field.skip_bad.checked });
     hooks.onConfirm({ ...fields, file: files }, reading);
   });
