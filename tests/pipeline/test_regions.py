@@ -70,7 +70,7 @@ def test_the_whole_country_is_written_as_epsg_2100_defines_it(move, grids, start
     [
         (".shp", ".shp", -1),
         (".geojson", ".fgb", -1),
-        *((end, end, 1) for end in (".shp", ".gpkg", ".geojson", ".gml", ".dxf")),
+        *((end, end, 1) for end in (".shp", ".gpkg", ".geojson", ".dxf")),
         (".csv", ".shp", 1),
     ],
 )

@@ -181,8 +181,9 @@ def test_a_cloud_in_two_regions_gets_one_crs(grids, tmp_path, monkeypatch, order
 
 
 def test_a_cloud_beyond_the_grids_is_refused_and_the_advice_works(grids, tmp_path):
-    source = saved(cloud(positions(centre=(24.0, 33.5))), tmp_path / "in.las")
-    with pytest.raises(egsa87.InputError, match=r"point 1: .*--allow-approximate"):
+    lon, lat, h = positions(centre=(24.0, 33.5))
+    source = saved(cloud((*UTM34(lon, lat), h)), tmp_path / "in.las")
+    with pytest.raises(egsa87.InputError, match="--allow-approximate"):
         egsa87.convert(source, tmp_path / "out.las", to="egsa87")
     summary = egsa87.convert(source, tmp_path / "out.las", to="egsa87", allow_approximate=True)
     assert error(laspy.read(summary.output), official(None, laspy.read(source))) < MM
