@@ -11,7 +11,7 @@ from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 
 from egsa87.errors import InputError, OptionError, PointError
-from egsa87.languages import catalogue, catalogue_path, chosen_language, in_language
+from egsa87.languages import Catalogue, catalogue, catalogue_path, chosen_language, in_language
 from egsa87.model.status import Message
 from egsa87.wording import capital, joined, number, tr, trn
 
@@ -72,7 +72,13 @@ def test_the_catalogue_is_read_as_gettext_reads_it_compiled():
                 expected[message.id[0]] = theirs.ngettext(*message.id, 1), theirs.ngettext(*message.id, 2)
             else:
                 expected[message.id] = (theirs.gettext(message.id),) * 2
-    assert catalogue("el") == expected
+    assert {english: catalogue("el").get(english, None) for english in expected} == expected
+
+
+def test_fuzzy_and_empty_entries_count_as_none():
+    entries = ['#, fuzzy\nmsgid "a"\nmsgstr "α"', 'msgid "b"\nmsgstr ""', 'msgid ""\n"c \\"d\\"\\n"\n"e"\nmsgstr "γ"']
+    found = Catalogue("\n\n".join(['msgid ""\nmsgstr "Language: el"', *entries]))
+    assert [found.get(english, None) for english in ("", "a", "b", 'c "d"\ne')] == [None, None, None, ("γ", "γ")]
 
 
 @pytest.mark.parametrize(

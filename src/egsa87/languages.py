@@ -17,11 +17,7 @@ from egsa87.wording import Quotation, Template, Text, os_cause, tr
 
 LANGUAGES = ("el", "en")
 
-_STRING = r'"(.*)"\n'
-_ENTRY = re.compile(
-    rf"^(#,.*fuzzy.*\n(?:#.*\n)*)?msgid {_STRING}(?:msgid_plural .*\n)?msgstr\S* {_STRING}(?:msgstr\[1\] {_STRING})?",
-    re.MULTILINE,
-)
+_FORMS = re.compile(r'(?:msgid_plural .*\n)?msgstr\S* "(.*)"\n(?:msgstr\[1\] "(.*)"\n)?')
 _WINDOWS_GREEK = 0x08  # LANG_GREEK, the low ten bits of a language identifier
 
 
@@ -66,16 +62,31 @@ def catalogue_path(lang: str) -> Path:
 
 
 @cache
-def catalogue(lang: str) -> dict[str, tuple[str, str]]:
-    """The singular and the plural of each English template. Empty and fuzzy entries are left out, as by msgfmt."""
-    if lang == "en":
-        return {}
-    text = re.sub(r'"\n"', "", catalogue_path(lang).read_text(encoding="utf-8") + "\n")
-    return {
-        _unescaped(english): (_unescaped(one), _unescaped(many or one))
-        for fuzzy, english, one, many in _ENTRY.findall(text)
-        if english and one and not fuzzy
-    }
+def catalogue(lang: str) -> "Catalogue":
+    return Catalogue("" if lang == "en" else catalogue_path(lang).read_text(encoding="utf-8"))
+
+
+class Catalogue:
+    """An entry is parsed only when it is asked for, as a short command needs three of over two thousand."""
+
+    def __init__(self, po: str) -> None:
+        self._po = (po + "\n").replace('"\n"', "")  # each string on one line
+        self._found: dict[str, tuple[str, str] | None] = {}
+
+    def get(self, english: str, default: tuple[str, str]) -> tuple[str, str]:
+        """The singular and the plural of a template. An empty or fuzzy entry gives `default`, as after msgfmt."""
+        if english not in self._found:
+            self._found[english] = self._parse(english)
+        return self._found[english] or default
+
+    def _parse(self, english: str) -> tuple[str, str] | None:
+        escaped = re.sub(r'["\\]', r"\\\g<0>", english).replace("\n", r"\n").replace("\t", r"\t")
+        line = f'\nmsgid "{escaped}"\n'
+        start = self._po.find(line) if english else -1
+        if start < 0 or "\n#, fuzzy" in self._po[self._po.rfind("\n\n", 0, start) : start]:
+            return None
+        forms = _FORMS.match(self._po, start + len(line))
+        return (_unescaped(forms[1]), _unescaped(forms[2] or forms[1])) if forms and forms[1] else None
 
 
 def _unescaped(text: str) -> str:
@@ -102,7 +113,7 @@ def _between(part: str) -> str:
 
 def _translated(template: Template, lang: str) -> str:
     singular, plural, values = template
-    forms = catalogue(lang).get(singular) or (singular.replace("}; {", "}· {"), plural or singular)
+    forms = catalogue(lang).get(singular, (singular.replace("}; {", "}· {"), plural or singular))
     return _Values(lang).vformat(forms[plural is not None and values["count"] != 1], (), values)
 
 

@@ -154,5 +154,5 @@ def os_cause(error: OSError) -> str:
 
 def both(texts: Iterable[object]) -> Text:
     """Such as "A and B"."""
-    first, *others = map(str, texts)
+    first, *others = [*map(str, texts)] or [""]
     return tr("{first} and {second}", first=first, second=both(others)) if others else Text([first])

@@ -148,7 +148,16 @@ def convert_one(
 
         def attempt(options: Options) -> Summary:
             with progress_bar(name) as progress:
-                return run(path, destination, options, name=name, progress=progress, piped=piped, witness=witness)
+                return run(
+                    path,
+                    destination,
+                    options,
+                    name=name,
+                    progress=progress,
+                    piped=piped,
+                    witness=witness,
+                    lang=language(),
+                )
 
         fallback = partial(attempt, replace(options, method="helmert")) if options.allow_approximate else None
         summary = with_grids(partial(attempt, options), fallback, hint=True)

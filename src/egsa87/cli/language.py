@@ -44,7 +44,7 @@ def choose(words: Sequence[str]) -> list[str]:
 
 
 def _looked_up(english: str) -> str:
-    return catalogue(_language).get(english, (english,))[0]
+    return catalogue(_language).get(english, (english, english))[0]
 
 
 def _paragraphs(help: str) -> list[str]:
