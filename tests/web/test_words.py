@@ -29,7 +29,7 @@ def test_only_the_parameter_changes_the_language_and_only_of_details(api):
     english = api.post("/api/v1/transform", json=PARIS, headers={"Accept-Language": "el"}).json()
     greek = api.post("/api/v1/transform?lang=el", json=PARIS).json()
     assert details(english)[-1] == "lon 2.35, lat 48.85 is outside Greece"
-    assert all(re.search("[α-ω]{5}", text) and "outside" not in text for text in details(greek))
+    assert all(re.search("[α-ωά-ώ]{5}", text) and "outside" not in text for text in details(greek))
     assert greek == english
     assert api.post("/api/v1/transform?lang=fr", json=PARIS).status_code == 422
 

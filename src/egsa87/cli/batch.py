@@ -9,6 +9,7 @@ from pathlib import Path
 import typer
 
 from egsa87.cli.console import progress_bar, say, say_notices
+from egsa87.cli.language import language
 from egsa87.cli.need_grids import with_grids
 from egsa87.errors import OptionError
 from egsa87.formats.options import Options
@@ -45,7 +46,7 @@ def convert_many(
             items=[item for item in plan.items if item.name not in outcomes],
             refused=[(name, error) for name, error in plan.refused if name not in outcomes],
         )
-        with progress_bar(tr("files")) as progress, closing(run_batch(rest, options, workers)) as results:
+        with progress_bar(tr("files")) as progress, closing(run_batch(rest, options, workers, language())) as results:
             for outcome in results:
                 outcomes[outcome.name] = outcome
                 if outcome.failure or outcome.summary:

@@ -10,7 +10,7 @@ import typer
 from egsa87 import analysis
 from egsa87.cli import flags
 from egsa87.cli.console import say
-from egsa87.wording import tr, trn
+from egsa87.wording import both, joined, tr, trn
 
 if TYPE_CHECKING:
     from egsa87.formats.lists.points import Pairs, Points
@@ -60,20 +60,24 @@ class CommonPoints(flags.Reading):
     @property
     def title(self) -> str:
         """The files' names, for a message or a report."""
-        return " and ".join(path.name for path in (self.first, self.second) if path)
+        return both(path.name for path in (self.first, self.second) if path)
 
     def pairs(self) -> "Pairs":
         pairs = analysis.read_pairs(**vars(self))
         sides = pairs.source, pairs.target
-        how = " and ".join(dict.fromkeys(side.read for side in sides if side.read))
-        parts = [trn("{count:,} pair", "{count:,} pairs", len(pairs.source.ids)), how, " → ".join(map(_system, sides))]
+        how = both(dict.fromkeys(side.read for side in sides if side.read))
+        parts = [
+            trn("{count:,} pair", "{count:,} pairs", len(pairs.source.ids)),
+            how,
+            joined(" → ", map(_system, sides)),
+        ]
         say_reading(self.title, parts, list(dict.fromkeys(row for side in sides for row in side.bad_rows)))
         return pairs
 
 
 def say_reading(name: str, parts: Sequence[str], bad_rows: Sequence["BadRow"]) -> None:
     """One line on how a list was understood, then the rows that --skip-bad left out."""
-    say(tr("{name}: {names}", name=name, names="; ".join(filter(None, parts))))
+    say(name + ": " + joined("; ", filter(None, parts)))
     for row in bad_rows[:_MOST_BAD_ROWS]:
         say(tr("left out line {line}: {cause}", line=row.line, cause=row.cause))
     if len(bad_rows) > _MOST_BAD_ROWS:
@@ -81,4 +85,4 @@ def say_reading(name: str, parts: Sequence[str], bad_rows: Sequence["BadRow"]) -
 
 
 def _system(points: "Points") -> str:
-    return points.system.name if points.system else "a local plane"
+    return points.system.name if points.system else tr("a local plane")

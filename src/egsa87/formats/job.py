@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 class Job(ABC):
     """`output` lies in an empty staging folder, whose files are moved into place if the job succeeds.
 
+    `lang` is that of the causes in the file of rejects.
     A job with no output only reads. `piped` is true if the output goes on to standard output.
     `formats` are those read and written by a caller that holds the data itself, as QGIS does; then no file is opened.
     """
@@ -38,6 +39,7 @@ class Job(ABC):
         progress: Progress | None = None,
         piped: bool = False,
         witness: Witness | None = None,
+        lang: str = "en",
         learnt: frozenset[tuple[str, str]] = frozenset(),
         formats: tuple[Format, Format] | None = None,
     ) -> None:
@@ -59,7 +61,7 @@ class Job(ABC):
         self.reads: Format = formats[0] if formats else format_of(input)
         named = format_to_write(output, self.reads, options.format, piped=piped) if output else None
         self.writes = formats[1] if formats else named
-        self.summary, self.witness = Summary(self.name), witness
+        self.summary, self.witness, self._lang = Summary(self.name), witness, lang
         self.start()
 
     def start(self) -> None:
@@ -67,7 +69,7 @@ class Job(ABC):
         if self.witness:
             self.witness.start(self)
         path = self._output and self._output.with_name(self._output.name + REJECTS)
-        self.rejects = Rejects(self.name, self.reads.kind, skip=self.options.skip_bad, path=path)
+        self.rejects = Rejects(self.name, self.reads.kind, skip=self.options.skip_bad, path=path, lang=self._lang)
 
     @property
     def output(self) -> Path:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from egsa87.errors import InputError
 from egsa87.files.formulas import defused
+from egsa87.languages import in_language
 from egsa87.model.status import Message
 from egsa87.wording import joined, tr, trn
 
@@ -66,8 +67,9 @@ def refusal(
 class Rejects:
     """They refuse the file, unless `skip`. Then they are written to `path`; or with no path, all stay in `rows`."""
 
-    def __init__(self, name: str, kind: str, *, skip: bool, path: Path | None = None) -> None:
+    def __init__(self, name: str, kind: str, *, skip: bool, path: Path | None = None, lang: str = "en") -> None:
         self._name, self._kind, self._path = name, kind, path
+        self._lang = lang
         self.skip = skip and kind in _CODES
         self.count = 0
         self.rows: list[BadRow] = []
@@ -92,9 +94,12 @@ class Rejects:
             with self._path.open("a", encoding="utf-8-sig", newline="") as file:
                 writer = csv.writer(file, lineterminator="\n")
                 writer.writerows([] if self.count else [("line", "code", "cause", "row")])
-                writer.writerows((row.line, row.code, defused(row.cause), defused(row.text)) for row in rows)
+                writer.writerows((row.line, row.code, self._cell(row.cause), self._cell(row.text)) for row in rows)
         self.count += len(rows) + unlisted
         self.rows += rows[: KEPT - len(self.rows)] if self._path else rows
+
+    def _cell(self, text: str) -> str:
+        return defused(in_language(text, self._lang))
 
     def settle(self, *, any_good: bool) -> None:
         """Once the whole file is read."""

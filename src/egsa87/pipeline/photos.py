@@ -45,6 +45,7 @@ def convert_photos(
     name: str,
     progress: Progress | None = None,
     piped: bool = False,
+    lang: str = "en",
 ) -> Summary:
     """`inputs` are photos, or folders with any depth of them. `program` is a key of `PROGRAMS`."""
     options, notices = _for_odm(options) if program == "odm" else (options, [])
@@ -60,9 +61,9 @@ def convert_photos(
         options = replace(options, angles="degrees")
         try:
             if program:
-                summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name, piped)
+                summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name, piped, lang)
             else:
-                summary = run(listing, output, options, name=name, piped=piped)
+                summary = run(listing, output, options, name=name, piped=piped, lang=lang)
         except BadRowsError as error:
             raise _by_name(error, flight, name) from None
     summary.read = trn("{count:,} photo", "{count:,} photos", len(flight))
@@ -196,7 +197,7 @@ def _as_list(flight: Flight) -> pl.DataFrame:
 
 
 def _geolocate(
-    listing: Path, flight: Flight, output: Path, program: Program, options: Options, name: str, piped: bool
+    listing: Path, flight: Flight, output: Path, program: Program, options: Options, name: str, piped: bool, lang: str
 ) -> Summary:
     """By way of a converted list, from which the positions are taken back by name."""
     system = resolved(options).target
@@ -205,7 +206,7 @@ def _geolocate(
         raise OptionError(tr("--for sets the form of the file: it takes no --format, --append, --dms or X Y Z"))
     with staged(output, force=options.force) as stage:
         converted = listing.with_name("converted.json")
-        summary = run(listing, converted, replace(options, format="json"), name=name, piped=piped)
+        summary = run(listing, converted, replace(options, format="json"), name=name, piped=piped, lang=lang)
         rejects = converted.with_name(converted.name + REJECTS)
         if rejects.exists():
             stage.with_name(stage.name + REJECTS).write_bytes(rejects.read_bytes())

@@ -24,11 +24,11 @@ from egsa87.model.frames import Frame
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.pipeline.point_lists import settled
-from egsa87.wording import tr
+from egsa87.wording import both, joined, tr
 
 _DEFAULTS = Options()
 _ANY_PLANE = Frame("local", EGSA87, "plane", Box(-1e9, -1e9, 1e9, 1e9))  # the datum is never used
-_LOCAL = System("local", "a local plane", _ANY_PLANE, _ANY_PLANE)
+_LOCAL = System("local", tr("a local plane"), _ANY_PLANE, _ANY_PLANE)
 """Any numbers fit it, so none is taken for Greek. It serves for reading only: the points come out with no system."""
 
 
@@ -55,19 +55,26 @@ def read_pairs(
         pairs = _join(one, other, name, other_name)
     pairs = _htrs07_first(pairs)
     repeated = tuple(id for id, count in Counter(pairs.source.ids).items() if count > 1 and id)
-    notices = [
-        Message(code, tr("{count:,} {what}: {some}", count=len(ids), what=what, some=_some(ids)))
-        for code, ids, what in (
-            ("unmatched", pairs.unmatched, "unmatched, found in only one of the two files and left out"),
-            ("repeated", repeated, "repeated, with more than one row for the identifier"),
+    notices = []
+    if ids := pairs.unmatched:
+        text = tr(
+            "{count:,} unmatched, found in only one of the two files and left out: {some}",
+            count=len(ids),
+            some=_some(ids),
         )
-        if ids
-    ]
+        notices.append(Message("unmatched", text))
+    if repeated:
+        text = tr(
+            "{count:,} repeated, with more than one row for the identifier: {some}",
+            count=len(repeated),
+            some=_some(repeated),
+        )
+        notices.append(Message("repeated", text))
     return replace(pairs, repeated=repeated, notices=(*pairs.notices, *notices))
 
 
 def _some(ids: Sequence[str]) -> str:
-    return ", ".join(ids[:10]) + (", …" if len(ids) > 10 else "")
+    return joined(", ", ids[:10]) + (", …" if len(ids) > 10 else "")
 
 
 def _side(path: Path, name: str, options: Options, system: System | None, flag: str) -> Points:
@@ -131,7 +138,7 @@ def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:
             )
         matches += zip(left, right, strict=True) if len(left) == len(right) else ((a, b) for a in left for b in right)
     if not matches:
-        examples = f"{_some(one.ids[:3])} against {_some(other.ids[:3])}"
+        examples = tr("{first} against {second}", first=_some(one.ids[:3]), second=_some(other.ids[:3]))
         raise InputError(
             tr(
                 "{name} and {other_name} have no identifier in common: {examples}",
@@ -142,7 +149,7 @@ def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:
             code="no-common-points",
         )
     unmatched = [
-        id or f"(line {points.lines[index]})"
+        id or "(" + tr("line {line}", line=points.lines[index]) + ")"
         for points, place, rival in zip((one, other), places, places[::-1], strict=True)
         for id, indexes in place.items()
         for index in (indexes if not id else indexes[:1] if id not in rival else ())
@@ -158,7 +165,7 @@ def _join(one: Points, other: Points, name: str, other_name: str) -> Pairs:
 def _look_alikes(left: set[str], right: set[str]) -> list[str]:
     """Excel drops leading zeros, and Latin T1 is not Greek Τ1. They are not matched on a guess, only pointed out."""
     by_key = {fold(id).lstrip("0"): id for id in right}
-    return [f"{id} and {by_key[key]}" for id in sorted(left) if (key := fold(id).lstrip("0")) in by_key]
+    return [both([id, by_key[key]]) for id in sorted(left) if (key := fold(id).lstrip("0")) in by_key]
 
 
 def _rows(points: Points, rows: list[int]) -> Points:

@@ -41,7 +41,7 @@ class Outcome:
     rows_left_out: int = 0
 
 
-def run_batch(plan: Plan, options: Options, workers: Workers) -> Generator[Outcome, None, None]:
+def run_batch(plan: Plan, options: Options, workers: Workers, lang: str = "en") -> Generator[Outcome, None, None]:
     """One outcome a file, as each ends. Only wrong options and missing grids stop the batch."""
     options = _settled(options)
     if plan.items:
@@ -61,7 +61,7 @@ def run_batch(plan: Plan, options: Options, workers: Workers) -> Generator[Outco
     if not waiting:
         return
     with _workspace(plan.folder) as place:
-        tasks = [Task(item.name, item.input, item.output.name, place, options, batch.large) for item in waiting]
+        tasks = [Task(item.name, item.input, item.output.name, place, options, batch.large, lang) for item in waiting]
         with closing(workers(tasks)) as answers:
             for index, answer in answers:
                 yield batch.accept(waiting[index], answer, place)

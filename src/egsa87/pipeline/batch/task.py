@@ -21,6 +21,7 @@ class Task:
     workspace: Path
     options: Options
     large: bool
+    lang: str = "en"
 
 
 class Failure(NamedTuple):
@@ -44,7 +45,9 @@ def perform(task: Task) -> Answer:
     try:
         folder = task.workspace / uuid.uuid4().hex[:12]
         folder.mkdir()
-        return run(task.input, folder / task.output_name, task.options, name=task.name, large=task.large)
+        return run(
+            task.input, folder / task.output_name, task.options, name=task.name, large=task.large, lang=task.lang
+        )
     except Exception as error:
         return failure(task.name, error)
 
