@@ -1,9 +1,10 @@
 @echo off
 rem Double-click to open the page. The first run installs the program in the folder .venv beside this file.
+rem With arguments, it is the egsa87 command.
 setlocal
 chcp 65001 >nul
 pushd "%~dp0"
-fc /b pyproject.toml .venv\installed.toml >nul 2>&1 && goto serve
+fc /b pyproject.toml .venv\installed.toml >nul 2>&1 && goto run
 
 set "CHECK=import sys; sys.exit(sys.version_info < (3, 11))"
 set "PYTHON=py -3"
@@ -15,8 +16,14 @@ echo Installing. This needs the internet and a few minutes.
 .venv\Scripts\python.exe -m pip install -e ".[all]" || goto failed
 copy /b /y pyproject.toml .venv\installed.toml >nul
 
-:serve
-.venv\Scripts\python.exe -m egsa87 serve %* && exit /b 0
+:run
+popd
+if "%~1"=="" goto page
+"%~dp0.venv\Scripts\python.exe" -m egsa87 %*
+exit /b
+
+:page
+"%~dp0.venv\Scripts\python.exe" -m egsa87 serve && exit /b 0
 
 :failed
 echo Η εκκίνηση απέτυχε. Δείτε το μήνυμα παραπάνω. Για νέα εγκατάσταση, διαγράψτε τον φάκελο .venv.

@@ -26,7 +26,7 @@ def convert(
     """The result, written in `folder`, and the summary. A result of several files is zipped."""
     main = admit(files, limits)
     output = _output(main, folder, ending, options)
-    summary = run(main, output, options, name=main.name)
+    summary = run(main, output, options, name=main.name, lang=SPEECH.get().lang)
     written = sorted(folder.iterdir())
     if len(written) > 1:
         output = folder / f"{output.name}.zip"

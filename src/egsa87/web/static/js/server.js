@@ -1,5 +1,7 @@
 // Talking to the server. Whatever goes wrong is thrown as {code, detail, rows?}.
 
+import { language } from "./words.js";
+
 async function ask(path, init) {
   let response;
   try {
@@ -42,7 +44,7 @@ export const post = async (path, fields, signal) => (await send(path, fields, si
 
 /** Converts files, and gives {blob, name, summary}. */
 export async function convert(fields, signal) {
-  const response = await send("/page/convert", fields, signal);
+  const response = await send(`/page/convert?lang=${language}`, fields, signal);
   const [, encoded, plain] = /filename\*=utf-8''(.+)|filename="(.+)"/.exec(response.headers.get("Content-Disposition"));
   const summary = JSON.parse(response.headers.get("Egsa87-Summary"));
   return { blob: await response.blob(), name: plain ?? decodeURIComponent(encoded), summary };
