@@ -26,7 +26,7 @@ def in_language(said: object, lang: str) -> str:
 
     What has no template, such as a file's name, is given as it is. A template that has no Greek stays English.
     """
-    text = _text_of(said)
+    text = text_of(said)
     if checked(lang) == "en" or not isinstance(text, Text):
         return str.__str__(text)  # a plain str
     return "".join(_between(part) if isinstance(part, str) else _translated(part, lang) for part in text.parts)
@@ -97,7 +97,8 @@ def _language_of(locale: str) -> str:
     return re.split(r"[-_.@]", locale.lower())[0]
 
 
-def _text_of(said: object) -> str:
+def text_of(said: object) -> str:
+    """The sentence of an error, a Message or a summary, still in no one language."""
     if isinstance(said, tuple) and hasattr(said, "text"):  # a Message
         return str(said.text)
     if isinstance(said, OSError) and said.strerror:

@@ -78,7 +78,8 @@ def show_table(rows: Sequence[Sequence[object]], align: str = "") -> None:
     widths = [max(len(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells), default=0))]
     sides = (align or "<").ljust(len(widths), ">")
     for row in cells:
-        show("  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=False)).rstrip())
+        line = "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=False))
+        print(_printable(line.rstrip()))
 
 
 @contextmanager

@@ -17,6 +17,7 @@ import egsa87
 from egsa87.cli import language
 from egsa87.crs.bundled_data import use_bundled_data
 from egsa87.errors import Egsa87Error, OptionError
+from egsa87.languages import text_of
 from egsa87.wording import tr
 
 # Each is a module of this package with a Typer named `app`.
@@ -67,7 +68,7 @@ def _one_message() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except (Egsa87Error, OSError) as error:
-        _leave(tr("error: {message}", message=language.said(error)), 2 if isinstance(error, OptionError) else 1)
+        _leave(tr("error: {message}", message=text_of(error)), 2 if isinstance(error, OptionError) else 1)
     except KeyboardInterrupt:
         _leave(tr("error: {message}", message=tr("interrupted")), 130)
 
