@@ -1,10 +1,11 @@
-"""A text list of 8 million rows from file to file, against cs2cs."""
+"""Text lists from file to file, against cs2cs: 8 million rows of decimals, and degrees, minutes and seconds."""
 
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 from measure import TM07, agree, header, random_points, row
 
@@ -37,7 +38,63 @@ def write_lists(folder, count):
             file.write(text.encode("cp1253"))
 
 
+def write_angle_lists(folder, count):
+    """The same angles, to 0.00001″, in decimal degrees and in the sexagesimal forms."""
+    e, n, h = random_points(count)
+    lon, lat = (np.rint(degrees * 3600e5).astype(np.int64) for degrees in TM07(e, n, inverse=True))
+    table = pl.DataFrame({"lat": lat, "lon": lon, "h": h.round(3)}).with_row_index("id", 1)
+
+    def written(form):
+        def angle(name, letter):
+            units = pl.col(name)
+            parts = (units // 360_000_000, units // 6_000_000 % 60, units // 100_000 % 60, units % 100_000)
+            digits = (part.cast(pl.String).str.zfill(width) for part, width in zip(parts, (2, 2, 2, 5), strict=True))
+            return pl.format(form.replace("L", letter), *digits).alias(name)
+
+        return table.with_columns(angle("lat", "N"), angle("lon", "E"))
+
+    table.with_columns(pl.col("lat", "lon") / 3600e5).write_csv(folder / "degrees.csv")
+    written("{}°{}'{}.{}\"L").write_csv(folder / "dms.csv", quote_style="never")
+    written("{}.{}{}{}").write_csv(folder / "packed.csv")
+    bare = written("{}d{}'{}.{}\"L").drop("id")
+    bare.write_csv(folder / "bare.txt", separator=" ", include_header=False, quote_style="never")
+
+
+def cs2cs(folder):
+    """Its seconds, its peak megabytes, and its E and N for bare.txt."""
+    cost = timed(folder / "cs2cs.txt", "cs2cs", "-d", "3", "EPSG:4326", "EPSG:2100", folder / "bare.txt")
+    found = pl.read_csv(folder / "cs2cs.txt", separator="\t", has_header=False)
+    return *cost, (found[:, 0].to_numpy(), found[:, 1].str.extract(r"^(\S+)").cast(float).to_numpy())
+
+
+def run_angles(count):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_angle_lists(folder, count)
+
+        def convert(name, *options, repeats=3):
+            words = ["convert", folder / name, "--to", "egsa87", "-o", folder / "out.csv", "--force", *options]
+            cost = min(timed(folder / "log", sys.executable, "-m", "egsa87", *words) for _ in range(repeats))
+            return *cost, pl.read_csv(folder / "out.csv", columns=["E", "N"]).to_numpy().T
+
+        ours = convert("degrees.csv", repeats=1)[2]
+        peer = min((cs2cs(folder) for _ in range(3)), key=lambda result: result[0])
+        for title, (seconds, memory, answers), tolerance in (
+            ("cs2cs, DMS", peer, 4),
+            ("egsa87, DMS", convert("dms.csv"), 0.0015),
+            ("egsa87, DD.MMSS", convert("packed.csv", "--angles", "dd.mmss"), 0.0015),
+        ):
+            apart = agree(title, ours, answers, tolerance)
+            row(title, f"{count:,}", f"{seconds:.2f}", f"{peer[0] / seconds:.1f}×", f"{memory:.0f}", apart)
+
+
 def run(scale):
+    run_decimals(scale)
+    for count in (160_000, 2_000_000):
+        run_angles(int(count * scale))
+
+
+def run_decimals(scale):
     count = int(8_000_000 * scale)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -50,7 +107,7 @@ def run(scale):
         def read(name, columns, **options):
             return pl.read_csv(folder / name, columns=columns, **options).to_numpy().T
 
-        peer, memory = timed(folder / "cs2cs.txt", "cs2cs", "-d", "3", "EPSG:4326", "EPSG:2100", folder / "bare.txt")
+        peer, memory, theirs = cs2cs(folder)
 
         def report(name, rows, seconds, memory, apart):
             row(name, f"{rows:,}", f"{seconds:.1f}", f"{peer / count * rows / seconds:.1f}×", f"{memory:.0f}", apart)
@@ -58,8 +115,6 @@ def run(scale):
         header("", "rows", "seconds", "against cs2cs", "peak MB", "furthest from ours")
         plain = convert("plain.csv")
         ours = read("out-plain.csv", ["E", "N"])
-        theirs = pl.read_csv(folder / "cs2cs.txt", separator="\t", has_header=False)
-        theirs = theirs[:, 0].to_numpy(), theirs[:, 1].str.extract(r"^(\S+)").cast(float).to_numpy()
         report("cs2cs, no grid and no identifiers", count, peer, memory, agree("cs2cs", ours, theirs, 4))
         report("egsa87, commas, UTF-8", count, *plain, "")
         greek = convert("greek.csv")

@@ -63,8 +63,10 @@ def moved_blocks(job: Job, source: Source, layout: Layout, mover: Mover) -> Gene
     job.rejects.add(source.bad_rows)
     commented: list[int] = []
     unplaced, first_unplaced, block_mover = 0, 0, BlockMover(job, source, layout, mover)
-    with closing(source.blocks(layout.width)) as blocks:
-        for block in blocks:
+    with closing(source.blocks(layout.width)) as blocks, ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while block := coming.result():
+            coming = reader.submit(next, blocks, None)
             parsed = parse_block(block, layout)
             commented = commented or parsed.commented_points
             moved = block_mover.move(parsed)

@@ -30,6 +30,7 @@ _BETWEEN = [  # the surest first
         r"\s+(?=[0-9]{2} ?[°º])",
     )
 ]
+_MAY_BE_TWO = re.compile(r"\W*(?:[^\W\d]{1,9}\W*)?[0-9].{2,}?[\s,;|/].{3}")
 _MEASURED = re.compile(r"[0-9][.,][0-9]|[°º=]|[0-9]{5}")
 """37,23 and 38 23 are not positions."""
 
@@ -50,7 +51,7 @@ def vertices_in(text: str) -> tuple[Vertex, ...]:
     """None at all if the text is not a position."""
     if head := WKT.match(text):
         return _wkt_vertices(text, head)
-    if not 7 <= len(text) <= 150 or not re.match(r"\W*(?:[^\W\d]{1,9}\W*)?[0-9]", text):
+    if not 7 <= len(text) <= 150 or not _MAY_BE_TWO.match(text):
         return ()
     inner = re.fullmatch(r".\s*(.*?)\s*.", text) if text[0] + text[-1] in _BRACKETS else None
     start, end = inner.span(1) if inner else (0, len(text))

@@ -30,6 +30,8 @@ POINT, OTHER, HEADER, DROPPED, BAD, UNPLACED = range(6)
 UNPLACED is a row of data that says it has no position."""
 ZEROS = r"^(?:POINT ?)?[(\[]?(?:-?0+(?:[.,]0*)?[,; ]*)+[)\]]?$"
 _NOTHING = rf"(?i)^(?:[-–—?*_.… ]*|n/?a|nan|null|none|#n/a|#δ/υ|\[\]|[a-z ]+ empty)$|{ZEROS}"
+_FEW_ROWS = 8
+"""So many are read sooner one by one."""
 _MOST_EXAMINED = 1000
 """Of a block's rows outside Greece. The others are refused all the same, with a less exact cause."""
 
@@ -148,7 +150,7 @@ def _usual_values(block: Block, field: Field) -> _Usual:
         indexes = np.flatnonzero(left)
         cells = block.take(indexes).clean(column)
         found = field.numbers.parse_plain(cells)
-        if np.isnan(found).any():
+        if np.isnan(found).sum() > _FEW_ROWS:
             others = _angles(block.take(indexes), field) if field.axis else field.numbers.parse_grouped(cells)
             found = np.where(np.isnan(found), others, found)
         values[indexes] = found

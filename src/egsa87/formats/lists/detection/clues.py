@@ -55,7 +55,7 @@ class Clues:
         return place + (f" ({names})" if names else "")
 
     def ambiguous(self, cause: str) -> InputError:
-        remedy = tr("Say which with --columns, as in --columns id,lat,lon,h or --columns E=2,N=3")
+        remedy = tr("Say which with --columns, as in --columns id,lat,lon,h, --columns id,x,y or --columns E=2,N=3")
         return InputError(
             tr("{name}: {cause}. {remedy}", name=self.name, cause=cause, remedy=remedy), code="ambiguous-columns"
         )

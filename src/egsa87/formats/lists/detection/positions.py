@@ -29,6 +29,7 @@ _WESTMOST_EASTING = 40_000
 # How much a row counts for a reading that would refuse it. It still counts, or a typing error would go unreported
 # while some other columns were taken for the position.
 _MINUTES_OUT_OF_RANGE, _WRONG_HEMISPHERE = 0.6, 0.4
+_ANGLE_MARK = re.compile(r'[°º"″d:]')
 _STARTS_AN_ANGLE = re.compile(r"[^\W\d_]?\+?(0?[1-4][0-9]([.,][0-9]+)?\D?)?")
 
 
@@ -69,7 +70,9 @@ def values_of(text: str) -> tuple[tuple[float, str | None, float], ...]:
     """
     if len(text) > 48 or text.endswith(",") or not any(map(str.isdigit, text)):
         return ()
-    numbers = (read_number(without_unit(text), mark, thousands=grouped) for grouped in (False, True) for mark in MARKS)
+    bare = without_unit(text)
+    marks = () if _ANGLE_MARK.search(bare) else MARKS
+    numbers = (read_number(bare, mark, thousands=grouped) for grouped in (False, True) for mark in marks)
     if found := tuple((value, None, 1.0) for value in dict.fromkeys(numbers) if value is not None):
         return found
     try:
@@ -107,6 +110,12 @@ def _hit(texts: tuple[str, str, str], systems: Sequence[System]) -> tuple[Readin
     return None
 
 
+@lru_cache(maxsize=2**12)
+def _greek_hit(texts: tuple[str, str, str]) -> tuple[Reading, float] | None:
+    """The same rows are tried for the separator, by their numbers and by their header."""
+    return _hit(texts, ())
+
+
 def try_columns(
     rows: Sequence[Row], first: tuple[int, ...], second: tuple[int, ...], third: int | None, systems: Sequence[System]
 ) -> Candidate | None:
@@ -117,7 +126,9 @@ def try_columns(
         if len(first) > 1 and not all(map(row.cell, first + second)):
             continue
         texts = row.joined(first), row.joined(second), "" if third is None else row.cell(third)
-        if (hit := _hit(texts, systems)) and (len(first) == 1 or hit[0].system.form == "geographic"):
+        if (hit := _hit(texts, systems) if systems else _greek_hit(texts)) and (
+            len(first) == 1 or hit[0].system.form == "geographic"
+        ):
             key = hit[0].system.name, hit[0].swapped
             hits[key] = hits.get(key, 0.0) + hit[1]
             seen.setdefault(key, (hit[0], index))

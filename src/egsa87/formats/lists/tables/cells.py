@@ -164,7 +164,7 @@ def text_rows(
     line, held, done = 1, pl.Series(dtype=pl.String), 0
     for data, done in blocks:
         text = pl.read_lines(data).to_series()
-        quotes = b'"' in data or len(held) > 0
+        quotes = _may_quote(data) or len(held) > 0
         plain = not quotes and not (separator == SPACES and _padded(data))
         text = pl.concat([held, text]) if len(held) else text
         text, lines, held = _join_quoted(text, separator, last=False) if quotes else (text, np.arange(len(text)), held)
@@ -174,6 +174,14 @@ def text_rows(
     if len(held):
         text, lines, _ = _join_quoted(held, separator, last=True)
         yield text, lines + line, False, done
+
+
+def _may_quote(data: bytes) -> bool:
+    """A mark straight after a digit opens no cell: it is the seconds of an angle."""
+    if b'"' not in data:
+        return False
+    codes = np.frombuffer(data, np.uint8)
+    return data.startswith(b'"') or bool(((codes[1:] == ord('"')) & (codes[:-1] - np.uint8(ord("0")) > 9)).any())
 
 
 def _padded(data: bytes) -> bool:
