@@ -65,3 +65,20 @@ def test_a_crs_that_cannot_be_right_is_refused_until_the_user_names_one(move, cr
     with pytest.raises(InputError, match=f"{cause}.*--from"):
         move((crs, ATHENS), to="htrs07")
     assert "crs-overridden" in codes(move((crs, ATHENS), to="htrs07", source="egsa87"))
+
+
+def test_utm_with_no_crs_is_refused_where_the_land_shows_it(move):
+    kythira_in_utm = (678_386.0, 4_012_517.9)
+    with pytest.raises(InputError, match=r"UTM zone 34.*--from EPSG:32634"):
+        move((None, kythira_in_utm), to="wgs84")
+    assert move((None, kythira_in_utm), to="wgs84", source="egsa87").points == 1
+    assert move(("EPSG:2100", kythira_in_utm), to="wgs84").points == 1
+
+
+@pytest.mark.parametrize(
+    "point",
+    [(612_600.0, 4_224_700.0), (484_000.0, 4_182_500.0), (620_000.0, 3_820_000.0), ISLAND],
+    ids=["the Kalogeroi rocks", "2 km off Attica", "at sea in every zone", "Kastellorizo's own zone"],
+)
+def test_egsa87_on_an_islet_or_at_sea_still_converts(move, point):
+    assert "could-be-utm" in codes(move((None, point), to="wgs84", allow_approximate=True))

@@ -24,7 +24,8 @@ def refuse_likely_utm(sample: Floats, where: str, flag: str) -> None:
     east, north = np.sort(points, axis=1).T
     usable = (east > 0) & (east < 1.1e6) & (north > 3e6) & (north < 5e6)
     east, north = east[usable], north[usable]
-    at_sea = ~near_land(*map(np.asarray, TM87.plane_to_geographic(east, north)), *_WELL_OUT_TO_SEA)
+    lon, lat = TM87.plane_to_geographic(east, north)
+    at_sea = ~near_land(np.asarray(lon), np.asarray(lat), *_WELL_OUT_TO_SEA)
     at_sea &= ~ISLAND_TM87.box.contains(east, north)
     if 2 * at_sea.sum() <= len(at_sea):
         return

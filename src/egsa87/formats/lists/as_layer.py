@@ -60,7 +60,7 @@ def read(job: Job, scratch: Path) -> list[Layer]:
         for start in range(0, len(vertices), BATCH):
             some = vertices[start : start + BATCH]
             geometries: list[bytes | None] = list(point_geometries(some))
-            for index in np.flatnonzero(np.isnan(some[:, 0])):
+            for index in np.flatnonzero(np.isnan(some[:, 0])).tolist():
                 geometries[index] = None
             for index, text in enumerate(shapes[start : start + BATCH]):
                 if own and geometries[index] and is_shape(text):

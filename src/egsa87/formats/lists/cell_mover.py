@@ -73,6 +73,8 @@ class CellMover:
         owners, block = np.repeat(np.arange(len(rows)), counts), parsed.block.take(rows)
         z = np.where(np.isnan(own_z), parsed.positions[0].rows[rows, 2][owners], own_z)
         items = Items(len(rows), block.place, extras={key: values[rows] for key, values in extras.items()})
+        if self._to_list:  # so that the bad rows are listed in order
+            items, parsed.bad = items._replace(unreadable=parsed.bad), []
         moved = self._mover.move(x.copy(), y.copy(), z, items, owners, counted=False)
         failed = moved.status >= FIRST_FAILURE
         parsed.kinds[rows[failed]] = BAD

@@ -2,13 +2,15 @@
 
 import re
 import warnings
+from contextlib import suppress
 
 from egsa87.crs import wkt
 from egsa87.crs.definitions import definition
+from egsa87.errors import Egsa87Error
 from egsa87.formats.lists.detection.headers import PROJ_TERM
 from egsa87.formats.lists.tables.sources import Source, is_comment
 from egsa87.model.datums import HTRS07
-from egsa87.model.systems import System
+from egsa87.model.systems import System, get_system
 
 IMAGE = re.compile(r"(?i).+\.(jpe?g|tiff?|png|dng|bmp|raw|nef)")
 
@@ -23,8 +25,10 @@ def odm_crs(source: Source) -> tuple[int, str] | None:
     line, text = rows[0].line, " ".join(rows[0].text.split())
     if utm := re.fullmatch(r"(?i)WGS ?84 UTM ([0-9]{1,2}) ?([NS])", text):
         return line, f"EPSG:{326 if utm[2] in 'Nn' else 327}{int(utm[1]):02}"
-    is_crs = re.fullmatch(r"(?i)EPSG:[0-9]{4,5}", text) or all(map(PROJ_TERM.fullmatch, text.split()))
-    return (line, text) if is_crs else None
+    if all(map(PROJ_TERM.fullmatch, text.split())):
+        with suppress(Egsa87Error):
+            return line, definition(get_system(text))
+    return (line, text) if re.fullmatch(r"(?i)EPSG:[0-9]{4,5}", text) else None
 
 
 def epsg_code(system: System, *, island: bool) -> str | None:

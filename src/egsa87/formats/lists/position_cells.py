@@ -94,7 +94,7 @@ def not_a_position(text: str) -> InputError:
 
 def with_numbers(text: str, numbers: Iterator[Sequence[str | None]], labels: Sequence[str], srid: str | None) -> str:
     """The cell with the next `numbers` in place of each vertex's own. None leaves a number as it is."""
-    pieces, done = [], 0
+    pieces, done = list[str](), 0
     for vertex in vertices_in(text):
         for part, number, label in zip(vertex, next(numbers), labels, strict=False):
             if number is not None:

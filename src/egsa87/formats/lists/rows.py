@@ -189,7 +189,9 @@ def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: _U
         return
     # A row that is cut short, or whose numbers have slipped beyond the last column, has lost its position.
     found &= rows.cells.to_series(columns[-1]).is_not_null().to_numpy() | (block.text is None)
-    found &= ~rows.clean(layout.width).str.contains("[0-9]{2}[.,][0-9]|[0-9]{6}").to_numpy()
+    named = max((column + 1 for column, name in enumerate(layout.names) if name), default=layout.width)
+    for column in range(named, layout.width + 1):
+        found &= ~rows.clean(column).str.contains("[0-9]{2}[.,][0-9]|[0-9]{6}").to_numpy()
     found &= (
         rows.cells.select(pl.any_horizontal(pl.all().str.contains(r"[\pL\pN]"))).to_series().fill_null(False).to_numpy()
     )

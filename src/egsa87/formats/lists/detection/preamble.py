@@ -16,6 +16,7 @@ from egsa87.formats.lists.detection.headers import (
     read_labels,
 )
 from egsa87.formats.lists.detection.positions import Candidate, has_fractions
+from egsa87.formats.lists.odm_header import odm_crs
 from egsa87.formats.lists.tables.cells import SPACES, Row
 from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.formats.lists.tables.sources import Source, is_comment
@@ -41,6 +42,8 @@ def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Pr
     """`rows` is the sample without comments, and `best` the likeliest position in it."""
     if source.has_schema:
         return Preamble(source.sample[0], source.sample[0].cells, [row for row in rows if row.line])
+    if odm_crs(source):
+        return Preamble(None, [], rows[1:])
     separator = source.separator
     numeric = (index for index, row in enumerate(rows) if sum(map(is_number, row.cells)) >= 2)
     start = best.first_row if best and (best.hits or best.in_one_cell) else next(numeric, len(rows))

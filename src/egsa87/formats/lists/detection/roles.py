@@ -127,9 +127,12 @@ def _by_kind(clues: Clues, position: Candidate, columns: list[int]) -> int:
 
     best, *rest = sorted(columns, key=rank)
     if rest and rank(best) == rank(rest[0]):
-        names = " or ".join(repr(clues.names[column]) for column in (best, rest[0]))
+        one, other = clues.names[best], clues.names[rest[0]]
         raise _two_heights(
-            clues, tr("the height of {call} may be {names}", call=clues.call(position), names=names), best, rest[0]
+            clues,
+            tr("the height of {call} may be {one!r} or {other!r}", call=clues.call(position), one=one, other=other),
+            best,
+            rest[0],
         )
     return best
 

@@ -91,20 +91,21 @@ def _named_separator(word: str) -> str:
 def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) -> str:
     """The one that gives the most Greek positions; failing that, the most numbers; failing that, the most even rows."""
 
-    def greek(rows: list[Row]) -> float:
+    def greek(rows: list[Row], separator: str) -> float:
         found = positions.neighbours(rows, systems) or (positions.neighbours(rows, ()) if systems else [])
         # Decimals count for more, so that 37,23 23,45 is not read as 37 and 23°23′.
         decimals = (positions.has_fractions(rows, c.first) + positions.has_fractions(rows, c.second) for c in found)
         scores = [c.hits * (2 + count) for c, count in zip(found, decimals, strict=True)]
-        # A little less, so that 37.97, 23.72 is two columns wherever it can be.
-        return max([*scores, *(3.5 * c.hits or 0.5 for c in in_cells(rows, systems))], default=0.0)
+        # A position in one cell counts for a little less than one in two, and less still where a comma cuts it off.
+        weight = 3.5 if "," in separator else 3.7
+        return max([*scores, *(weight * c.hits or 0.5 for c in in_cells(rows, systems))], default=0.0)
 
     def orderly(rows: list[Row]) -> tuple[int, int, int]:
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
         numeric = sum(row.width > 1 and any(map(is_number, row.cells)) for row in rows)
         return numeric, -_scraps(rows), max(widths.values(), default=0)
 
-    scores = {separator: greek(rows) for separator, rows in samples.items()}
+    scores = {separator: greek(rows, separator) for separator, rows in samples.items()}
     if "," in scores and _scraps(samples[","]) and scores[SPACES] >= scores[","]:
         scores[","] = 0.0  # 4.326.437,343 565.679,648 is two numbers, though its three scraps look Greek too
     best = max(scores.values())
