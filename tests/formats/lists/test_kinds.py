@@ -92,6 +92,10 @@ def test_plain_surveys_convert_their_height_even_if_it_is_low(convert, header):
     assert float(convert(f"{header}A,{LAT},{LON},5\n").rpartition(",")[2]) == pytest.approx(5 - 28.7, abs=0.1)
 
 
+def test_a_date_after_the_height_does_not_make_it_an_hour(read):
+    assert read("lat,lon,h,date\n38.0427,23.7919,150,2026-05-14\n").z.tolist() == [150]
+
+
 def test_a_height_that_stays_still_places_the_point(convert, plane):
     assert convert(f"lat,lon,elevation\n{LAT},{LON},2900\n").split()[1] == "{},{},2900".format(*plane(h=2900))
     assert plane(h=2900) != plane()

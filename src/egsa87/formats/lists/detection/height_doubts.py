@@ -16,7 +16,8 @@ from egsa87.formats.lists.layout import Position, has_minutes
 from egsa87.model.land import on_land
 from egsa87.wording import tr
 
-_CLOCK = any_of("d dd day dy date ημέρα ημερομηνία min mi mn mm minute* λεπτ* sec s ss")
+_MINUTES = any_of("min mi mn mm minute* λεπτ*")
+_CLOCK = re.compile(_MINUTES.pattern + "|" + any_of("d dd day dy date ημέρα ημερομηνία").pattern)
 _THINGS = any_of(
     "tree* species genus dbh diam* girth trunk crown canopy δέντρ* δένδρ* είδος διάμετρ* περίμετρ* κορμ* κόμη* baum* "
     "arbre* especie espece building* floors storeys stories κτίρι* κτήρι* όροφ* width weight βάρος wave* κύμα*"
@@ -36,7 +37,7 @@ def is_something_else(clues: Clues, position: Candidate, column: int) -> bool:
     follows = column == max(position.columns) + 1
     beside = [word for name in clues.names[max(column - 1, 0) : column + 2] for word in words_of(name)]
     rough = _mostly_whole(clues, column)
-    if words == ["H"] and rough and any(map(_CLOCK.fullmatch, beside)):
+    if words == ["H"] and rough and any(map((_MINUTES if follows else _CLOCK).fullmatch, beside)):
         return True
     spelt_out = len(words[0]) > 1 and not clues.labels[column].height
     others = (name for name, label in zip(clues.names, clues.labels, strict=True) if not label.role)
