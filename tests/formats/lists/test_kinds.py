@@ -75,6 +75,8 @@ def test_zones_that_are_something_else_or_in_doubt(convert):
         f"id;lat;lon;cota\nA;{LAT};{LON};18.25",
         f"id;lat;lon;kind;z\nA;{LAT};{LON};pole;18.5",
         f"id;lat;lon;month;day;h\nA;{LAT};{LON};3;4;18",
+        f"Ort;Breite;Länge;Regen\nA;{LAT};{LON};18.25",
+        "id;lat;lon;Hell\nA;38.043;23.792;65",
         "id;lat;lon;Height\nA;38.043;23.792;850",
         "id;lat;lon;h\nA;38.043;23.792;10",
     ],
@@ -168,6 +170,20 @@ def test_half_a_position_is_a_bad_row(convert, row):
 def test_names_with_spaces(read, above, name):
     points = read(f"7 Σ1 {LAT} {LON} {H}\n" * above + f"8 {name} {LAT}  {LON} 5.5 old pine\n")
     assert (points.attributes["column2"][-1], points.x[-1], points.y[-1], points.z[-1]) == (name, LON, LAT, 5.5)
+
+
+@pytest.mark.parametrize("above", [1, 400])
+def test_names_with_spaces_after_the_position(read, above):
+    points = read("lon lat place h\n" + f"{LON} {LAT} Arta {H}\n" * above + f"{LON} {LAT} Velvento 1  370.25\n")
+    assert (points.attributes["place"][-1], points.z[-1]) == ("Velvento 1", 370.25)
+
+
+def test_years_as_headers(convert, plane):
+    assert convert(f"lat,lon,2019,2020\n{LAT},{LON},4.5,5.5\n") == "E,N,2019,2020\n{},{},4.5,5.5\n".format(*plane())
+
+
+def test_positions_that_start_far_down(convert, plane):
+    assert convert("id,lat,lon\n" + "A,,\n" * 400 + f"B,{LAT},{LON}\n").endswith("A,,\nB,{},{}\n".format(*plane()))
 
 
 @pytest.mark.parametrize("row", ["B 4 81597.845 4210291.156", "B 48I597.845 4210291.156 481597.845 4210291.156"])

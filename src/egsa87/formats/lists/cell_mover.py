@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from egsa87.errors import InputError
 from egsa87.formats.job import Job
+from egsa87.formats.lists.column_values import ZEROS
 from egsa87.formats.lists.layout import Field, Layout
 from egsa87.formats.lists.odm_header import epsg_code
 from egsa87.formats.lists.position_cells import WKT, PositionCell, is_shape, not_a_position, vertices_in, with_numbers
-from egsa87.formats.lists.rows import BAD, POINT, UNPLACED, ZEROS, Parsed, refuse_shapes
+from egsa87.formats.lists.rows import BAD, POINT, UNPLACED, Parsed, refuse_shapes
 from egsa87.formats.lists.tables.cells import Row
 from egsa87.formats.lists.tables.numbers import NumberForm
 from egsa87.formats.lists.writing.columns import Precision, written_order

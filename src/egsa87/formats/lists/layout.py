@@ -168,6 +168,8 @@ class Layout:
     split_guard: SplitGuard | None = None
     name_column: int | None = None
     """Between spaces, the column that takes the further words of a row that has more before its position."""
+    later_name: int | None = None
+    """The same for a row that has more words after its position than the header has names."""
     cells: tuple[PositionCell, ...] = ()
     """Columns with a whole position in each cell: the list's own, and any that repeat it in the same system."""
     systems: "RowSystems | None" = None

@@ -1,24 +1,21 @@
-"""Holding every row of a block to the list's layout.
-
-The usual cells are parsed a column at a time. Any other goes to `Field.parse`, which is the definition.
-"""
+"""Holding every row of a block to the list's layout."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from egsa87.errors import InputError
+from egsa87.formats.lists.column_values import NOTHING, ZEROS, Usual, usual_values
 from egsa87.formats.lists.detection.preamble import COORDINATE_LIKE
-from egsa87.formats.lists.layout import NO_VALUE, Field, Layout, Position
+from egsa87.formats.lists.layout import Field, Layout, Position
 from egsa87.formats.lists.position_cells import PositionCell, is_shape
-from egsa87.formats.lists.spaced_names import MOST_WORDS, NO_PART_OF_A_NAME
-from egsa87.formats.lists.tables.angle_columns import parse_angles
-from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line, split_lines, unquoted
+from egsa87.formats.lists.spaced_rows import with_names_after, with_names_before
+from egsa87.formats.lists.tables.cells import SPACES, Block, Row, split_line
 from egsa87.formats.lists.tables.sources import COMMENT, SPREADSHEET_ERROR
 from egsa87.formats.rejects import BadRow
 from egsa87.geodesy.numeric import Floats
@@ -28,15 +25,8 @@ from egsa87.wording import tr, trn
 POINT, OTHER, HEADER, DROPPED, BAD, UNPLACED = range(6)
 """What a row is. OTHER is a title, a comment or an empty row; DROPPED is a row of units, which no longer hold;
 UNPLACED is a row of data that says it has no position."""
-ZEROS = r"^(?:POINT ?)?[(\[]?(?:-?0+(?:[.,]0*)?[,; ]*)+[)\]]?$"
-_NOTHING = rf"(?i)^(?:[-–—?*_.… ]*|n/?a|nan|null|none|#n/a|#δ/υ|\[\]|[a-z ]+ empty)$|{ZEROS}"
-_FEW_ROWS = 8
-"""So many are read sooner one by one."""
 _MOST_EXAMINED = 1000
 """Of a block's rows outside Greece. The others are refused all the same, with a less exact cause."""
-
-
-_Usual: TypeAlias = tuple[Floats, NDArray[np.bool_]]
 
 
 class Coordinates(NamedTuple):
@@ -83,11 +73,16 @@ def parse_block(block: Block, layout: Layout) -> Parsed:
         kinds[block.lines == (layout.header and layout.header.line)] = HEADER
 
     fields = [field for position in layout.positions for field in position.fields]
-    usual = [_usual_values(block, field) for field in fields]
+    usual = [usual_values(block, field) for field in fields]
     _mark_unplaced(block, layout, kinds, *usual[:2])
-    if layout.name_column is not None and (whole := _with_whole_names(block, layout, kinds, usual)) is not block:
-        block, usual = whole, [_usual_values(whole, field) for field in fields]
+    if (
+        layout.name_column is not None
+        and (whole := with_names_before(block, layout, kinds == POINT, usual)) is not block
+    ):
+        block, usual = whole, [usual_values(whole, field) for field in fields]
         _mark_unplaced(block, layout, kinds, *usual[:2])
+    if layout.later_name is not None and (whole := with_names_after(block, layout)) is not block:
+        block, usual = whole, [usual_values(whole, field) for field in fields]
     values, unusual = [column for column, _ in usual], np.logical_or.reduce([left for _, left in usual])
     columns = iter(values)
     found = [Coordinates(*(next(columns) for _ in position.fields)) for position in layout.positions]
@@ -136,41 +131,7 @@ def _has_coordinates(row: Row) -> bool:
     return len(COORDINATE_LIKE.findall(row.text)) >= 2 and not re.search(r'[A-Z]{2}\["|\+proj=', row.text)
 
 
-def _usual_values(block: Block, field: Field) -> _Usual:
-    """The values, and which rows are left to `Field.parse`."""
-    if field.part is not None:
-        return np.full(len(block.lines), np.nan), np.ones(len(block.lines), bool)
-    if len(field.columns) > 1 or field.packed or field.sexagesimal:
-        values = _angles(block, field)
-        return values, np.isnan(values)
-    column = field.columns[0]
-    values = field.numbers.parse_plain(block.cells.to_series(column))
-    left = np.isnan(values)
-    if left.any():
-        indexes = np.flatnonzero(left)
-        cells = block.take(indexes).clean(column)
-        found = field.numbers.parse_plain(cells)
-        if np.isnan(found).sum() > _FEW_ROWS:
-            others = _angles(block.take(indexes), field) if field.axis else field.numbers.parse_grouped(cells)
-            found = np.where(np.isnan(found), others, found)
-        values[indexes] = found
-        left[indexes] = np.isnan(found) & ~(cells.is_in(NO_VALUE).to_numpy() & field.optional)
-    return values, left
-
-
-def _angles(block: Block, field: Field) -> Floats:
-    def parse(text: str) -> float:
-        cells = dict(zip(field.columns, text.split("\0"), strict=False))
-        clean = str.strip if block.text is None else unquoted
-        return field.parse(Row(0, [clean(cells.get(column, "")) for column in range(max(field.columns) + 1)], ""))
-
-    cells = block.cells.to_series(field.columns[0])
-    if len(field.columns) > 1:
-        cells = block.cells.select(pl.concat_str(pl.nth(field.columns), separator="\0")).to_series()
-    return parse_angles(cells, parse, packed=field.packed and len(field.columns) == 1)
-
-
-def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: _Usual, y: _Usual) -> None:
+def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: Usual, y: Usual) -> None:
     """Rows whose coordinates are all empty, zero, or the same words. Half a position is a bad row."""
     position = layout.positions[0]
     indexes = np.flatnonzero((x[1] | (x[0] == 0)) & (y[1] | (y[0] == 0)) & (kinds == POINT))
@@ -179,7 +140,7 @@ def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: _U
     rows = block.take(indexes)
     columns = sorted({*position.x.columns, *position.y.columns})
     cells = [rows.clean(column) for column in columns]
-    nothing = np.logical_and.reduce([each.str.contains(_NOTHING).to_numpy() for each in cells])
+    nothing = np.logical_and.reduce([each.str.contains(NOTHING).to_numpy() for each in cells])
     words = cells[0].str.contains(r"^[^0-9#]*$") & ~cells[0].str.contains(r"(?i)^(?:[-+]?inf|point|multi|line|poly)")
     found = nothing | np.logical_and.reduce([(words & (each == cells[0])).to_numpy() for each in cells])
     box = position.system and (position.system.mainland or position.system.island).box
@@ -198,37 +159,6 @@ def _mark_unplaced(block: Block, layout: Layout, kinds: NDArray[np.uint8], x: _U
     if layout.header:
         found &= (cells[0] != layout.names[columns[0]]).to_numpy() | (not layout.names[columns[0]])
     kinds[indexes[found]] = UNPLACED
-
-
-def _with_whole_names(block: Block, layout: Layout, kinds: NDArray[np.uint8], usual: list[_Usual]) -> Block:
-    """The block with the cells of each row in their columns, however many words its name has."""
-    position, column = layout.positions[0], layout.name_column
-    assert position.system and column is not None
-    box, lead = (position.system.mainland or position.system.island).box, min(position.columns)
-    indexes = np.flatnonzero(~box.contains(usual[0][0], usual[1][0]) & (kinds == POINT))
-    for more in range(1, MOST_WORDS):
-        if not len(indexes):
-            break
-        rows = block.take(indexes)
-        assert rows.text is not None
-        words = split_lines(rows.text, SPACES, layout.width + more, plain=False)
-        name = pl.concat_str(pl.nth(range(column, column + more + 1)), separator=SPACES)
-        cells = words.select(*map(pl.nth, range(column)), name, pl.nth(range(column + more + 1, words.width)))
-        rows = Block(cells, rows.lines, rows.done, rows.text)
-        x, y = (_usual_values(rows, field)[0] for field in (position.x, position.y))
-        nothing = (
-            rows.clean(c).str.contains(_NOTHING) & (rows.clean(c) != "")
-            for c in position.x.columns + position.y.columns
-        )
-        fits = box.contains(x, y) | np.logical_and.reduce([each.to_numpy() for each in nothing])
-        last = words.to_series(lead + more - 1).fill_null("").str.strip_chars()
-        hopeless = last.str.contains(NO_PART_OF_A_NAME).to_numpy() | words.to_series(lead + more).is_null().to_numpy()
-        if not position.y_first and position.x.axis is None:  # 4 81597.845 is an easting with a space in it
-            hopeless |= fits & (x < 100_000) & last.str.contains("^[0-9]$").to_numpy()
-        if (taken := fits & ~hopeless).any():
-            block = block.with_cells(indexes[taken], dict(enumerate(cells.filter(taken))))
-        indexes = indexes[~(fits | hopeless)]
-    return block
 
 
 def _refuse_lost_points(parsed: Parsed, fields: list[Field], values: list[Floats]) -> None:

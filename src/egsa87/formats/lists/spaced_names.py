@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from egsa87.formats.lists.detection import positions
 from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, names_a_position, read_labels
 from egsa87.formats.lists.tables.cells import SPACES, Row
+from egsa87.formats.lists.tables.numbers import is_number
 from egsa87.formats.lists.tables.sources import is_comment
 from egsa87.model.systems import System
 
@@ -34,8 +35,38 @@ def name_column(rows: Sequence[Row], lead: int) -> int:
     return next((column for column in reversed(range(lead)) if not is_code(column)), lead - 1)
 
 
+def later_name(rows: Sequence[Row], header: Sequence[str]) -> int | None:
+    """A column of words after the position that is followed by numbers, so that it is no final description."""
+    labels = read_labels(header)
+    end = max((column for column, label in enumerate(labels) if label.role in X_ROLES + Y_ROLES), default=len(header))
+    exact = [row for row in rows if len(row.cells) == len(header)]
+    if not positions.is_numeric(exact, len(header) - 1):
+        return None
+    wordy = (c for c in range(end + 1, len(header) - 1) if all(re.search(r"[^\W\d]{2}", row.cell(c)) for row in exact))
+    return next((column for column in wordy if labels[column].role != "z"), None)
+
+
 def with_whole_names(sample: list[Row], systems: Sequence[System]) -> list[Row]:
-    """The sample with its positions in the same columns throughout."""
+    """The sample with its positions, and the numbers after them, in the same columns throughout."""
+    sample = _with_names_before(sample, systems)
+    header = next((row for row in sample[:20] if names_a_position(row.cells) and not is_comment(row)), None)
+    column = later_name([row for row in sample if row.line > header.line], header.cells) if header else None
+    if header is None or column is None:
+        return sample
+
+    def whole(row: Row) -> Row:
+        more = len(row.cells) - len(header.cells)
+        return _joined(row, column, more) if more > 0 and row.line > header.line and is_number(row.cells[-1]) else row
+
+    return list(map(whole, sample))
+
+
+def _joined(row: Row, column: int, more: int) -> Row:
+    end = column + more + 1
+    return row._replace(cells=[*row.cells[:column], SPACES.join(row.cells[column:end]), *row.cells[end:]])
+
+
+def _with_names_before(sample: list[Row], systems: Sequence[System]) -> list[Row]:
     rows = [row for row in sample if not is_comment(row)]
     found = [c for c in positions.neighbours(rows, systems) if can_be_placed(c.system)]
     found = [c for c in found if positions.has_fractions(rows, c.first) or not c.in_degrees]
@@ -61,12 +92,10 @@ def with_whole_names(sample: list[Row], systems: Sequence[System]) -> list[Row]:
         lead, column = lead - 1, column - 1
 
     def whole(row: Row) -> Row:
-        end = column + starts.get(row.line, 0) - lead + 1
-        if end <= column + 1 or any(
-            re.search(NO_PART_OF_A_NAME, word) for word in row.cells[column + 1 : starts[row.line]]
-        ):
+        start = starts.get(row.line, 0)
+        if start <= lead or any(re.search(NO_PART_OF_A_NAME, word) for word in row.cells[column + 1 : start]):
             return row
-        return row._replace(cells=[*row.cells[:column], SPACES.join(row.cells[column:end]), *row.cells[end:]])
+        return _joined(row, column, start - lead)
 
     return list(map(whole, sample))
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,10 +21,10 @@ from egsa87.formats.lists.odm_header import odm_crs
 from egsa87.formats.lists.position_cells import part_of
 from egsa87.formats.lists.row_dates import find_dates
 from egsa87.formats.lists.row_systems import RowSystems, find_sheets, find_zones, is_hatt
-from egsa87.formats.lists.spaced_names import can_be_placed, name_column
+from egsa87.formats.lists.spaced_names import can_be_placed, later_name, name_column
 from egsa87.formats.lists.tables.cells import SPACES, Row
 from egsa87.formats.lists.tables.numbers import is_number
-from egsa87.formats.lists.tables.sources import Source
+from egsa87.formats.lists.tables.sources import SAMPLE_ROWS, Source
 from egsa87.formats.options import Options
 from egsa87.model.status import Message
 from egsa87.model.systems import System, get_system
@@ -146,9 +147,26 @@ def detect_pairs(source: Source, options: Options, systems: Sequence[System | No
 def _survey(source: Source, options: Options, systems: Sequence[System | None]) -> tuple[Clues, list[Candidate]]:
     clues = gather(source, options, [system for system in systems if system])
     found = choice.distinct_positions(clues)
+    if len(found) == 1 and not (found[0].hits or clues.in_cells) and _look_further(source, clues, found[0]):
+        clues = gather(source, options, clues.systems)
+        found = choice.distinct_positions(clues)
     if _commas_may_be_decimal(source, options):
         _refuse_comma_twice(clues, found)
     return clues, found
+
+
+def _look_further(source: Source, clues: Clues, named: Candidate) -> bool:
+    """If no row of the sample has a position, add to it the first rows that have. Returns whether there are any."""
+    if any(re.search("[1-9]", row.joined(named.first + named.second)) for row in clues.rows):
+        return False
+    with closing(source.blocks(len(clues.names))) as blocks:
+        for block in blocks:
+            filled = block.clean(named.first[0]).str.contains("[1-9]").to_numpy() & (block.lines > clues.rows[-1].line)
+            if filled.any():
+                rows = block.take(filled.nonzero()[0][:SAMPLE_ROWS]).rows()
+                source.sample += [row._replace(cells=row.cells[:-1]) for row in rows]
+                return True
+    return False
 
 
 def _believable(clues: Clues, found: list[Candidate]) -> list[Candidate]:
@@ -223,6 +241,7 @@ def _layout(
         late_heights=tuple(c for c in unclaimed if c in after and not positions.is_numeric(rows, c)),
         split_guard=_split_guard(rows, chosen, not_names) if _commas_may_be_decimal(source, options) else None,
         name_column=name_column(rows, lead) if spaced else None,
+        later_name=later_name(rows, names) if in_words and all(names) else None,
         systems=by_row,
         crs_line=crs_line,
         notices=tuple(notices),

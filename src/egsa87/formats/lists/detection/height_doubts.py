@@ -39,6 +39,8 @@ def is_something_else(clues: Clues, position: Candidate, column: int) -> bool:
     rough = _mostly_whole(clues, column)
     if words == ["H"] and rough and any(map((_MINUTES if follows else _CLOCK).fullmatch, beside)):
         return True
+    if words == ["HELL"] and rough and not _is_precise(clues, position):
+        return True
     spelt_out = len(words[0]) > 1 and not clues.labels[column].height
     others = (name for name, label in zip(clues.names, clues.labels, strict=True) if not label.role)
     if spelt_out and any(_THINGS.fullmatch(word) for name in others for word in words_of(name)):
@@ -56,6 +58,8 @@ def doubt_about(clues: Clues, candidate: Candidate, position: Position, *, alone
     name, precise = clues.names[column], _is_precise(clues, candidate)
     follows = column == max(candidate.columns) + 1
     rough = len(rows) >= _MANY_ROWS and _mostly_whole(clues, column)
+    if name and clues.labels[column].role != "z":
+        return tr("its header is not known as a height's")
     measured = most_decimals(rows, column) >= 2
     if name and not (precise or measured) and "h" not in re.findall(r"[^\W\d_]+", name):
         return tr("the positions are too rough to come from a survey")

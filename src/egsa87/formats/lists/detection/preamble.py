@@ -77,7 +77,9 @@ def find_preamble(source: Source, rows: list[Row], best: Candidate | None) -> Pr
 
 
 def _holds_coordinates(row: Row, names: list[str]) -> bool:
-    return len(COORDINATE_LIKE.findall(row.text)) >= 2 or sum(map(is_number, names)) >= 2
+    """Away from the coordinates, numbers may be names: lat, lon, 2019, 2020."""
+    first, *_, last = (c for c, label in enumerate(read_labels(names)) if label.role in X_ROLES + Y_ROLES)
+    return len(COORDINATE_LIKE.findall(row.text)) >= 2 or sum(map(is_number, names[first : last + 2])) >= 2
 
 
 def _below(header: Row, names: list[str], rows: list[Row]) -> Preamble:

@@ -138,7 +138,12 @@ def _by_kind(clues: Clues, position: Candidate, columns: list[int]) -> int:
 
 
 def _two_heights(clues: Clues, cause: str, one: int, other: int) -> InputError:
-    remedy = tr("Say which with --columns h={one} or --columns h={other}", one=one + 1, other=other + 1)
+    remedy = tr(
+        "Say which with --columns h={one} or --columns h={other}; if it is neither, name only the position "
+        "with --columns",
+        one=one + 1,
+        other=other + 1,
+    )
     return InputError(
         tr("{name}: {cause}. {remedy}", name=clues.name, cause=cause, remedy=remedy), code="ambiguous-columns"
     )

@@ -96,8 +96,9 @@ def _best_separator(samples: dict[str, list[Row]], systems: Sequence[System]) ->
         # Decimals count for more, so that 37,23 23,45 is not read as 37 and 23°23′.
         decimals = (positions.has_fractions(rows, c.first) + positions.has_fractions(rows, c.second) for c in found)
         scores = [c.hits * (2 + count) for c, count in zip(found, decimals, strict=True)]
-        # A position in one cell counts for a little less than one in two, and less still where a comma cuts it off.
-        weight = 3.5 if "," in separator else 3.7
+        # A position in one cell counts for less than one in two. It beats spaces only if its separator is surely one.
+        headed = bool(rows) and rows[0].width > 1 and not re.search("[0-9]{3}", rows[0].text)
+        weight = 3.7 if separator in ";|" or (separator == "\t" and headed) else 3.5
         return max([*scores, *(weight * c.hits or 0.5 for c in in_cells(rows, systems))], default=0.0)
 
     def orderly(rows: list[Row]) -> tuple[int, int, int]:

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from egsa87.formats.lists.blocks import MovedBlock
+from egsa87.formats.lists.column_values import ZEROS
 from egsa87.formats.lists.layout import Layout
-from egsa87.formats.lists.rows import HEADER, OTHER, ZEROS
+from egsa87.formats.lists.rows import HEADER, OTHER
 from egsa87.formats.lists.tables.cells import SPACES, Dialect, split_raw
 from egsa87.formats.lists.tables.numbers import split_label
 from egsa87.formats.lists.tables.sources import Source, is_comment
