@@ -17,6 +17,10 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
     QgsProject,
     QgsRasterLayer,
     QgsSettings,
@@ -60,6 +64,28 @@ def run(name, values, select=None, assign=None, cancel_at=None):
     results, ok = QgsApplication.processingRegistry().algorithmById(f"egsa87:{name}").run(values, context, log)
     told = {"said": log.said, "warnings": log.warnings, "error": "\n".join(log.errors), "steps": log.steps}
     return {"ok": ok, "results": results, **told}
+
+
+def in_a_model(source, target, output):
+    """There and back, as two steps."""
+    model, feeding = QgsProcessingModelAlgorithm(), QgsProcessingModelChildParameterSource
+    for name, layer, system in (
+        ("there", feeding.fromStaticValue(source), target),
+        ("back", feeding.fromChildOutput("there", "OUTPUT"), "wgs84"),
+    ):
+        step = QgsProcessingModelChildAlgorithm("egsa87:transform")
+        step.setChildId(name)
+        step.addParameterSources("INPUT", [layer])
+        step.addParameterSources("TO", [feeding.fromStaticValue(system)])
+        if name == "back":
+            result = QgsProcessingModelOutput("result")
+            result.setChildOutputName("OUTPUT")
+            step.setModelOutputs({"result": result})
+        model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    log = Log(None)
+    model.run({model.destinationParameterDefinitions()[0].name(): output}, QgsProcessingContext(), log)
+    return log.errors
 
 
 def systems(definitions):

@@ -144,6 +144,12 @@ def test_m_values_arcs_and_invalid_polygons_are_kept(qgis, tmp_path):
         assert np.abs(next(found.runs()).vertices.T - [expected.x, expected.y, *given[:, 2:].T]).max() < 1e-4
 
 
+def test_it_runs_in_a_model_whose_steps_hand_on_a_hatt_sheet(qgis, official_data, tmp_path):
+    official_data("hatt")
+    assert qgis.call("in_a_model", points(tmp_path / "in.geojson", EXAMPLE), "hatt", tmp_path / "out.gpkg") == []
+    assert vertices(tmp_path / "out.gpkg")[0] == pytest.approx(EXAMPLE, abs=3e-8)  # Z is kept, which costs 2 mm
+
+
 def test_only_the_selection_is_taken(qgis, tmp_path):
     source = points(tmp_path / "in.geojson", (2.0, 48.0, 0), EXAMPLE)
     qgis.run("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / "out.gpkg", select="number = 1")

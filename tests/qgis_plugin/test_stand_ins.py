@@ -80,6 +80,8 @@ CASES = {
     "vertical CRS": ("tif", "tif", {**DEM, "crs": "EPSG:32634+5773"}, {}),
     "JPEG": ("jpg", "jpg", {"values": RGB}, {}),
     "JPEG 2000": ("jp2", "jp2", {"reversible": "yes", "quality": 100}, {}),
+    "ASCII grid": ("asc", "asc", {**DEM, "driver": "AAIGrid"}, {"heights": "orthometric"}),
+    "classes": ("tif", "tif", {**WIDE, "values": spots()[None] // 100 * 7}, {}),
     "repaired": ("tif", "tif", {"crs": "EPSG:2100"}, {"repair": "shift"}),
 }
 

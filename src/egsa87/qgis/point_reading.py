@@ -24,14 +24,17 @@ from egsa87.wording import tr
 
 
 class Click(NamedTuple):
-    """`context` is the project's QgsCoordinateTransformContext. `height` is H if `sea_level`, and else HTRS07 h."""
+    """`context` is the project's QgsCoordinateTransformContext. `height` is H if `sea_level`, and else HTRS07 h.
+
+    With None for `sea_level`, the height is of the kind that is usual in the CRS.
+    """
 
     x: float
     y: float
     crs: Any
     context: Any
     height: float | None = None
-    sea_level: bool = False
+    sea_level: bool | None = None
 
 
 class Reading(NamedTuple):
@@ -40,6 +43,7 @@ class Reading(NamedTuple):
     notes: list[str]
     lacking: list[Exception]
     """Why a row is empty or in doubt."""
+    sea_level: bool | None = None
 
 
 ROWS = {
@@ -61,10 +65,9 @@ def read_point(click: Click) -> Reading:
     to_htrs07, to_egsa87 = (Operation(source, target, heights="keep") for target in ("htrs07", "egsa87"))
     undulation = _undulation(to_htrs07.transform(x, y), lacking)
     h = H = math.nan
+    sea_level = not source.satellite if click.sea_level is None else click.sea_level
     if click.height is not None:
-        h, H = (
-            (click.height + undulation, click.height) if click.sea_level else (click.height, click.height - undulation)
-        )
+        h, H = (click.height + undulation, click.height) if sea_level else (click.height, click.height - undulation)
     # ΕΓΣΑ87 follows the geoid so closely that H serves as its height. With no geoid, the other is 2 mm off at most.
     z = h if source.satellite else H
     z = (click.height or 0.0) if math.isnan(z) else z
@@ -84,7 +87,7 @@ def read_point(click: Click) -> Reading:
     how = describe_method(operation, statuses)[0]
     notes: list[str] = [tr("{source} → {target} by {how}", source=operation.source, target=operation.target, how=how)]
     notices = dict.fromkeys([*told, *notices_for(operation, statuses, with_heights=click.height is not None)])
-    return Reading(rows, notes + [notice.text for notice in notices], lacking)
+    return Reading(rows, notes + [notice.text for notice in notices], lacking, sea_level)
 
 
 def _numbers(first: str, second: str, height: float) -> str:

@@ -59,7 +59,7 @@ class PointTool(QgsMapTool):
         if layer and match.hasVertex():
             # On the map the vertex has been through QGIS's own transformation, so it is taken from its layer.
             point = layer.getFeature(match.featureId()).geometry().vertexAt(match.vertexIndex())
-            z = None if math.isnan(point.z()) else point.z()
+            z = None if math.isnan(point.z()) else point.z() or None  # 0 mostly stands for no height
         elif layer:
             point = self.toLayerCoordinates(layer, point)
         crs = layer.crs() if layer and layer.crs().isValid() else crs
@@ -85,7 +85,7 @@ class PointPanel(QgsDockWidget):
         self.height_field.setPlaceholderText(say(tr("if you know it")))
         self.height_kind.addItems([say(tr("h, HTRS07")), say(tr("H, above sea level"))])
         self.height_field.textEdited.connect(self.refresh)
-        self.height_kind.currentIndexChanged.connect(self.refresh)
+        self.height_kind.activated.connect(self._choose_kind)
         form.addRow(say(tr("Height (m)")), _beside(self.height_field, self.height_kind))
         self.fields = {key: QLineEdit(readOnly=True) for key in ROWS}
         for key, field in self.fields.items():
@@ -108,7 +108,8 @@ class PointPanel(QgsDockWidget):
 
     def show_point(self, click: Click, layer: Any, z: float | None) -> None:
         """`z` is that of a snapped vertex. The height of one point is never carried over to the next."""
-        self._click = click
+        same_crs = self._click and self._click.crs == click.crs
+        self._click = click._replace(sea_level=self._click.sea_level) if self._click and same_crs else click
         self.height_field.setText("" if z is None else f"{z:.3f}")
         crs = click.crs.authid() or click.crs.description()
         if layer is None:
@@ -130,11 +131,16 @@ class PointPanel(QgsDockWidget):
         except InputError as error:
             self._refuse(error)
             return
-        click = self._click._replace(height=height, sea_level=self.height_kind.currentIndex() == 1)
+        click = self._click._replace(height=height)
         self._worker.start(lambda progress: read_point(click), self._show)
 
     def stop(self) -> None:
         self._worker.stop()
+
+    def _choose_kind(self, index: int) -> None:
+        """It holds until a point in another CRS is clicked."""
+        self._click = self._click and self._click._replace(sea_level=bool(index))
+        self.refresh()
 
     def _refuse(self, error: Exception) -> None:
         self._show(Reading({}, [], [error]))
@@ -143,6 +149,8 @@ class PointPanel(QgsDockWidget):
         for key, field in self.fields.items():
             field.setText(say(reading.rows.get(key, "")))
             field.setCursorPosition(0)
+        if reading.sea_level is not None:
+            self.height_kind.setCurrentIndex(int(reading.sea_level))
         self.notes.setText("\n\n".join(map(say, (*reading.lacking, self._where, *reading.notes))))
         self._needed = next(filter(None, map(missing_dataset, reading.lacking)), "")
         self.get_button.setVisible(bool(self._needed))

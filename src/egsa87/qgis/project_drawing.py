@@ -119,7 +119,7 @@ class ProjectDrawing(QObject):
                 context.addCoordinateOperation(*ends, pipeline, fallback)
         return context
 
-    def _apply(self, plan: _Plan, quietly: bool) -> None:
+    def _set_operations(self, plan: _Plan) -> None:
         context, replaced = self._former_context(), []
         for pair, pipeline in sorted(plan.pipelines.items()):
             for names in (pair, pair[::-1]):
@@ -132,6 +132,14 @@ class ProjectDrawing(QObject):
             context.addCoordinateOperation(*map(qgis_crs, pair), pipeline, True)
         self._project.setTransformContext(context)
         self._project.writeEntry(*_ENTRY, json.dumps(replaced))
+
+    def _apply(self, plan: _Plan, quietly: bool) -> None:
+        now = self._project.transformContext()
+        # A project that has them all is left alone, or merely opening it would count as a change.
+        if not self.is_on or any(
+            now.calculateCoordinateOperation(*map(qgis_crs, pair)) != text for pair, text in plan.pipelines.items()
+        ):
+            self._set_operations(plan)
         for layer in self._project.mapLayers().values():
             layer.triggerRepaint()
         self.changed.emit()

@@ -73,7 +73,6 @@ class Window(QObject):
         return action
 
     def _show_state(self) -> None:
-        self.actions["draw"].setEnabled(not self.drawing.is_on)
         self.actions["undraw"].setEnabled(self.drawing.is_on)
 
     def _open(self, name: str, values: dict[str, Any] | None = None) -> None:
@@ -88,6 +87,8 @@ class Window(QObject):
         else:
             self._open("install")
         self.panel.refresh()
+        if self.drawing.is_on:
+            self.drawing.turn_on(quietly=True)
 
     def _tell(self, said: object, warning: bool) -> None:
         level = Qgis.MessageLevel.Warning if warning else Qgis.MessageLevel.Success
