@@ -7,6 +7,7 @@ grids and is named without its folder, so a saved project also works on another 
 import json
 import math
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,7 +28,7 @@ from egsa87.export.steps import DEGREES_TO_RADIANS, Step, backwards, pipeline_te
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 from egsa87.model import store
 from egsa87.model.datums import EGSA87, HTRS07
-from egsa87.model.operation import Operation
+from egsa87.model.operation import Operation, Result
 from egsa87.model.progress import Progress
 from egsa87.model.systems import System, get_system
 from egsa87.qgis.background import Worker
@@ -46,9 +47,10 @@ _NOT_OF_THE_PROJECTION = ("+towgs84", "+nadgrids", "+geoid", "+vunits", "+no_def
 
 class _Plan(NamedTuple):
     pipelines: dict[tuple[str, str], str]
-    """From a CRS on ΕΓΣΑ87 to one on HTRS07, WGS84 or ETRS89."""
+    """Between each CRS on ΕΓΣΑ87 and each on HTRS07, WGS84 or ETRS89."""
     others: set[str]
     """The CRSs on other datums."""
+    new_file: bool
 
 
 class ProjectDrawing(QObject):
@@ -120,25 +122,23 @@ class ProjectDrawing(QObject):
         return context
 
     def _set_operations(self, plan: _Plan) -> None:
-        context, replaced = self._former_context(), []
+        former, context, replaced = self._former_context(), self._former_context(), []
         for pair, pipeline in sorted(plan.pipelines.items()):
-            for names in (pair, pair[::-1]):
-                ends = [qgis_crs(name) for name in names]
-                had = context.hasTransform(*ends) and not context.mustReverseCoordinateOperation(*ends)
-                old = context.calculateCoordinateOperation(*ends) if had else None
-                replaced.append((*names, old, context.allowFallbackTransform(*ends)))
-                context.removeCoordinateOperation(*ends)
+            ends = [qgis_crs(name) for name in pair]
+            had = former.hasTransform(*ends) and not former.mustReverseCoordinateOperation(*ends)
+            old = former.calculateCoordinateOperation(*ends) if had else None
+            replaced.append((*pair, old, former.allowFallbackTransform(*ends)))
             # Beyond the file QGIS falls back on its own shift, with a warning, so that a base map still draws.
-            context.addCoordinateOperation(*map(qgis_crs, pair), pipeline, True)
+            context.addCoordinateOperation(*ends, pipeline, True)
+        self._project.setTransformContext(former)  # so that the map drops what it built while the file was missing
         self._project.setTransformContext(context)
         self._project.writeEntry(*_ENTRY, json.dumps(replaced))
 
     def _apply(self, plan: _Plan, quietly: bool) -> None:
         now = self._project.transformContext()
         # A project that has them all is left alone, or merely opening it would count as a change.
-        if not self.is_on or any(
-            now.calculateCoordinateOperation(*map(qgis_crs, pair)) != text for pair, text in plan.pipelines.items()
-        ):
+        kept = (now.calculateCoordinateOperation(*map(qgis_crs, pair)) == text for pair, text in plan.pipelines.items())
+        if plan.new_file or not (self.is_on and all(kept)):
             self._set_operations(plan)
         for layer in self._project.mapLayers().values():
             layer.triggerRepaint()
@@ -149,11 +149,12 @@ class ProjectDrawing(QObject):
                 "No data was changed."
             )
             self.told.emit(said, False)
-        layers = self._project.mapLayers().values()
-        if names := [layer.name() for layer in layers if crs_text(layer.crs()) in plan.others]:
+        shown_in = crs_text(self._project.crs())
+        ends = ((layer.name(), {crs_text(layer.crs()), shown_in}) for layer in self._project.mapLayers().values())
+        if names := [name for name, pair in ends if len(pair - {None}) == 2 and pair & plan.others]:
             said = tr(
-                "QGIS still places these layers by its own means, because they are on another datum; transform them "
-                "first: {names}",
+                "QGIS still places these layers by its own means, because they or the project are on another datum; "
+                "transform them first: {names}",
                 names=listed(names),
             )
             self.told.emit(said, True)
@@ -169,30 +170,35 @@ def _plan(names: set[str], progress: Progress) -> _Plan:
     )
     # The island's own CRSs carry its official shift, so QGIS has them right already.
     on_island = {name for name, system in greek.items() if not system.mainland or "kastellorizo" in name.casefold()}
-    shift = Step(f"hgridshift +grids={GRID}")
-    pipelines = {
-        (source, target): pipeline_text([*backwards([_onto(source)]), shift, _onto(target)], None)
-        for source in greek.keys() - on_island
-        for target in satellite
-        if satellite[target].mainland
-    }
-    if not _is_whole(path):
+    pipelines = {}
+    for source, target in product(greek.keys() - on_island, (name for name in satellite if satellite[name].mainland)):
+        steps = [_onto(source).turned(), Step(f"hgridshift +grids={GRID}"), _onto(target)]
+        # Both ways, since QGIS 3.22 gives nonsense when it must reverse an operation whose grid is missing.
+        pipelines[source, target] = pipeline_text(steps, None)
+        pipelines[target, source] = pipeline_text(backwards(steps), None)
+    if new_file := not _is_whole(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         export_ntv2(path, bbox=_MAINLAND, force=True, progress=progress)
+        QgsCoordinateTransform.invalidateCache()
+    known = greek | satellite
+    places = {
+        name: Operation("htrs07", known[name]).transform(*_CHECK_POINT, 0.0)
+        for name in {source for source, _ in pipelines}
+    }
     for (source, target), pipeline in pipelines.items():
         progress(0, None)
-        if not _error(pipeline, source, target, greek[source], satellite[target]) <= _TOLERANCE:
+        if not _error(pipeline, source, target, places) <= _TOLERANCE:
             raise InputError(
                 tr(
                     "QGIS did not apply the official model from {source} to {target}, so the project is left as it "
                     "was. Delete {path}, start QGIS again and retry",
-                    source=greek[source].name,
-                    target=satellite[target].name,
+                    source=known[source].name,
+                    target=known[target].name,
                     path=path,
                 ),
                 code="export-inexact",
             )
-    return _Plan(pipelines, names - greek.keys() - satellite.keys())
+    return _Plan(pipelines, names - known.keys(), new_file)
 
 
 def _is_whole(path: Path) -> bool:
@@ -224,9 +230,9 @@ def _onto(name: str) -> Step:
     return Step(" ".join([method, *(word for word in words if not word.startswith(_NOT_OF_THE_PROJECTION))]))
 
 
-def _error(pipeline: str, source: str, target: str, greek: System, satellite: System) -> float:
+def _error(pipeline: str, source: str, target: str, places: dict[str, Result]) -> float:
     """In metres. Given a pipeline that it cannot build, QGIS takes the plain shift and goes on."""
-    start, end = (Operation("htrs07", system).transform(*_CHECK_POINT, 0.0) for system in (greek, satellite))
+    start, end = places[source], places[target]
     context, ends = QgsCoordinateTransformContext(), (qgis_crs(source), qgis_crs(target))
     context.addCoordinateOperation(*ends, pipeline, False)
     try:
