@@ -13,8 +13,6 @@ import pytest
 
 from tests.qgis_plugin import profiles
 
-DEBIAN_PYTHON = "/usr/bin/python3"
-
 
 @pytest.fixture(scope="session")
 def plugin_zip(tmp_path_factory):
@@ -55,10 +53,8 @@ class Session:
 
 @pytest.fixture(scope="session")
 def qgis(plugin_zip, tmp_path_factory):
-    if not Path("/usr/lib/python3/dist-packages/qgis").is_dir():
-        pytest.skip("needs Debian's python3-qgis")
     home = tmp_path_factory.mktemp("qgis")
-    command, pipes = [DEBIAN_PYTHON, "-P", Path(__file__).with_name("headless.py")], subprocess.PIPE
+    command, pipes = [profiles.program("python3"), "-P", Path(__file__).with_name("headless.py")], subprocess.PIPE
     environment = profiles.make(home, plugin_zip)
     with (
         (home / "log").open("w") as log,
@@ -89,6 +85,10 @@ def server(grid_files, monkeypatch):
             self.send_header("Content-Length", str(content.tell()))
             self.end_headers()
             self.wfile.write(content.getvalue())
+
+        def do_CONNECT(self):
+            served.asked.append(self.path)
+            self.send_error(403)
 
         def log_message(self, *_):
             pass

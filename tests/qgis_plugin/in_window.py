@@ -58,6 +58,7 @@ def run_dialog():
 def click(window, x, y):
     canvas = iface.mapCanvas()
     canvas.setExtent(QgsRectangle(x - 50, y - 50, x + 50, y + 50))
+    yield lambda: canvas.snappingUtils().snapToMap(QgsPointXY(x, y)).isValid()
     at = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
     QTest.mouseClick(canvas.viewport(), Qt.LeftButton, Qt.NoModifier, QPoint(round(at.x()) + 2, round(at.y())))
     yield lambda: window.panel.fields["egsa87"].text()
@@ -68,8 +69,7 @@ def session():
     pyplugin_installer.instance().installFromZipFile(str(Path("plugin.zip").absolute()))
     window = qgis.utils.plugins["egsa87"].window
     layer = iface.addVectorLayer("example.geojson", "example", "ogr")
-    yield lambda: project.crs().isValid()
-    project.setCrs(QgsCoordinateReferenceSystem("EPSG:2100"))
+    layer_id = layer.id()
 
     # With no grids it refuses, and offers to get them.
     window.actions["draw"].trigger()
@@ -94,13 +94,13 @@ def session():
     project.removeMapLayer(result)
 
     # The map tool, snapped to the vertex that QGIS has drawn in the wrong place.
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:2100"))
     snapping = QgsSnappingConfig(project)
     snapping.setEnabled(True)
     snapping.setMode(QgsSnappingConfig.AllLayers)
     project.setSnappingConfig(snapping)
     window.actions["point"].trigger()
     seen["before"] = drawn("EPSG:4326", "EPSG:2100", *EXAMPLE)
-    yield lambda: iface.mapCanvas().snappingUtils().snapToMap(QgsPointXY(*seen["before"])).isValid()
     seen["clicked"] = yield from click(window, *seen["before"])
     window.panel.findChild(QToolButton, "copy_egsa87").click()
     seen["copied"] = QApplication.clipboard().text()
@@ -129,6 +129,8 @@ def session():
     seen["reopened"] = drawn("EPSG:4326", "EPSG:2100", *EXAMPLE)
     window.actions["undraw"].trigger()
     seen["undone"] = drawn("EPSG:4326", "EPSG:2100", *EXAMPLE)
+    point = iface.mapCanvas().mapSettings().layerToMapCoordinates(project.mapLayer(layer_id), QgsPointXY(*EXAMPLE))
+    seen["undone on the map"] = [point.x(), point.y()]
     seen["left"] = list(project.transformContext().coordinateOperations().values())
 
     # An upgrade, and then its removal.

@@ -6,7 +6,11 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
+PREFIX = Path(os.environ.get("EGSA87_QGIS_PREFIX", "/usr"))
+"""Where QGIS is installed: by Debian, or in a conda environment."""
 BLOCKED = (
     *("affine", "babel", "certifi", "ezdxf", "llvmlite", "polars", "pyarrow", "pyogrio", "pyproj", "rasterio", "rich"),
     *("scipy", "shapely", "tifffile", "typer"),
@@ -23,9 +27,20 @@ sagaprovider=false
 
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+httpsfeedqgisorg\\disabled=true
+
+[fonts]
+downloadMissingFonts=false
+
+[plugins]
+automatically-check-for-updates=false
+
+[plugin-manager]
+automatically-check-for-updates=false
 
 [qgis]
 checkVersion=false
+allowVersionCheck=false
 showTips=false
 
 [app]
@@ -35,6 +50,13 @@ plugin_installer\\checkOnStart=false
 settings=true
 fileVersion=2
 """
+
+
+def program(name):
+    """Debian's wrappers are passed over, since that of qgis_process fails."""
+    if not (PREFIX / "share" / "qgis" / "python").is_dir():
+        pytest.skip("needs Debian's qgis and python3-qgis")
+    return next(path for path in (PREFIX / "bin" / f"{name}.bin", PREFIX / "bin" / name) if path.exists())
 
 
 def build(path):
@@ -58,8 +80,9 @@ def make(home, plugin=None, settings=""):
     return {
         **dict.fromkeys(("HOME", "QGIS_CUSTOM_CONFIG_PATH"), str(home)),
         "XDG_RUNTIME_DIR": str(home / "run"),
-        "PYTHONPATH": str(home / "site"),
-        "PATH": "/usr/bin:/bin",  # so that QGIS finds its own Python, not that of the tests
+        "PYTHONPATH": f"{home}/site:{PREFIX}/share/qgis/python",
+        "QGIS_PREFIX_PATH": str(PREFIX),
+        "PATH": f"{PREFIX}/bin:/usr/bin:/bin",  # so that QGIS finds its own Python, not that of the tests
         "LANG": "C.UTF-8",
         "QT_QPA_PLATFORM": "offscreen",
         "PROJ_NETWORK": "OFF",

@@ -184,7 +184,7 @@ def test_a_bad_feature_refuses_the_layer_and_the_advice_works(qgis, tmp_path):
         ({"HEIGHTS": "tall"}, "heights must be one of"),
         ({"HEIGHTS": "orthometric"}, "(egsa87:install)"),
         ({"TO": "hatt:86"}, "(egsa87:fetch)"),
-        ({"assign": "EPSG:2100"}, "Say which is right with “Source system”"),
+        ({"assign": "EPSG:2100"}, "“Source system”"),
         ({"assign": "EPSG:4267"}, "datum that is not supported"),
     ],
     ids=str,

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,15 +19,18 @@ def test_each_part_in_the_window(plugin_zip, program, official_geoid, official_d
     official_data("hatt")
     shutil.copy(plugin_zip, tmp_path / "plugin.zip")
     points(tmp_path / "example.geojson", EXAMPLE)
-    environment = profiles.make(tmp_path / "home") | profiles.ours() | {"QT_QPA_PLATFORM": "xcb"}
+    # Whatever QGIS asks of the network goes to the test's own server, which notes it.
+    proxy = f"[proxy]\nproxyEnabled=true\nproxyType=HttpProxy\nproxyHost=127.0.0.1\nproxyPort={server.server_port}\n"
+    environment = profiles.make(tmp_path / "home", settings=proxy) | profiles.ours() | {"QT_QPA_PLATFORM": "xcb"}
     options = ["--nologo", "--noversioncheck", "--code", Path(__file__).with_name("in_window.py")]
-    command = [program("xvfb-run"), "-a", "-s", "-screen 0 1280x800x24", program("qgis.bin"), *options]
+    command = [program("xvfb-run"), "-a", "-s", "-screen 0 1280x800x24", profiles.program("qgis"), *options]
     done = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert (tmp_path / "seen.json").exists(), done.stderr
     seen = json.loads((tmp_path / "seen.json").read_text(encoding="utf-8"))
     assert not seen["crash"], seen["crash"]
 
-    assert "correction grids" in seen["offer"] and not seen["on without grids"] and server.asked == ["/grids.zip"]
+    assert "correction grids" in seen["offer"] and not seen["on without grids"]
+    assert server.asked == [os.environ["EGSA87_GRID_URL"]]
     assert {"htrs07", "tm3-west", "itrf2020", "hatt:86"} <= set(seen["systems"])
     assert seen["transformed"] == pytest.approx(["EPSG:2100", *EXAMPLE_EGSA87], abs=0.001)
 
@@ -42,6 +46,7 @@ def test_each_part_in_the_window(plugin_zip, program, official_geoid, official_d
     for key in ("on", "base map", "later CRS", "reopened"):
         assert math.dist(seen[key], EXAMPLE_EGSA87) < 0.01, key
     assert math.dist(seen["Kastellorizo"], plain_shift(*KASTELLORIZO)) < 0.01
-    assert math.dist(seen["undone"], plain_shift(*EXAMPLE[:2])) < 0.001
+    for key in ("undone", "undone on the map"):
+        assert math.dist(seen[key], plain_shift(*EXAMPLE[:2])) < 0.001, key
     assert seen["left"] == ["+proj=affine +xoff=1"] and not seen["undo in a new project"]
     assert len(seen["algorithms"]) == 6 and seen["unloaded"]

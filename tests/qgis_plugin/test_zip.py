@@ -47,11 +47,11 @@ def test_an_old_python_is_told_what_it_needs(monkeypatch):
     assert "needs Python 3.11 or later, and this QGIS has 3.9" in iface.messageBar().pushCritical.call_args[0][1]
 
 
-def test_qgis_process_runs_it(plugin_zip, program, official_grids, tmp_path):
+def test_qgis_process_runs_it(plugin_zip, official_grids, tmp_path):
     source, output = points(tmp_path / "σημεία.geojson", EXAMPLE), tmp_path / "ΕΓΣΑ.gpkg"
     words = ["--json", "run", "egsa87:transform", "--", f"INPUT={source}", "TO=egsa87", f"OUTPUT={output}"]
     environment = profiles.make(tmp_path / "home", plugin_zip) | profiles.ours()
-    done = subprocess.run([program("qgis_process.bin"), *words], env=environment, capture_output=True, text=True)
+    done = subprocess.run([profiles.program("qgis_process"), *words], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["results"] == {"OUTPUT": str(output)}
     assert vertices(output)[0, :2] == pytest.approx(EXAMPLE_EGSA87, abs=0.001)

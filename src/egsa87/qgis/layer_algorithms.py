@@ -1,6 +1,7 @@
 """Transforming and repairing a vector layer."""
 
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -13,7 +14,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from egsa87.errors import InputError
+from egsa87.crs.definitions import definition
+from egsa87.errors import Egsa87Error, InputError
 from egsa87.files.scratch import scratch_folder
 from egsa87.files.side_files import REJECTS
 from egsa87.formats.job import Job
@@ -24,8 +26,9 @@ from egsa87.formats.prj import write_prj
 from egsa87.formats.summary import Summary
 from egsa87.model.route import Statuses
 from egsa87.model.status import Message
+from egsa87.model.systems import get_system
 from egsa87.qgis.algorithm import Algorithm, file_of, is_file, progress_of, refuse_own_input, report
-from egsa87.qgis.crs import qgis_crs
+from egsa87.qgis.crs import make_known, qgis_crs
 from egsa87.qgis.layer_format import LayerConversion, wkb_of
 from egsa87.qgis.parameters import options_of, parameter
 from egsa87.qgis.speech import say
@@ -65,6 +68,10 @@ class LayerAlgorithm(Algorithm):
         given = values.get("INPUT")
         layer = self.parameterAsVectorLayer({"INPUT": getattr(given, "source", given)}, "INPUT", context)
         self._file = file_of(layer)
+        with suppress(Egsa87Error):  # `work` refuses it in its turn
+            target = get_system(self.parameterAsString(values, "TO", context).strip())
+            if target.axes[0] != "x" or target.island.crs:  # a Hatt sheet that is yet to be picked has no CRS
+                make_known(definition(target))
         return True
 
     def work(self, values: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:

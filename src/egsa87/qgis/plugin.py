@@ -4,6 +4,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
+from egsa87.qgis.crs import USUAL, make_known
 from egsa87.qgis.provider import Provider
 
 
@@ -15,6 +16,7 @@ class Plugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
+            make_known(*USUAL)
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 

@@ -19,10 +19,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from egsa87.crs.definitions import definition
 from egsa87.errors import InputError
+from egsa87.model.systems import SYSTEMS
 from egsa87.pipeline.typed_point import typed_number
 from egsa87.qgis.algorithm import missing_dataset
 from egsa87.qgis.background import Worker
+from egsa87.qgis.crs import make_known
 from egsa87.qgis.point_reading import ROWS, Click, Reading, read_point
 from egsa87.qgis.speech import say
 from egsa87.wording import tr
@@ -36,6 +39,7 @@ class PointTool(QgsMapTool):
 
     def activate(self) -> None:
         super().activate()
+        make_known(definition(SYSTEMS["egsa87-kastellorizo"]))
         self._panel.setUserVisible(True)
 
     def deactivate(self) -> None:

@@ -32,13 +32,12 @@ from egsa87.model.operation import Operation, Result
 from egsa87.model.progress import Progress
 from egsa87.model.systems import System, get_system
 from egsa87.qgis.background import Worker
-from egsa87.qgis.crs import crs_text, qgis_crs
+from egsa87.qgis.crs import USUAL, crs_text, make_known, qgis_crs
 from egsa87.wording import listed, tr
 
 GRID = "egsa87-official.gsb"
 _MAINLAND = (19.0, 34.0, 29.0, 42.5)
 """Without Kastellorizo, whose own datum would move what is labelled EPSG:2100 there by 300 m."""
-_USUAL = ("EPSG:2100", "EPSG:4121", "EPSG:4326", "EPSG:4258", "EPSG:3857")
 _ENTRY = ("egsa87", "replacedOperations")
 _CHECK_POINT = (24.789053414, 40.914973911)  # of the official example, where the plain shift is 0.5 m off
 _TOLERANCE = 0.02
@@ -82,6 +81,7 @@ class ProjectDrawing(QObject):
 
     def turn_on(self, *, quietly: bool = False) -> None:
         wanted = self._seen = self._crs_in_use()
+        make_known(*wanted)
         self._worker.start(lambda progress: _plan(wanted, progress), lambda plan: self._apply(plan, quietly))
 
     def turn_off(self) -> None:
@@ -94,7 +94,7 @@ class ProjectDrawing(QObject):
 
     def _crs_in_use(self) -> set[str]:
         found = (self._project.crs(), *(layer.crs() for layer in self._project.mapLayers().values()))
-        return {*_USUAL, *filter(None, map(crs_text, found))}
+        return {*USUAL, *filter(None, map(crs_text, found))}
 
     def _forget(self) -> None:
         self._worker.stop()
@@ -116,9 +116,10 @@ class ProjectDrawing(QObject):
         context = self._project.transformContext()
         for source, target, pipeline, fallback in json.loads(self._project.readEntry(*_ENTRY, "[]")[0]):
             ends = qgis_crs(source), qgis_crs(target)
-            context.removeCoordinateOperation(*ends)
-            if pipeline is not None:
-                context.addCoordinateOperation(*ends, pipeline, fallback)
+            # Adding makes this a copy of its own. Removing alone would alter the project's, and the map would not know.
+            context.addCoordinateOperation(*ends, pipeline or "", fallback)
+            if pipeline is None:
+                context.removeCoordinateOperation(*ends)
         return context
 
     def _set_operations(self, plan: _Plan) -> None:
@@ -143,7 +144,7 @@ class ProjectDrawing(QObject):
         for layer in self._project.mapLayers().values():
             layer.triggerRepaint()
         self.changed.emit()
-        if not quietly:
+        if plan.new_file or not quietly:
             said = tr(
                 "The project now draws with the official model for a height of 0 m, which is 5 mm off for each 100 m. "
                 "No data was changed."
