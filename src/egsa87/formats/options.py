@@ -22,7 +22,7 @@ class Options:
     method: str = "official"
     region: str = "auto"
     heights: str | None = None
-    """By default "ellipsoidal" from a list to a list, and otherwise "keep"."""
+    """By default "ellipsoidal" from a list of such heights to a list, and otherwise "keep"."""
     geoid: PathLike | None = None
     grid_dir: PathLike | None = None
     repair: str | None = None
