@@ -8,6 +8,7 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from rasterio import Affine
 
 from egsa87 import InputError, convert
 from tests import reference
@@ -16,7 +17,9 @@ from tests.formats.layers.files import geojson, make, read, said, square
 from tests.formats.raster.rasters import write
 
 pytestmark = pytest.mark.usefixtures("grids")
-X, Y = 740_000.0, 4_205_000.0
+X, Y = 740_000.0, 4_185_000.0
+"""By the shore on either reading, so that the land does not tell."""
+TILE = Affine(0.5, 0, X, 0, -0.5, Y)
 
 
 def prj(path, code):
@@ -42,7 +45,7 @@ def unlabelled(path):
     elif path.suffix == ".gpkg":
         make(path, [shapely.Point(X, Y)], crs=None)
     else:
-        write(path, crs=None) if path.suffix == ".tif" else saved(one_point(), path)
+        write(path, TILE, crs=None) if path.suffix == ".tif" else saved(one_point(), path)
     return path
 
 
@@ -132,7 +135,7 @@ def test_a_crs_that_is_only_a_name(tmp_path, ending):
         if ending == "las":
             cited(path, name)
         else:
-            write(path, crs=crs) if ending == "tif" else make(path, [shapely.Point(X, Y)], crs=crs)
+            write(path, TILE, crs=crs) if ending == "tif" else make(path, [shapely.Point(X, Y)], crs=crs)
         return convert(path, tmp_path / f"{stem}-out.{ending}", to="tm07")
 
     assert converted("exact", "WGS 84 / UTM zone 34N").source == "EPSG:32634"

@@ -234,7 +234,7 @@ def test_there_and_back(tmp_path, east, north, angle, plane):
     document = ezdxf.new()
     centre = ocs(plane, east - drawings.HERE.x, north - drawings.HERE.y, 50)
     before = document.modelspace().add_arc(centre, 20, angle, angle + 70, dxfattribs=plane)
-    there, _ = converted(document, tmp_path, "tm07", region="mainland")
+    there, _ = converted(document, tmp_path, "tm07", source="egsa87", region="mainland")
     (after,) = converted(there, tmp_path, "egsa87", region="mainland")[0].modelspace()
     # Z is kept, so the two ways take it for heights on different ellipsoids.
     assert distance([after.start_point, after.end_point], np.array([before.start_point, before.end_point])) < 0.005
