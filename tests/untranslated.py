@@ -36,6 +36,8 @@ def _english(node, whole=False):
     match node:
         case ast.Constant(str(text)) if WORD.search(text) and not text.startswith("egsa87 "):
             yield node.lineno, f"English outside a template: {text[:60]!r}"
+        case ast.Attribute(attr="strerror"):
+            yield node.lineno, "the system's English: use os_cause()"
         case ast.JoinedStr(values):
             if whole and any(isinstance(one, ast.FormattedValue) and _may_be_text(one.value) for one in values):
                 yield node.lineno, f"an f-string loses the template: {ast.unparse(node)[:60]}"

@@ -13,7 +13,7 @@ import numpy as np
 from egsa87.errors import GridError
 from egsa87.geodesy.grid import Grid
 from egsa87.geodesy.numeric import Floats
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 MAX_FILE_BYTES = 256 * 2**20  # the official files have about 1.2 MB each
 
@@ -31,7 +31,7 @@ def read_grid(path: Path) -> Grid:
             )
         return parse_grid(path.read_bytes(), str(path))
     except OSError as error:
-        raise GridError(tr("{path}: {strerror}", path=path, strerror=error.strerror)) from None
+        raise GridError(tr("{path}: {cause}", path=path, cause=os_cause(error))) from None
 
 
 def parse_grid(content: bytes, name: str) -> Grid:
