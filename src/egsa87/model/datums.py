@@ -55,7 +55,7 @@ EGSA87: Datum = Datum(
     covers=lambda position: _EGSA87_AREA.contains(*position.written_in(TM87)[:2]),
 )
 ISLAND: Datum = Datum(
-    "ΕΓΣΑ87 of Kastellorizo",
+    tr("ΕΓΣΑ87 of Kastellorizo"),
     wkt_names=("GGRS87 Kastellorizo", "GGRS87 Kastellorizo"),
     pattern="kastel|megisti",
     shift=parameters.KASTELLORIZO_SHIFT,

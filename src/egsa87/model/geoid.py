@@ -15,7 +15,7 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.gridfile import read_grid
 from egsa87.model.store import identify
 from egsa87.model.systems import SYSTEMS, TM07, System
-from egsa87.wording import tr
+from egsa87.wording import os_cause, tr
 
 # Every geoid lies between these over Greece. Anything else is a no-data mark, another unit or another quantity.
 _LOWEST, _HIGHEST = -5.0, 60.0
@@ -67,7 +67,7 @@ def load_geoid(path: Path) -> Geoid:
             start = file.read(_GTX_HEADER.size)
     except OSError as error:
         raise GridError(
-            tr("the geoid file {path}: {strerror}", path=path, strerror=error.strerror), code="geoid-missing"
+            tr("the geoid file {path}: {strerror}", path=path, strerror=os_cause(error)), code="geoid-missing"
         ) from None
     if size > MAX_FILE_BYTES:
         raise GridError(
