@@ -204,10 +204,11 @@ def test_the_input_is_never_overwritten(qgis, tmp_path):
     assert source.read_bytes() == before
 
 
-def test_cancelling_writes_nothing(qgis, tmp_path):
-    source = points(tmp_path / "in.geojson", *[EXAMPLE] * 5000)
-    done = qgis.attempt("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / "out.gpkg", cancel_at=1)
-    assert not done.ok and max(done.steps) < 50 and not (tmp_path / "out.gpkg").exists()
+@pytest.mark.parametrize(("share", "ending"), [(1, "gpkg"), (75, "gpkg"), (75, "shp")])
+def test_cancelling_leaves_nothing(qgis, tmp_path, share, ending):
+    source = points(tmp_path / "in.geojson", *[EXAMPLE] * 2100)
+    done = qgis.attempt("transform", INPUT=source, TO="egsa87", OUTPUT=tmp_path / f"out.{ending}", cancel_at=share)
+    assert not done.ok and max(done.steps) < 100 and list(tmp_path.iterdir()) == [source]
 
 
 def test_fields_hold_coordinates_and_scale(qgis, official_grids, official_geoid, tmp_path):
@@ -230,11 +231,12 @@ def test_fields_hold_coordinates_and_scale(qgis, official_grids, official_geoid,
 
 def test_fields_on_kastellorizo_and_of_polygons(qgis, real, tmp_path):
     def rows(source):
-        qgis.run("addfields", INPUT=source, OUTPUT=tmp_path / "out.csv")
+        qgis.run("addfields", INPUT=source, ALLOW_APPROXIMATE=True, OUTPUT=tmp_path / "out.csv")
         with (tmp_path / "out.csv").open(encoding="utf-8") as file:
             return list(csv.DictReader(file))
 
-    mainland, island = rows(points(tmp_path / "in.geojson", EXAMPLE[:2], KASTELLORIZO))
+    mainland, island, beyond = rows(points(tmp_path / "in.geojson", EXAMPLE[:2], KASTELLORIZO, (17.0, 38.0)))
+    assert (beyond["quality"], beyond["scale"]) == ("approximate", "")
     assert (mainland["quality"], island["quality"]) == ("official", "kastellorizo")
     own_zone = pyproj.Proj("EPSG:32635").get_factors(*KASTELLORIZO).parallel_scale
     assert float(island["scale"]) == pytest.approx(own_zone, abs=1e-6)

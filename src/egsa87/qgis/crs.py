@@ -1,5 +1,6 @@
 """QGIS's CRS objects to and from the text that the core reads and writes."""
 
+import math
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -15,6 +16,11 @@ def crs_text(crs: Any) -> str | None:
     if code.startswith(("EPSG:", "ESRI:")):
         return code
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def epoch_of(crs: Any) -> float | None:
+    """That which the user or the file gave a dynamic CRS."""
+    return None if math.isnan(crs.coordinateEpoch()) else float(crs.coordinateEpoch())
 
 
 def qgis_crs(text: str) -> Any:

@@ -11,6 +11,7 @@ from egsa87.errors import OptionError
 from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.mover import STATUS_NAMES, Items, could_be_heights
+from egsa87.model.operation import Operation
 from egsa87.model.route import Statuses
 from egsa87.model.scale import point_scale
 from egsa87.model.status import FIRST_FAILURE
@@ -36,7 +37,7 @@ class AddFields(LayerAlgorithm):
     )
     OPTIONS: ClassVar = {
         "TO": "egsa87",
-        **dict.fromkeys(("FROM", "HEIGHTS", "EPOCH", "REGION", "GEOID", "SKIP_BAD")),
+        **dict.fromkeys(("FROM", "HEIGHTS", "EPOCH", "REGION", "GEOID", "ALLOW_APPROXIMATE", "SKIP_BAD")),
     }
     WRITES = "list"
 
@@ -60,10 +61,15 @@ class AddFields(LayerAlgorithm):
         good = status[owners] < FIRST_FAILURE
         owners, (x, y, z) = owners[good], moved[good].T
         usable = could_be_heights(z)
-        scale = point_scale(x, y, np.where(usable, z, 0.0), system=self._target, region=job.options.region)
-        columns = [x.round(self._target.decimals), y.round(self._target.decimals), scale.scale.round(9)]
+        region, scales = job.options.region, np.full((2, len(x)), math.nan)
+        inside = (
+            Operation(self._target, "htrs07", "helmert", region).transform(x, y, errors="nan").status < FIRST_FAILURE
+        )
+        found = point_scale(x[inside], y[inside], np.where(usable, z, 0.0)[inside], system=self._target, region=region)
+        scales[:, inside] = np.round([found.scale, found.combined], 9)
+        columns = [x.round(self._target.decimals), y.round(self._target.decimals), scales[0]]
         if self._with_z:
-            columns += [np.where(usable, values, math.nan) for values in (z.round(3), scale.combined.round(9))]
+            columns += [np.where(usable, values, math.nan) for values in (z.round(3), scales[1])]
         added: list[list[Any]] = [[None] * (len(columns) + 1) for _ in features]
         for owner, row in zip(owners.tolist(), np.column_stack(columns).tolist(), strict=True):
             added[owner] = [*(None if math.isnan(value) else value for value in row), STATUS_NAMES[status[owner]]]

@@ -17,7 +17,7 @@ from qgis.core import (
 from egsa87.crs.definitions import definition
 from egsa87.errors import Egsa87Error, InputError
 from egsa87.files.scratch import scratch_folder
-from egsa87.files.side_files import REJECTS
+from egsa87.files.side_files import REJECTS, side_files
 from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.mover import Items
@@ -27,7 +27,7 @@ from egsa87.formats.summary import Summary
 from egsa87.model.route import Statuses
 from egsa87.model.status import Message
 from egsa87.model.systems import get_system
-from egsa87.qgis.algorithm import Algorithm, file_of, is_file, progress_of, refuse_own_input, report
+from egsa87.qgis.algorithm import Algorithm, Cancelled, file_of, is_file, progress_of, refuse_own_input, report
 from egsa87.qgis.crs import make_known, qgis_crs
 from egsa87.qgis.layer_format import LayerConversion, wkb_of
 from egsa87.qgis.parameters import options_of, parameter
@@ -100,20 +100,31 @@ class LayerAlgorithm(Algorithm):
         return results
 
     def _write(self, conversion: LayerConversion, values: dict[str, Any], context: Any, feedback: Any) -> str:
-        """It is not cancelled from here on: an old output is already gone, and half a new one would look whole."""
+        """Half an output would look whole, so a file is removed. A database's table is finished instead."""
         fields, crs = self.layout(conversion)
         sink, name = self.parameterAsSink(values, "OUTPUT", context, fields, conversion.source.wkbType(), crs)
         if sink is None:
             raise InputError(self.invalidSinkError(values, "OUTPUT"), code="cannot-write")
+        file = Path(name) if is_file(Path(name)) else None
         done = 0
+        stop: Exception | None = None
         for batch in conversion.batches(fields):
-            if not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
-                raise _incomplete(name, sink)
+            if feedback.isCanceled() and (file or context.temporaryLayerStore().mapLayer(name)):
+                stop = Cancelled()
+            elif not sink.addFeatures(batch, QgsFeatureSink.Flag.FastInsert):
+                stop = _not_written(name, sink)
+            if stop:
+                break
             done += len(batch)
             feedback.setProgress(_MOVING + (100 - _MOVING) * done / max(conversion.count, 1))
-        if not sink.flushBuffer() and sink.lastError():
-            raise _incomplete(name, sink)
-        return str(name)
+        if not (stop or sink.flushBuffer()) and sink.lastError():
+            stop = _not_written(name, sink)
+        if stop is None:
+            return str(name)
+        del sink  # which closes the file
+        for part in (*side_files(file), file) if file else ():
+            part.unlink(missing_ok=True)
+        raise stop
 
 
 def _see_to_crs(output: Path, crs: str, summary: Summary) -> None:
@@ -132,11 +143,9 @@ def _see_to_crs(output: Path, crs: str, summary: Summary) -> None:
     summary.notices.append(Message("crs-left-out", text))
 
 
-def _incomplete(name: str, sink: Any) -> InputError:
-    return InputError(
-        tr("{output} is incomplete, and must not be used: {cause}", output=Path(name).name, cause=sink.lastError()),
-        code="cannot-write",
-    )
+def _not_written(name: str, sink: Any) -> InputError:
+    cause = tr("{output} cannot be written: {cause}", output=Path(name).name, cause=sink.lastError())
+    return InputError(cause, code="cannot-write")
 
 
 _ADVANCED = dict.fromkeys(("REGION", "DENSIFY", "GEOID", "ALLOW_APPROXIMATE", "SKIP_BAD"))

@@ -3,7 +3,6 @@
 The features wait in a spool until the job has succeeded. QGIS's output then appears whole or not at all.
 """
 
-import math
 import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -25,7 +24,7 @@ from egsa87.model.progress import Progress
 from egsa87.model.route import Statuses
 from egsa87.model.status import FIRST_FAILURE
 from egsa87.pipeline.conversion import run
-from egsa87.qgis.crs import crs_text
+from egsa87.qgis.crs import crs_text, epoch_of
 from egsa87.wording import tr, trn
 
 BATCH = 2048
@@ -76,8 +75,7 @@ class LayerConversion:
     def edit(self, job: Job, scratch: Path) -> bool:
         """As `formats.table` describes it."""
         crs, fields = self.source.sourceCrs(), self.source.fields()
-        epoch = None if math.isnan(crs.coordinateEpoch()) else crs.coordinateEpoch()
-        self.mover = GeometryMover(job, Evidence(crs=crs_text(crs), epoch=epoch))
+        self.mover = GeometryMover(job, Evidence(crs=crs_text(crs), epoch=epoch_of(crs)))
         marks = mark_name(fields.names())
         features = self.source.getFeatures(
             QgsFeatureRequest(), QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

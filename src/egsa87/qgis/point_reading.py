@@ -17,9 +17,9 @@ from egsa87.model.job import Call
 from egsa87.model.notices import describe_method, notices_for
 from egsa87.model.old.lookup import sheets_at
 from egsa87.model.operation import Operation, Result
-from egsa87.model.status import Message, Status
+from egsa87.model.status import FIRST_FAILURE, Message, Status
 from egsa87.model.systems import System, get_system
-from egsa87.qgis.crs import crs_text, qgis_crs
+from egsa87.qgis.crs import crs_text, epoch_of, qgis_crs
 from egsa87.wording import tr
 
 
@@ -62,8 +62,14 @@ def read_point(click: Click) -> Reading:
     source, x, y = get_system(crs), click.x, click.y
     told: list[Message] = []
     call, lacking = Call(notice=told.append), list[Exception]()
-    to_htrs07, to_egsa87 = (Operation(source, target, heights="keep") for target in ("htrs07", "egsa87"))
-    undulation = _undulation(to_htrs07.transform(x, y), lacking)
+    to_htrs07, to_egsa87 = (
+        Operation(source, target, heights="keep", options={"epoch": epoch_of(click.crs)})
+        for target in ("htrs07", "egsa87")
+    )
+    place = to_htrs07.transform(x, y, errors="nan")
+    if place.status >= FIRST_FAILURE:  # the usual causes advise options that the map tool does not have
+        raise InputError(tr("the official model does not cover this point"), code="outside")
+    undulation = _undulation(place, lacking)
     h = H = math.nan
     sea_level = not source.satellite if click.sea_level is None else click.sea_level
     if click.height is not None:
