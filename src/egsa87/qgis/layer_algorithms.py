@@ -11,13 +11,14 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
+    QgsVectorFileWriter,
     QgsWkbTypes,
 )
 
 from egsa87.crs.definitions import definition
 from egsa87.errors import Egsa87Error, InputError
 from egsa87.files.scratch import scratch_folder
-from egsa87.files.side_files import REJECTS, side_files
+from egsa87.files.side_files import REJECTS
 from egsa87.formats.job import Job
 from egsa87.formats.layers.geometry_mover import GeometryMover
 from egsa87.formats.mover import Items
@@ -81,7 +82,7 @@ class LayerAlgorithm(Algorithm):
         if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
             raise InputError(tr("{name} has no layer with geometries", name=source.sourceName()), code="empty")
         # Not parameterAsOutputLayer, after which QGIS would try to load a second layer.
-        given = values.get("OUTPUT")
+        given: Any = values.get("OUTPUT")
         path = Path(str(given.sink.staticValue() if hasattr(given, "sink") else given))
         refuse_own_input(self._file, path)
         # PROJ's objects, which a foreign CRS needs, serve one thread at a time.
@@ -89,7 +90,7 @@ class LayerAlgorithm(Algorithm):
         with scratch_folder() as folder:
             conversion = LayerConversion(source, self.step, self.WRITES, folder)
             summary = conversion.convert(options, path.suffix.lower(), progress_of(feedback, 0, _MOVING))
-            results = {"OUTPUT": self._write(conversion, values, context, feedback)}
+            results = {"OUTPUT": self._write(conversion, not is_file(path), values, context, feedback)}
             if self.WRITES == "layer":
                 _see_to_crs(Path(results["OUTPUT"]), conversion.mover.target_crs, summary)
             if summary.skipped and (rejects := self.parameterAsFileOutput(values, "REJECTS", context)):
@@ -99,13 +100,15 @@ class LayerAlgorithm(Algorithm):
             feedback.pushWarning(say(row["text"] + ": " + row["cause"]))
         return results
 
-    def _write(self, conversion: LayerConversion, values: dict[str, Any], context: Any, feedback: Any) -> str:
-        """Half an output would look whole, so a file is removed. A database's table is finished instead."""
+    def _write(
+        self, conversion: LayerConversion, is_new: bool, values: dict[str, Any], context: Any, feedback: Any
+    ) -> str:
+        """Half an output would look whole, so a new file is removed. One that may hold other data is finished."""
         fields, crs = self.layout(conversion)
         sink, name = self.parameterAsSink(values, "OUTPUT", context, fields, conversion.source.wkbType(), crs)
         if sink is None:
             raise InputError(self.invalidSinkError(values, "OUTPUT"), code="cannot-write")
-        file = Path(name) if is_file(Path(name)) else None
+        file = Path(name) if is_new and is_file(Path(name)) else None
         done = 0
         stop: Exception | None = None
         for batch in conversion.batches(fields):
@@ -122,8 +125,10 @@ class LayerAlgorithm(Algorithm):
         if stop is None:
             return str(name)
         del sink  # which closes the file
-        for part in (*side_files(file), file) if file else ():
-            part.unlink(missing_ok=True)
+        if file and file.suffix.lower() == ".shp":
+            QgsVectorFileWriter.deleteShapeFile(name)
+        elif file:
+            file.unlink()
         raise stop
 
 
