@@ -85,6 +85,7 @@ class PointPanel(QgsDockWidget):
         self._where, self._needed = "", ""
         self._worker = Worker(tr("Official coordinates"), self._refuse)
         form = QFormLayout(body := QWidget())
+        form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         self.height_field, self.height_kind = QLineEdit(), QComboBox()
         self.height_field.setPlaceholderText(say(tr("if you know it")))
         self.height_kind.addItems([say(tr("h, HTRS07")), say(tr("H, above sea level"))])
