@@ -102,6 +102,19 @@ def systems(definitions):
     return found
 
 
+def read_point(x, y, crs, height):
+    """As the map tool would show it."""
+    from egsa87.errors import Egsa87Error
+    from egsa87.qgis import point_reading
+
+    click = point_reading.Click(x, y, QgsCoordinateReferenceSystem(crs), QgsProject().transformContext(), height)
+    try:
+        reading = point_reading.read_point(click)
+    except Egsa87Error as error:
+        return {"refused": error.code}
+    return reading.rows | {"lacking": [error.code for error in reading.lacking]}
+
+
 def settings(values):
     for key, value in values.items():
         QgsSettings().setValue(key, value)

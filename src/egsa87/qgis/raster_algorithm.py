@@ -13,7 +13,7 @@ from egsa87.formats.table import FORMATS
 from egsa87.model.progress import Progress
 from egsa87.pipeline.conversion import run
 from egsa87.qgis.algorithm import Algorithm, file_of, progress_of, refuse_own_input, report
-from egsa87.qgis.crs import crs_text
+from egsa87.qgis.crs import crs_text, epoch_of
 from egsa87.qgis.parameters import options_of, parameter
 from egsa87.qgis.speech import say
 from egsa87.qgis.stand_ins.gdal_errors import raising
@@ -47,7 +47,8 @@ class TransformRaster(Algorithm):
         if self._file:
             self._name, self._address = layer.name(), layer.source()
             # A CRS that the user gave the layer in QGIS overrules the file's.
-            self._assigned = crs_text(layer.crs()) if layer.crs() != layer.dataProvider().crs() else None
+            assigned = crs_text(layer.crs()) if layer.crs() != layer.dataProvider().crs() else None
+            self._of_layer: dict[str, Any] = {"source": assigned, "epoch": epoch_of(layer.crs())}
         return True
 
     def work(self, values: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -55,7 +56,7 @@ class TransformRaster(Algorithm):
             raise InputError(tr("the raster must be a file on this computer; export it first"), code="no-file")
         output = self.parameterAsOutputLayer(values, "OUTPUT", context)
         refuse_own_input(self._file, Path(output))
-        options = Options(**{"source": self._assigned, **options_of(self, values, context)}, force=True, threads=1)
+        options = Options(**self._of_layer | options_of(self, values, context), force=True, threads=1)
         with scratch_folder() as scratch:
             input, start = self._file, 0.0
             if input.suffix.lower() not in ENDINGS or Path(self._address) != input:
