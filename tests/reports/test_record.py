@@ -95,6 +95,14 @@ def test_layers_and_drawings(record, grids, ending):
         assert np.abs(np.array(numbers) - expected).min() < 0.002
 
 
+def test_the_scale_of_the_whole_country_in_one_zone(record, grids, tmp_path):
+    (tmp_path / "in.csv").write_text("id,lat,lon,h\nW,39.62,19.92,1000\nK,36.1445,29.5845,0\n")
+    rows, _ = record("in.csv", "out.gpkg", "--to", "egsa87", "--region", "mainland", "--allow-approximate")
+    west, east = (re.findall(r"\d\.\d{7}", rows[f"At the {side}ernmost point"][0]) for side in ("west", "east"))
+    k = pyproj.Proj("EPSG:2100").get_factors([19.92, 29.5845], [39.62, 36.1445]).meridional_scale
+    assert list(map(float, west + east)) == pytest.approx([k[0], k[0] * (1 - 1000 / 6374e3), k[1]], abs=3e-6)
+
+
 def test_a_cloud(record, grids, tmp_path):
     data = clouds.cloud()
     clouds.saved(data, tmp_path / "in.las")

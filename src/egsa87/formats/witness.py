@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.job import Call
+from egsa87.model.route import Leg, RigorousRoute
 from egsa87.model.status import FIRST_FAILURE, Status
 
 if TYPE_CHECKING:
@@ -29,6 +30,14 @@ class Seen(NamedTuple):
     status: Status
     mover: "Mover"
     call: Call
+
+    @property
+    def leg(self) -> Leg | None:
+        """The way that it took. A fitted model has none."""
+        route, (x, y, z) = self.mover.operation.route, self.before
+        if not isinstance(route, RigorousRoute):
+            return None
+        return route.leg_of(x, y, z if z and self.mover.source.form == "geocentric" else 0.0, self.call)
 
 
 @dataclass

@@ -3,21 +3,17 @@
 import hashlib
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
 import egsa87
-from egsa87.errors import Egsa87Error
 from egsa87.formats.job import Job
 from egsa87.formats.mover import Mover
-from egsa87.formats.witness import Point, Seen, Witness
-from egsa87.geodesy.transverse_mercator import TransverseMercator
-from egsa87.model import parameters
-from egsa87.model.scale import PointScale, point_scale
+from egsa87.formats.witness import Point, Witness
 from egsa87.model.systems import System
 from egsa87.reports import record_method
 from egsa87.reports.page import Report
+from egsa87.reports.record_scale import scale_facts
 from egsa87.wording import joined, number, tr
 
 _HEIGHTS = {
@@ -30,7 +26,6 @@ _STATUSES = {
     "kastellorizo": tr("kastellorizo: on the island's own datum"),
     "approximate": tr("approximate: not a result of the official model"),
 }
-_SAME_SCALE = 5e-6  # within this, one scale factor serves the whole site
 
 
 def conversion_record(
@@ -56,7 +51,7 @@ def conversion_record(
     report.facts([*_input(job, movers, input_name), *_output(job, movers, output_name)])
     if movers:
         record_method.add_method(report, witness)
-        if scale := list(_scale(witness)):
+        if scale := list(scale_facts(witness)):
             report.heading(tr("Scale at the site"))
             report.facts(scale)
         _add_points(report, witness)
@@ -106,54 +101,6 @@ def _heights(label: str, job: Job, movers: list[Mover], side: int) -> Iterator[t
         if mover.operation.systems[side].form != "geocentric" and any(has_height for has_height, _ in +mover.counts)
     ):
         yield label, _HEIGHTS[kind]
-
-
-def _scale(witness: Witness) -> Iterator[tuple[str, str]]:
-    """Nothing for a fitted model's own planes, or between two systems of X Y Z."""
-    with suppress(Egsa87Error):
-        west, east = (_scale_at([point]) for point in witness.ends)
-        if abs(west.scale - east.scale) > _SAME_SCALE or west.zone != east.zone or _far_apart(*witness.ends):
-            places = [(tr("At the westernmost point"), west), (tr("At the easternmost point"), east)]
-        else:
-            places = [(tr("In the middle of the site"), _scale_at(witness.ends))]
-        for place, found in places:
-            lines = [
-                tr(
-                    "scale factor in {zone}: k = {k:.7f} ({ppm:+z.1f} ppm)",
-                    zone=found.zone,
-                    k=found.scale,
-                    ppm=found.ppm,
-                )
-            ]
-            if found.combined is not None:
-                ppm = (found.combined - 1) * 1e6
-                lines.append(
-                    tr("with the height, grid over ground: {k:.7f} ({ppm:+z.1f} ppm)", k=found.combined, ppm=ppm)
-                )
-            yield place, joined("\n", lines)
-
-
-def _on_map(point: Seen) -> tuple[System, Point]:
-    """The side of a point that is on a Transverse Mercator map, the new one first; or else one in degrees."""
-    source, target = point.mover.operation.systems
-    return max(
-        ((target, point.after), (source, point.before)),
-        key=lambda side: (isinstance(side[0].island.projection, TransverseMercator), side[0].form != "geocentric"),
-    )
-
-
-def _far_apart(west: Seen, east: Seen) -> bool:
-    """Points on either side of the central meridian have one scale, which is not that between them."""
-    (system, one), (other_system, other) = _on_map(west), _on_map(east)
-    return system != other_system or abs(one[0] - other[0]) > (20e3 if system.form == "plane" else 0.2)
-
-
-def _scale_at(points: list[Seen]) -> PointScale:
-    system, places = _on_map(points[0])[0], [_on_map(point)[1] for point in points]
-    x, y = (sum(place[axis] for place in places) / len(places) for axis in (0, 1))
-    heights = [z for _, _, z in places if z and parameters.LOWEST_HEIGHT <= z <= parameters.HIGHEST_HEIGHT]
-    height = sum(heights) / len(heights) if heights else None
-    return point_scale(x, y, height, system=system, region=points[0].mover.operation.region)
 
 
 def _add_points(report: Report, witness: Witness) -> None:

@@ -15,7 +15,7 @@ from egsa87.model.explain import coordinates
 from egsa87.model.fitted import FittedModel
 from egsa87.model.frames import Frame
 from egsa87.model.operation import Operation
-from egsa87.model.route import Hop, Leg, RigorousRoute
+from egsa87.model.route import Hop, Leg
 from egsa87.model.status import Status
 from egsa87.reports.page import Report
 from egsa87.wording import capital, joined, tr
@@ -26,7 +26,7 @@ Facts = Iterator[tuple[str, str]]
 def add_method(report: Report, witness: Witness) -> None:
     job = witness.job
     points = [*witness.kinds.values(), *witness.first]
-    legs = list({id(leg): leg for point in points if (leg := _leg_of(point))}.values())
+    legs = list({id(leg): leg for point in points if (leg := point.leg)}.values())
     operations = list(dict.fromkeys(point.mover.operation for point in points))
 
     report.heading(tr("Method"))
@@ -48,13 +48,6 @@ def add_method(report: Report, witness: Witness) -> None:
     if witness.first and len(steps := list(_worked(witness.first[0]))) > 2:
         report.heading(tr("One point, step by step: {name}", name=witness.first[0].name))
         report.facts(steps)
-
-
-def _leg_of(point: Seen) -> Leg | None:
-    route, (x, y, z) = point.mover.operation.route, point.before
-    if not isinstance(route, RigorousRoute):
-        return None
-    return route.leg_of(x, y, z if z and point.mover.source.form == "geocentric" else 0.0, point.call)
 
 
 def _steps(leg: Leg) -> Facts:
