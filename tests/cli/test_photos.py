@@ -1,4 +1,5 @@
 import csv
+import hashlib
 import json
 
 import pytest
@@ -133,3 +134,31 @@ def test_a_photos_time_is_its_epoch(cli, grids, official_data, flight):
     official_data("velocities")
     words = ("photos", flight, "--from", "itrf2020", "--to", "egsa87", "--for", "metashape")
     assert cli(*words).stdout == cli(*words, "--epoch", "2026-05-14").stdout != cli(*words, "--epoch", "2020").stdout
+
+
+def test_odm_keeps_h_so_that_the_geoid_is_taken_off_once(cli, flight):
+    done = cli("photos", flight, "--for", "odm", "--to", "egsa87", "--heights", "orthometric")
+    assert done.stdout.splitlines()[1].split()[3] == "150.000"
+    assert "stay ellipsoidal" in done.stderr
+
+
+def test_a_gimbal_that_reads_upside_down_still_looks_at_the_ground(cli, tmp_path):
+    photo(tmp_path / "a.jpg", RTK | {"GimbalRollDegree": "+180.00", "GimbalPitchDegree": "-89.90"})
+    assert cli("photos", tmp_path, "--for", "odm").stdout.split()[5:8] == ["-87.10", "-0.10", "0.00"]
+
+
+def test_rtk_alt_with_no_rtk_is_not_ellipsoidal_and_heic_is_named(cli, tmp_path):
+    photo(tmp_path / "a.jpg", PLAIN | {"AltitudeType": "RtkAlt"})
+    (tmp_path / "IMG_1.HEIC").write_bytes(b"")
+    done = cli("photos", tmp_path, "--to", "htrs07")
+    (row,) = csv.DictReader(done.stdout.splitlines())
+    assert (row["receiver_altitude"], "h_ellipsoidal" in row, "IMG_1.HEIC" in done.stderr) == ("150.0", False, True)
+
+
+@pytest.mark.parametrize("program", [(), ("--for", "pix4d")])
+def test_the_record(cli, official_grids, flight, tmp_path, program):
+    out, record = tmp_path / "out.csv", tmp_path / "record.html"
+    assert cli("photos", flight, "--to", "egsa87", *program, "-o", out, "--report", record).exit_code == 0
+    page = record.read_text("utf-8")
+    for words in ("DJI_2.JPG", *OFFICIAL[:2], "not RTK-fixed", hashlib.sha256(out.read_bytes()).hexdigest()):
+        assert words in page

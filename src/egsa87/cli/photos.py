@@ -37,6 +37,10 @@ def photos(
     converting: Converting,
     as_json: Annotated[bool, typer.Option("--json", help="The same as --format json.")] = False,
     allow_approximate: flags.AllowApproximate = False,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.html", help="Also write a printable record of how the coordinates were obtained."),
+    ] = None,
 ) -> None:
     """List where a drone's photos were taken. The photos are never changed.
 
@@ -48,8 +52,8 @@ def photos(
     """
     options = Options(source=source, **vars(placing), **vars(converting), allow_approximate=allow_approximate)
 
-    def run(first: Path, destination: Path, options: Options, witness: None, **keywords: Any) -> Summary:
+    def run(first: Path, destination: Path, options: Options, **keywords: Any) -> Summary:
         return convert_photos(expanded(*inputs), destination, options, program=program, **keywords)
 
     name = inputs[0] if len(inputs) == 1 else f"{inputs[0]} …"
-    convert_one(name, output, replace(options, format="json") if as_json else options, None, run)
+    convert_one(name, output, replace(options, format="json") if as_json else options, report, run)

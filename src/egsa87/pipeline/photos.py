@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -29,6 +30,7 @@ from egsa87.wording import joined, listed, tr, trn
 MOST_PHOTOS = 1_000_000
 _TEXTS = ("fix", "time")
 _UNREADABLE = "unreadable"
+_NOT_READ = (".heic", ".heif")
 _OF_THE_LIST = ("json-system", "rejects", "some-heights")
 """Notices that do not hold for a geolocation file."""
 
@@ -44,16 +46,15 @@ def convert_photos(
     program: str | None = None,
     name: str,
     progress: Progress | None = None,
-    piped: bool = False,
-    lang: str = "en",
+    **keywords: Any,
 ) -> Summary:
-    """`inputs` are photos, or folders with any depth of them. `program` is a key of `PROGRAMS`."""
+    """`inputs` are photos, or folders of them. `program` is a key of `PROGRAMS`; the keywords are those of `run`."""
     options, notices = _for_odm(options) if program == "odm" else (options, [])
     check_options(options)
     if output.suffix.lower() in ENDINGS:
         raise OptionError(tr("{path} is named as a photo, and photos are never written", path=output), code="format")
     refuse_existing(output, options.force)
-    flight = _read(_photos_in(inputs, name), progress)
+    flight = _read(_photos_in(inputs, name, notices), progress)
     notices += _account(flight, name, options)
     with scratch_folder() as scratch:
         listing = scratch / "photos.parquet"
@@ -61,9 +62,9 @@ def convert_photos(
         options = replace(options, angles="degrees")
         try:
             if program:
-                summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name, piped, lang)
+                summary = _geolocate(listing, flight, output, PROGRAMS[program], options, name=name, **keywords)
             else:
-                summary = run(listing, output, options, name=name, piped=piped, lang=lang)
+                summary = run(listing, output, options, name=name, **keywords)
         except BadRowsError as error:
             raise _by_name(error, flight, name) from None
     summary.read = trn("{count:,} photo", "{count:,} photos", len(flight))
@@ -94,19 +95,32 @@ def _for_odm(options: Options) -> tuple[Options, list[Message]]:
             system=target.name,
         )
         notices.append(Message("odm-system", text))
+    if options.heights == "orthometric":
+        text = tr(
+            "the heights in the file stay ellipsoidal, so that the geoid is not taken off twice. Give --heights "
+            "orthometric when you convert OpenDroneMap's products"
+        )
+        notices.append(Message("odm-heights", text))
+        options = replace(options, heights=None, geoid=None)
     return replace(options, to="htrs07"), notices
 
 
-def _photos_in(inputs: Sequence[Path], name: str) -> list[Path]:
+def _photos_in(inputs: Sequence[Path], name: str, notices: list[Message]) -> list[Path]:
     photos: dict[Path, None] = {}
+    others = []
     for path in (Path(os.path.abspath(found)) for input in inputs for found in _files(input)):  # noqa: PTH100
         if path.suffix.lower() in ENDINGS and path.is_file():
             photos[path] = None
+        elif path.suffix.lower() in _NOT_READ:
+            others.append(path.name)
         if len(photos) > MOST_PHOTOS:
             raise InputError(tr("{name} has over {most:,} photos", name=name, most=MOST_PHOTOS), code="too-large")
     if not photos:
         cause = tr("{name} has no photos (JPEG, TIFF or DNG). A DJI .MRK is read by `egsa87 convert`", name=name)
         raise InputError(cause, code="empty")
+    if others:
+        text = tr("HEIC photos are not read, so export these as JPEG: {names}", names=listed(others, 5))
+        notices.append(Message("left-out", text))
     return list(photos)
 
 
@@ -197,7 +211,14 @@ def _as_list(flight: Flight) -> pl.DataFrame:
 
 
 def _geolocate(
-    listing: Path, flight: Flight, output: Path, program: Program, options: Options, name: str, piped: bool, lang: str
+    listing: Path,
+    flight: Flight,
+    output: Path,
+    program: Program,
+    options: Options,
+    *,
+    piped: bool = False,
+    **keywords: Any,
 ) -> Summary:
     """By way of a converted list, from which the positions are taken back by name."""
     system = resolved(options).target
@@ -206,7 +227,7 @@ def _geolocate(
         raise OptionError(tr("--for sets the form of the file: it takes no --format, --append, --dms or X Y Z"))
     with staged(output, force=options.force) as stage:
         converted = listing.with_name("converted.json")
-        summary = run(listing, converted, replace(options, format="json"), name=name, piped=piped, lang=lang)
+        summary = run(listing, converted, replace(options, format="json"), piped=piped, **keywords)
         rejects = converted.with_name(converted.name + REJECTS)
         if rejects.exists():
             stage.with_name(stage.name + REJECTS).write_bytes(rejects.read_bytes())

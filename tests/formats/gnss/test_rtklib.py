@@ -4,6 +4,7 @@ from egsa87.errors import InputError
 from egsa87.formats.gnss import read_log
 from egsa87.formats.rejects import BadRowsError
 from tests.gnss_logs import POS_HEADER, pos, pos_row
+from tests.instrument_files import TO_XYZ, converted
 
 DMS = "37 58 17.40000   23 43 36.12000   150.0000"
 XYZ = "4382064.7710   2023782.3190   4155326.1310"
@@ -107,3 +108,21 @@ def test_joined_files_are_each_read_by_their_own_header(read):
 def test_frequencies_and_mask_from_the_header(read, line, bands):
     reception = read(pos(1).replace("freqs     : L1+2", line)).reception
     assert (reception.frequencies, reception.mask) == (bands, 15)
+
+
+@pytest.mark.parametrize(("mode", "qualities"), [("% pos mode  : ppp-static\n", "11"), ("", "556")])
+def test_ppp_is_known_by_its_mode_or_one_epoch_and_the_advice_works(grids, tmp_path, mode, qualities):
+    place = "{:.4f} {:.4f} {:.4f}".format(*TO_XYZ(23.7267, 37.9715, 150))
+    text = mode + "%  GPST  x-ecef(m) y-ecef(m) z-ecef(m)   Q  ns\n"
+    text += "".join(f"2024/05/01 10:00:0{n}.000 {place} {q} 9\n" for n, q in enumerate(qualities))
+    with pytest.raises(InputError, match="--from itrf2020"):
+        converted(tmp_path, "a.pos", text, to="egsa87")
+    for options in ({"source": "itrf2020", "to": "itrf2020"}, {"to": "wgs84"}):
+        rows, codes = converted(tmp_path, "a.pos", text, **options)
+        lat, lon, h = list(rows[0].values())[1:4]
+        assert (float(lat), float(lon), h) == (
+            pytest.approx(37.9715, abs=5e-9),
+            pytest.approx(23.7267, abs=5e-9),
+            "150.000",
+        )
+        assert ("no-frame" in codes) == ("source" not in options)

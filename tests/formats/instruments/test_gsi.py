@@ -117,3 +117,20 @@ def test_what_gsi_cannot_hold_is_refused(grids, tmp_path, name, to, cause):
 def test_damage(tmp_path):
     (tmp_path / "job.gsi").write_text(gsi(POINTS * 2))
     assert survives_damage(tmp_path / "job.gsi", tmp_path, to="egsa87") > 10
+
+
+def test_a_real_job_goes_through_fit_and_back_to_the_instrument_with_its_heights(cli, real, tmp_path):
+    job, model, out = real / "lists/leica_gsi8_ertola.gsi", tmp_path / "site.json", tmp_path / "out.gsi"
+    (tmp_path / "known.csv").write_text("id,E,N\n1,476515.836,4203525.871\n5,476497.804,4203530.604\n")
+    fit = ("fit", job, tmp_path / "known.csv", "--from", "local", "-o", model, "--force")
+    cli(*fit)
+    assert "fit --margin" in cli("convert", job, "--model", model, "-o", out).stderr
+    cli(*fit, "--margin", "1000")
+    assert cli("convert", job, "--model", model, "-o", out).exit_code == 0
+    assert gsi_points(out)[1] == (476510.231, 4203528.710, 2.716, True)
+
+
+def test_lines_with_no_name_are_read(tmp_path):
+    text = "*81..00+0000000476732928 82..00+0000004209545282 83..00-0000000000010500\r\n"
+    rows, _ = converted(tmp_path, "a.txt", text, to="egsa87")
+    assert numbers(rows, "E", "N", "elevation") == [476732.928, 4209545.282, -10.5]

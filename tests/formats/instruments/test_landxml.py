@@ -87,3 +87,8 @@ def test_a_folder_gives_its_landxml_and_not_other_xml(cli, tmp_path):
 def test_damage(tmp_path):
     (tmp_path / "job.xml").write_text(landxml(B1 * 4))
     assert survives_damage(tmp_path / "job.xml", tmp_path, to="egsa87") > 10
+
+
+def test_small_numbers_are_not_local_if_the_file_names_its_system(tmp_path):
+    text = landxml([(23.7267, 37.9715, 100, False)], '<CoordinateSystem epsgCode="4326"/>')
+    assert numbers(converted(tmp_path, "a.xml", text, to="htrs07")[0], "lat", "lon") == [37.9715, 23.7267]

@@ -1,6 +1,8 @@
+import pyproj
 import pytest
 
 import egsa87
+from egsa87.formats.options import Options
 from egsa87.pipeline.point_pairs import read_pairs
 from tests.damage import survives_damage
 from tests.instrument_files import converted, numbers
@@ -97,3 +99,54 @@ def test_a_real_job_from_switzerland(real, tmp_path):
 def test_damage(grids, tmp_path, stored):
     (tmp_path / "job.rw5").write_text(START + stored + ROD + (GNSS + GRID) * 2)
     assert survives_damage(tmp_path / "job.rw5", tmp_path, to="egsa87") > 4
+
+
+def landstar(grid):
+    """Decimal degrees that are valid as DD.MMSS too, the ground's height, and a note with no comma before it."""
+    text = START + ROD
+    for name, lon, lat in (("A", 22.4152, 39.5331), ("B", 22.4158, 39.5335)):
+        text += f"GPS,PN{name},LA{lat},LN{lon},EL112.4--KERB\n"
+        text += "--GS,PN{0},N {2:.3f},E {1:.3f},EL75.1,--KERB\n".format(name, *grid(lon, lat)) if grid else ""
+    return text
+
+
+ON_EGSA87 = pyproj.Transformer.from_pipeline(
+    "+proj=pipeline +step +proj=cart +ellps=GRS80 +step +proj=helmert +x=199.87 +y=-74.79 +z=-246.62 "
+    "+step +inv +proj=cart +ellps=GRS80 +step +proj=tmerc +lon_0=24 +k=0.9996 +x_0=500000 +ellps=GRS80"
+).transform
+ON_A_SITE = pyproj.Proj("+proj=tmerc +lon_0=22.4 +lat_0=39.5 +ellps=GRS80")
+
+
+@pytest.mark.parametrize(
+    ("grid", "lines", "angles"),
+    [(ON_EGSA87, 8, None), (ON_EGSA87, 6, None), (ON_A_SITE, 8, None), (None, 6, "degrees")],
+    ids=["egsa87", "one-point", "local", "told"],
+)
+def test_decimal_degrees_are_told_by_the_jobs_grid(tmp_path, grid, lines, angles):
+    text = "".join(landstar(grid).splitlines(keepends=True)[:lines])
+    rows, codes = converted(tmp_path, "a.rw5", text, to="htrs07", angles=angles)
+    assert numbers(rows[:1], "lat", "lon", "h_ellipsoidal") == [39.5331, 22.4152, 112.4]
+    assert (rows[0]["description"], "decimal-degrees" in codes) == ("KERB", angles is None)
+
+
+def test_with_no_grid_the_angles_are_in_doubt_unless_carlson_wrote_them(tmp_path):
+    assert {"maybe-degrees", "rod-height"} <= converted(tmp_path, "a.rw5", landstar(None), to="htrs07")[1]
+    signed = landstar(None) + "--SurvCE Version 5.04\n"
+    assert not {"maybe-degrees", "rod-height"} & converted(tmp_path, "a.rw5", signed, to="htrs07")[1]
+    with pytest.raises(egsa87.InputError, match="--angles degrees"):
+        converted(tmp_path, "a.rw5", landstar(None).replace("5335", "5365"), to="htrs07", skip_bad=True)
+
+
+def test_a_height_that_is_the_grids_too_has_no_rod_in_it(tmp_path):
+    rows, _ = converted(tmp_path, "a.rw5", START + ROD + GNSS + GRID.replace("75.1271", "114.4"), to="htrs07")
+    assert numbers(rows, "lat", "h_ellipsoidal") == [39.6371, 114.4]
+
+
+def test_what_cannot_take_both_kinds_of_point_says_what_can(tmp_path):
+    with pytest.raises(egsa87.OptionError, match="needs --to egsa87"):
+        converted(tmp_path, "a.rw5", START + STORED + ROD + GNSS + GRID, to="tm07", heights="orthometric")
+    (tmp_path / "known.csv").write_text("id,E,N\nT1,363820.6,4388410.3\nR1,363854.6,4388393.2\n")
+    with pytest.raises(egsa87.InputError, match="--from local"):
+        read_pairs(tmp_path / "a.rw5", tmp_path / "known.csv")
+    pairs = read_pairs(tmp_path / "a.rw5", tmp_path / "known.csv", Options(source="local"))
+    assert list(zip(pairs.source.x, pairs.source.y, strict=True)) == [T1, R1]

@@ -114,3 +114,19 @@ def test_with_no_geoid_h_goes_into_an_extension(tmp_path):
     assert "gpx-heights" in codes(convert(tmp_path / "in.nmea", tmp_path / "out.gpx", to="wgs84"))
     assert written(tmp_path / "out.gpx") == [None, None]
     assert float(ElementTree.parse(tmp_path / "out.gpx").findtext(".//{*}h_ellipsoidal")) == 150
+
+
+def test_ele_is_not_taken_for_h_when_its_list_is_converted(grids, gpx, tmp_path):
+    convert(gpx(BOTH), tmp_path / "mid.csv", to="wgs84", layer="waypoints")
+    convert(tmp_path / "mid.csv", tmp_path / "out.csv", to="egsa87")
+    (row,) = csv.DictReader((tmp_path / "out.csv").read_text("utf-8").splitlines())
+    assert float(row["elevation"]) == 111.5
+
+
+def test_the_advice_for_an_ele_that_is_ellipsoidal_works(gpx, tmp_path):
+    with pytest.raises(InputError, match=r"\.gpkg"):
+        convert(gpx(ELE), tmp_path / "out.csv", to="htrs07-xyz")
+    convert(gpx(ELE), tmp_path / "mid.gpkg", to="wgs84", layer="waypoints")
+    convert(tmp_path / "mid.gpkg", tmp_path / "out.csv", to="htrs07-xyz")
+    _, row = csv.reader((tmp_path / "out.csv").read_text("utf-8").splitlines())
+    assert list(map(float, row[1:4])) == pytest.approx(TO_XYZ(23.7267, 37.9715, 111.5), abs=0.001)

@@ -31,6 +31,8 @@ class Camera(NamedTuple):
         yaw, pitch, roll = self.tag.yaw, self.tag.pitch, self.tag.roll
         if yaw is None or pitch is None or roll is None or not self.z:
             return []
+        if abs(roll) > 90:  # the same attitude; with the pitch counted from below, this roll would point at the sky
+            yaw, pitch, roll = yaw % 360 - 180, -180 - pitch, roll % 360 - 180
         return [f"{angle:.2f}" for angle in (yaw, pitch + 90, roll)]
 
     @property

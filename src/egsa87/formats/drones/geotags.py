@@ -47,8 +47,7 @@ def read_geotag(path: Path) -> Geotag:
     altitude = _number(dji.get("AbsoluteAltitude"))
     if altitude is None and (altitude := _first(gps.get("Altitude"))) and gps.get("AltitudeRef") in (b"\1", (1,)):
         altitude = -altitude
-    kind = dji.get("AltitudeType")
-    if kind == "RtkAlt" if kind else state != NO_RTK:
+    if state != NO_RTK and dji.get("AltitudeType") in (None, "", "RtkAlt"):  # some aircraft with no RTK say RtkAlt too
         found = found._replace(h_ellipsoidal=altitude)
     else:
         found = found._replace(receiver_altitude=altitude)

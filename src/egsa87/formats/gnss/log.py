@@ -83,6 +83,8 @@ class Log:
     notices: tuple[Message, ...] = ()
     sentence: str = ""
     """Of NMEA: the one that gave the positions."""
+    ppp: bool = False
+    """Whether it was processed with no base, and so is in the frame of the orbits."""
 
     @property
     def satellites(self) -> Floats:
@@ -140,6 +142,7 @@ class Draft:
     datum: str = ""
     time_scale: str = ""
     sentence: str = ""
+    ppp: bool = False
     epochs: list[Epoch] = field(default_factory=list)
     pdop: dict[int, float] = field(default_factory=dict)
     lowest_elevation: dict[int, float] = field(default_factory=dict)
@@ -181,6 +184,7 @@ class Draft:
             quality=quality,
             reception=reception,
             sentence=self.sentence,
+            ppp=self.ppp or "ppp" in quality,
             bad_rows=tuple(sorted(self.bad_rows)),
             notices=(*self.notices, *_fix_notices(quality, len(self.epochs) - len(fixes), z, altitude)),
         )

@@ -79,6 +79,8 @@ class _Parser:
         elif match := re.match(r"%\s*obs (start|end)\s*:\s*(\S+) (\S+)", line):
             with suppress(InputError):  # the positions do not depend on it
                 self.observed[match[1]] = _moment(match[2], match[3])
+        elif re.match(r"%\s*pos mode\s*:\s*ppp", line, re.IGNORECASE):
+            draft.ppp = True  # once its ambiguities are resolved, Q is 1 as for RTK
         elif match := re.match(r"%\s*elev mask\s*:\s*([0-9]+(?:\.[0-9]+)?)", line):
             draft.mask = float(match[1])
         elif match := re.match(r"%\s*freqs\s*:\s*(\S.*)", line):

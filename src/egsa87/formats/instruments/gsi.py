@@ -24,7 +24,7 @@ from egsa87.model.status import Status
 from egsa87.model.systems import System
 from egsa87.wording import listed, tr
 
-_START = re.compile(r"\*?[14]1[0-9.]{4}[-+].{8}(?:.{8})?\s+[0-9]{2}[0-9.]{4}[-+]")
+_START = re.compile(r"\*?(?:[148]1|84)[0-9.]{4}[-+].{8}(?:.{8})?\s+[0-9]{2}[0-9.]{4}[-+]")
 _WORDS = {width: re.compile(rf"([0-9]{{2}})[0-9.]{{3}}([0-9.])([-+])(.{{{width}}})(?:\s+|$)") for width in (8, 16)}
 _DECIMALS = {"0": 3, ".": 3, "6": 4, "8": 5}  # of a metre, by the unit; 1 and 7 are feet
 _TARGET, _STATION = ("81", "82", "83"), ("84", "85", "86")

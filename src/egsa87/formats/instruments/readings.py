@@ -89,7 +89,8 @@ class Readings:
     def _check_place(self) -> None:
         """The format says whether its numbers are metres or degrees, which a list's own numbers cannot."""
         if grid := self._pairs("E", "N"):
-            if 2 * sum(max(map(abs, pair)) < _LEAST_GREEK_NORTHING for pair in grid) > len(grid):
+            small = sum(max(map(abs, pair)) < _LEAST_GREEK_NORTHING for pair in grid)
+            if 2 * small > len(grid) and "crs" not in self.declared:
                 text = tr(
                     "its coordinates are local (E {east:.3f}, N {north:.3f}), and it does not say where they are. "
                     "`egsa87 fit` reads this file, and ties it to points that are known in a Greek system; then "

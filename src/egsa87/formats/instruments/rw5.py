@@ -4,26 +4,24 @@ A GNSS point is read from its latitude and longitude, since the controller may h
 or a local fit. A stored point has only the grid. A user who names a plane system gets the grid of them all.
 """
 
-import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from egsa87.errors import OptionError
 from egsa87.formats.instruments.readings import IN_DEGREES, ON_A_GRID, Cells, Readings
 from egsa87.formats.instruments.record_lines import head
+from egsa87.formats.instruments.rw5_dialects import decode, lies_on
 from egsa87.formats.instruments.rw5_records import FieldJob, JobPoint, Triple, read_job
 from egsa87.formats.lists.tables.sources import Source
 from egsa87.formats.options import Options, resolved
 from egsa87.model.notices import COULD_BE_UTM
-from egsa87.model.operation import Operation
 from egsa87.model.recognise import recognise_numbers
 from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.wording import listed, tr, trn
 
 _START = re.compile(r"JB,NM|MO,AD[0-9],UN|(GPS|--GS|SP),PN[^,]*,(LA|N )")
-_SAME_GRID_METRES = 5.0
-"""A controller's ΕΓΣΑ87 is nearer than this to the plain shift, and UTM is over 100 m away."""
 
 
 def recognises(path: Path) -> bool:
@@ -33,9 +31,12 @@ def recognises(path: Path) -> bool:
 def open_table(path: Path, name: str, options: Options, systems: Sequence[System]) -> Source:
     readings = Readings(name, "Carlson RW5", ())
     job = read_job(path, options.encoding, readings)
-    measured = [point for point in job.points if point.gnss]
+    on_the_grid = len(systems) == 1 and systems[0].form == "plane"
+    if not on_the_grid:
+        decode(job, readings, options.angles)
+    measured = [point for point in job.points if point.record]
     stored = [point for point in job.points if not point.gnss]
-    if not measured or (len(systems) == 1 and systems[0].form == "plane"):
+    if on_the_grid or not measured:
         _on_the_grid(readings, job)
     elif stored and (grid := _grid_system(readings, job, stored)):
         _of_both_kinds(readings, job, options, systems[0].name if systems else "htrs07", grid)
@@ -77,16 +78,13 @@ def _grid_system(readings: Readings, job: FieldJob, stored: list[JobPoint]) -> s
     system = next((each.system for each in found if each and each.system.form == "plane" and not each.swapped), None)
     if system is None:
         return None
-    twins = [(point.gnss, point.grid) for point in job.points if point.gnss and point.grid]
+    twins = [(*point.gnss[:2], *point.grid[:2]) for point in job.points if point.gnss and point.grid]
     if not twins:
         if any(re.search("(?i)UTM|ED.?50", each.text) for each in job.statements):
             return None
         readings.notices += [COULD_BE_UTM] if system.name == "egsa87" else []
         return system.name
-    lon, lat, east, north = zip(*((*gnss[:2], *grid[:2]) for gnss, grid in twins), strict=True)
-    shifted = Operation("htrs07", system, "shift").transform(lon, lat, errors="nan")
-    agreeing = sum(each < _SAME_GRID_METRES for each in map(math.hypot, shifted.x - east, shifted.y - north))
-    return system.name if 2 * agreeing > len(twins) else None
+    return system.name if lies_on(twins, system) else None
 
 
 def _of_both_kinds(readings: Readings, job: FieldJob, options: Options, frame: str, grid: str) -> None:
@@ -95,6 +93,13 @@ def _of_both_kinds(readings: Readings, job: FieldJob, options: Options, frame: s
     to_land = target is not None and not target.satellite
     elevations = bool(target and not to_land and target.form != "geocentric" and options.heights in (None, "keep"))
     both = to_land and options.heights == "orthometric"  # h becomes H, and an elevation stays
+    if target and not to_land and options.heights == "orthometric":
+        cause = tr(
+            "{name} has both GNSS and stored points, so --heights orthometric needs --to egsa87. Without --heights, "
+            "the job's own elevations are kept",
+            name=readings.name,
+        )
+        raise OptionError(cause, code="height-kind")
     axes = ("y", "x") if target and target.form == "geographic" else ("x", "y")
     columns = ("id", *axes, "elevation" if elevations else "z" if both else "h_ellipsoidal")
     for point in job.points:

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from egsa87.errors import InputError
 from egsa87.formats.evidence import Statement
 from egsa87.formats.instruments.readings import Readings
 from egsa87.formats.instruments.record_lines import numbered_lines, read_number
-from egsa87.geodesy.angles import parse_packed
 from egsa87.wording import tr
 
 Triple = tuple[float, float, float | None]
@@ -19,11 +19,22 @@ _OBSERVATIONS = ("SS", "TR", "BD", "BR", "FD", "FR")
 _POSITION = re.compile(r",LN-?[0-9]+\.[0-9]+,EL|,E -?[0-9]+\.[0-9]+,EL")
 
 
+class GpsRecord(NamedTuple):
+    """As it is written. What it means is for `rw5_dialects` to say."""
+
+    lon: str
+    lat: str
+    height: float
+    rod: float | None
+    text: str
+
+
 @dataclass
 class JobPoint:
     line: int
     name: str
     description: str
+    record: GpsRecord | None = None
     gnss: Triple | None = None
     """λ, φ and h of the ground."""
     grid: Triple | None = None
@@ -37,6 +48,8 @@ class FieldJob:
     statements: tuple[Statement, ...] = ()
     """What the job calls its grid."""
     observations: int = 0
+    by_carlson: bool = False
+    """Whether one of Carlson's own programs signed the file."""
     rod: float | None = None
     """The antenna's height above the point, from the last LS record."""
     stored: set[tuple[str, Triple | None]] = field(default_factory=set)
@@ -65,8 +78,14 @@ def _ends_with_a_line(path: Path) -> bool:
         return file.read().rstrip(b"\0\x1a ").endswith((b"\n", b"\r"))
 
 
+def _split_note(line: str) -> tuple[str, str]:
+    """Some programs put no comma before the note."""
+    fields, *note = re.split(r",--|(?<=[0-9])--(?=[^,]{0,200}$)", line, maxsplit=1)
+    return fields, "".join(note).strip()
+
+
 def _fields(line: str) -> dict[str, str]:
-    matches = filter(None, map(_FIELD.fullmatch, map(str.strip, line.partition(",--")[0].split(",")[1:])))
+    matches = filter(None, map(_FIELD.fullmatch, map(str.strip, _split_note(line)[0].split(",")[1:])))
     pairs = [(match[1].strip(), match[2].strip()) for match in matches]
     return {name: text for name, text in pairs if sum(name == other for other, _ in pairs[:50]) == 1}
 
@@ -79,11 +98,10 @@ def _take(job: FieldJob, number: int, line: str, *, may_be_cut: bool) -> None:
     elif kind == "GPS" or kind in _ON_THE_GRID:
         if may_be_cut and ",--" not in line:
             raise InputError(tr("the file ends within this record"), code="bad-record")
-        point = JobPoint(number, fields.get("PN", fields.get("OP", "")), line.partition(",--")[2].strip())
+        point = JobPoint(number, fields.get("PN", fields.get("OP", "")), _split_note(line)[1])
         if kind == "GPS":
-            lat, lon, antenna = _needed(fields, "LA", "LN", "EL")
-            h = read_number(antenna)
-            point.gnss = parse_packed(lon), parse_packed(lat), None if job.rod is None else round(h - job.rod, 6)
+            lat, lon, height = _needed(fields, "LA", "LN", "EL")
+            point.record = GpsRecord(lon, lat, read_number(height), job.rod, line)
             job.points.append(point)
         else:
             east, north = map(read_number, _needed(fields, "E", "N"))
@@ -91,9 +109,11 @@ def _take(job: FieldJob, number: int, line: str, *, may_be_cut: bool) -> None:
             _take_grid(job, kind, point)
     elif kind in _OBSERVATIONS:
         job.observations += 1
+    elif re.match(r"--.{0,40}Surv(CE|PC) Version", line):
+        job.by_carlson = True
     elif line.startswith("--User Defined:"):
         job.statements = (Statement(tr("line {line}", line=number), line[2:1000], is_title=True),)
-    elif (status := re.search(r"\bSTATUS:(\w+)", line)) and job.points and job.points[-1].gnss:
+    elif (status := re.search(r"\bSTATUS:(\w+)", line)) and job.points and job.points[-1].record:
         job.points[-1].fix = job.points[-1].fix or status[1]
     elif kind != "BP" and not line.startswith("--") and _POSITION.search(line):
         raise InputError(tr("the record has a position, but its type is damaged or unknown"), code="bad-record")
@@ -109,7 +129,7 @@ def _needed(fields: dict[str, str], *names: str) -> list[str]:
 def _take_grid(job: FieldJob, kind: str, point: JobPoint) -> None:
     """The record after a GPS record repeats its point on the grid, and OC repeats a station at every set-up."""
     last, key = job.points[-1] if job.points else None, (point.name, point.grid)
-    if kind != "OC" and last and last.name == point.name and last.gnss and not last.grid:
+    if kind != "OC" and last and last.name == point.name and last.record and not last.grid:
         last.grid = point.grid
     elif key not in job.stored:
         job.points.append(point)

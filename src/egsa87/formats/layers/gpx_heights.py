@@ -51,7 +51,8 @@ class Reading:
         if job.options.heights != "orthometric":
             cause = tr(
                 "{name}: <ele> is above sea level, and where there is no <geoidheight> it gives no ellipsoidal height. "
-                "Leave out --heights, and choose a system that is not X Y Z, to keep it as it is",
+                "Leave out --heights, and choose a system that is not X Y Z, to keep it as it is. If your program "
+                "wrote ellipsoidal heights there, convert the file to .gpkg in that way, and then convert that",
                 name=job.name,
             )
             raise InputError(cause, code="height-kind")
