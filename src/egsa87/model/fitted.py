@@ -145,7 +145,9 @@ class FittedModel(Fit):
                 south=south,
                 north=north,
                 plane=plane,
-            ),
+            )
+            + "; "
+            + tr("`egsa87 fit --margin METRES` widens it"),
         )
 
     @cached_property

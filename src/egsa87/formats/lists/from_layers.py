@@ -106,6 +106,8 @@ def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     )
     misleading = any(would_mislead(name, texts, job.target) for name, texts in samples)
     precision, names = Precision.of(job), axis_names(job.target, kind or "keep", misleading=misleading)
+    if kind == "keep" and job.reads.title == "GPX":  # as z, it would be taken for h when the list is converted
+        names["z"] = "elevation"
     named = [columns.unused_name("layer", others)] if len(layers) > 1 else []
     ours = [Column("id", "id"), *(Column(names[axis], axis) for axis in axes), Column("status", "status")]
     headers = unique_names([*(column.name for column in ours), *named, *others])[len(ours) :]

@@ -243,6 +243,8 @@ class Collected:
                 name=self._source.name,
                 column=layout.name(by_row.column),
             )
+            if by_row.kind == "name":
+                text += ". " + tr("To read the job's own grid for every point, give --from local or --from egsa87")
             raise InputError(text, code="several-systems")
 
     def points(self, index: int) -> Points:

@@ -109,9 +109,9 @@ def detect_side(source: Source, options: Options, system: System | None) -> Layo
     """One of two files of common points, which may be in no known system."""
     clues, found = _survey(source, options, [system])
     unknown = None if any(c.system for c in found) else next(iter(found), positions.unknown_position(clues.rows))
-    if any(each.system for each in clues.in_cells) or (
-        (greek := _believable(clues, found)) and find_zones(clues, greek[0], system)
-    ):
+    greek = _believable(clues, found)
+    by_row = _declared_systems(source, clues) or (greek and find_zones(clues, greek[0], system))
+    if by_row or any(each.system for each in clues.in_cells):
         return detect_layout(source, options, system)
     chosen = unknown or choice.the_position(clues, found, None)
     return _layout(source, clues, options, [_Side(chosen, system)], found)
@@ -147,6 +147,8 @@ def detect_pairs(source: Source, options: Options, systems: Sequence[System | No
 def _survey(source: Source, options: Options, systems: Sequence[System | None]) -> tuple[Clues, list[Candidate]]:
     clues = gather(source, options, [system for system in systems if system])
     found = choice.distinct_positions(clues)
+    if source.kind == "log":  # its reader wrote the header, so a height and a code are no second position
+        found = [each for each in found if each.named] or found
     if len(found) == 1 and not (found[0].hits or clues.in_cells) and _look_further(source, clues, found[0]):
         clues = gather(source, options, clues.systems)
         found = choice.distinct_positions(clues)
