@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 
 from egsa87.web.forms import ConvertForm, contents
 from egsa87.web.limits import Limits
-from egsa87.web.offered import OFFERED
+from egsa87.web.offered import GROUPS
 from egsa87.web.refusals import Refusal, too_large
 from egsa87.web.schemas import RefusalResponse, SystemInfo, SystemsResponse, TransformRequest, TransformResponse
 from egsa87.web.speech import SPEECH
@@ -66,9 +66,11 @@ def routes(limits: Limits, workers: Workers) -> APIRouter:
 
         An EPSG or ESRI code of any CRS on WGS84 or ETRS89 is accepted too.
         """
-        return SystemsResponse(
-            systems=[SystemInfo(name=s.name, title=s.title, form=s.form, axes=list(s.axes)) for s in OFFERED.values()]
-        )
+        listed = {
+            group: [SystemInfo(name=s.name, title=s.title, form=s.form, axes=list(s.axes)) for s in systems]
+            for group, systems in GROUPS.items()
+        }
+        return SystemsResponse(systems=listed["current"], old_systems=listed["old"], epoch_systems=listed["epoch"])
 
     @router.post(
         "/transform",

@@ -114,6 +114,8 @@ class SystemInfo(BaseModel):
 
 class SystemsResponse(BaseModel):
     systems: list[SystemInfo]
+    old_systems: list[SystemInfo] = Field(description="The old Greek datum, which needs the Hatt table, and ED50.")
+    epoch_systems: list[SystemInfo] = Field(description="These need an epoch and the table of velocities.")
 
 
 class RefusedRow(Notice):

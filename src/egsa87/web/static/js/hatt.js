@@ -13,12 +13,18 @@ export class SheetChooser {
   #box;
   #found = [];
   #requests;
+  #onChange;
 
   /** `system` is the <select> in which Hatt may be chosen, and `box` holds the text field and the candidates. */
-  constructor(system, box) {
+  constructor(system, box, onChange) {
     [this.#system, this.#box, this.#input] = [system, box, box.querySelector("input")];
     this.#requests = new Latest(box);
-    this.#input.addEventListener("input", () => this.#search());
+    this.#onChange = onChange;
+    this.#input.addEventListener("input", () => {
+      this.#search();
+      onChange();
+    });
+    this.#input.addEventListener("change", (event) => event.stopPropagation()); // or leaving it for Convert would undo the click
   }
 
   get wanted() {
@@ -43,16 +49,15 @@ export class SheetChooser {
   choose(sheet) {
     this.#requests.cancel();
     [this.#input.value, this.#found] = [`${sheet.number} ${sheet.name}`, [sheet]];
-    this.#input.dispatchEvent(new Event("change", { bubbles: true }));
+    this.#onChange();
     this.render();
   }
 
   render() {
     this.#box.hidden = !this.wanted;
     this.#input.placeholder = word("hatt.placeholder");
-    // A press would take the focus from the field, whose change would redraw these buttons before the click.
     const button = (sheet) =>
-      make("button", { type: "button", onmousedown: (event) => event.preventDefault(), onclick: () => this.choose(sheet) },
+      make("button", { type: "button", onclick: () => this.choose(sheet) },
         `${sheet.number} ${sheet.name}`, make("small", {}, word("hatt.centre", sheet.centre)));
     fill(this.#box.querySelector(".candidates"), this.#found.slice(0, MOST_SHOWN).map(button));
   }

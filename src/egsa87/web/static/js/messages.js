@@ -34,9 +34,11 @@ export function problem(message) {
 export const notices = (messages) =>
   messages.map((message) => make("div", { class: ROUTINE.includes(message.code) ? "notice" : "notice warning" }, sentence(message)));
 
+export const rounded = (metres) => Number(metres.toPrecision(2));
+
 /** Undoing a method is exact only if the data really was made with it, which nothing here can check. */
 export const accuracy = (metres, repair) =>
-  metres === 0 ? word(repair ? "accuracy.repaired" : "accuracy.exact") : word("accuracy.about", { metres });
+  metres === 0 ? word(repair ? "accuracy.repaired" : "accuracy.exact") : word("accuracy.about", { metres: rounded(metres) });
 
 export const statusWords = (status, repair) => (repair ? word("status.repaired", { status: word(`status.${status}`) }) : word(`status.${status}`));
 

@@ -43,7 +43,13 @@ const card = byId("reading");
 const form = byId("choices");
 const field = form.elements;
 const requests = new Latest(card);
-const sheets = { from: new SheetChooser(field.from, byId("from-sheet")), to: new SheetChooser(field.to, byId("to-sheet")) };
+const sheets = {
+  from: new SheetChooser(field.from, byId("from-sheet"), () => read(files, true)),
+  to: new SheetChooser(field.to, byId("to-sheet"), () => {
+    hooks.onChange();
+    offerSheets(Object.values(sheets));
+  }),
+};
 let files = [];
 let reading = null; // null until the server has answered for `files`
 let targetChosen = false;
@@ -179,7 +185,7 @@ export function startReading(callbacks) {
     if (target === field.repair && target.value) field.to.value = "egsa87";
     if (target === field.to || target === field.repair) targetChosen = true;
     if (target === field.heights) heightsChosen = true;
-    if (!target.name || [...READING_FIELDS, "from_sheet"].includes(target.name)) ask(!target.name);
+    if (!target.name || READING_FIELDS.includes(target.name)) ask(!target.name);
     else render(true);
     if (target.name) showPoints(reading?.map ?? null);
   });

@@ -1,7 +1,7 @@
 // The table of a list's results. Only one page of it is ever in the document, so its length costs nothing.
 
 import { byId, fill, make } from "./dom.js";
-import { accuracy, sentence, statusLook, statusWords } from "./messages.js";
+import { accuracy, rounded, sentence, statusLook, statusWords } from "./messages.js";
 import { figures, systemTitle, word } from "./words.js";
 
 const PAGE_ROWS = 100;
@@ -92,7 +92,7 @@ export function wholeTable() {
   const rows = [[word("table.id"), ...result.map(axisTitle), word("table.statusIn", { system }), word("table.accuracy"), ...attributes.map(attributeTitle)]];
   const { repair } = list.route;
   const statusCells = Object.fromEntries(
-    Object.entries(list.accuracy).map(([name, metres]) => [name, [statusWords(name, repair), repair && !metres ? "" : metres.toFixed(1)]]),
+    Object.entries(list.accuracy).map(([name, metres]) => [name, [statusWords(name, repair), repair && !metres ? "" : rounded(metres).toFixed(metres < 1 ? 2 : 1)]]),
   );
   for (const i of order) {
     const cells = (columns) => columns.map((column) => column.cells[i]);
