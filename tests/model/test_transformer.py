@@ -120,3 +120,9 @@ def test_a_small_job_imports_nothing_heavy():
         [sys.executable, "-X", "utf8", "-c", script], capture_output=True, encoding="utf-8", check=True
     )
     assert done.stdout.splitlines()[-1] == "set()"
+
+
+@pytest.mark.parametrize("target", ["htrs07", "tm07", "egsa87"])
+def test_the_centre_of_the_earth_is_refused(target):
+    with pytest.raises(egsa87.PointError):
+        Transformer("htrs07-xyz", target, "helmert").transform(0.0, 0.0, 0.0)

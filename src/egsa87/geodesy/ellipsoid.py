@@ -37,7 +37,7 @@ class Ellipsoid:
         """Two rounds of Bowring's formula: within 1 µm from 10 km below the surface to 100 km above it."""
         m, a, e2 = maths(x), self.semimajor_axis, self.eccentricity_squared
         ratio = 1 - self.flattening
-        p = m.sqrt(x * x + y * y)
+        p = m.sqrt(x * x + y * y + 1e-100)  # so that the centre of the Earth divides by no zero
         rise, run = z, p * ratio * ratio  # tan φ = rise / run
         for _ in range(2):
             length = m.sqrt(ratio * ratio * rise * rise + run * run)

@@ -88,7 +88,11 @@ def points(system: System | NDArray[np.str_], region: str, x: Floats, y: Floats,
     """
     roughly = {"epoch": 2007.5, "allow_approximate": True}  # at that epoch no velocities are needed
     groups: list[tuple[object, Any]]
-    groups = [(system, slice(None))] if isinstance(system, System) else [(name, system == name) for name in set(system.tolist())]
+    groups = (
+        [(system, slice(None))]
+        if isinstance(system, System)
+        else [(name, system == name) for name in set(system.tolist())]
+    )
     longitude, latitude = np.full((2, len(x)), np.nan)
     for source, part in groups:
         operation = Operation(source, "htrs07", "helmert", region, options=roughly)

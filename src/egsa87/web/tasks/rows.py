@@ -145,7 +145,8 @@ def _columns(system: System, height_kind: str, values: list[Floats], *, dms: boo
 def _accuracy(mover: Mover, status: Status) -> float:
     """A point that an earlier conversion marked as approximate stays so, whatever the method now."""
     return max(
-        describe_method(mover.operation, {status}, mover.epochs)[1], 1.0 if status is Status.APPROXIMATE and mover.marked else 0.0
+        describe_method(mover.operation, {status}, mover.epochs)[1],
+        1.0 if status is Status.APPROXIMATE and mover.marked else 0.0,
     )
 
 
