@@ -92,3 +92,12 @@ def test_damage(tmp_path):
 def test_small_numbers_are_not_local_if_the_file_names_its_system(tmp_path):
     text = landxml([(23.7267, 37.9715, 100, False)], '<CoordinateSystem epsgCode="4326"/>')
     assert numbers(converted(tmp_path, "a.xml", text, to="htrs07")[0], "lat", "lon") == [37.9715, 23.7267]
+
+
+@pytest.mark.parametrize("system", ["hatt:19", "tm3-central"])
+def test_an_old_grid_that_it_names_is_read_back(official_grids, official_data, tmp_path, system):
+    official_data("hatt")
+    (tmp_path / "in.csv").write_text("id,E,N\nA,470846.417,4202401.145\n")
+    egsa87.convert(tmp_path / "in.csv", tmp_path / "a.xml", to=system)
+    rows, _ = converted(tmp_path, "b.xml", (tmp_path / "a.xml").read_bytes(), to="egsa87")
+    assert numbers(rows, "E", "N") == pytest.approx([470846.417, 4202401.145], abs=0.002)
