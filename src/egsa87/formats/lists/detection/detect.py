@@ -54,7 +54,8 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
         by_row = by_row or find_sheets(clues, next(iter(found), None), options.grid_dir)
         if by_row and by_row.kind == "sheet":
             clues, found = _survey(source, options, [system := by_row.usual])
-    chosen = _the_cell(clues, found) or choice.the_position(clues, found, target)
+    stated = found[0] if source.declared.get("crs") and len(found) == 1 else None  # its numbers need not look Greek
+    chosen = stated or _the_cell(clues, found) or choice.the_position(clues, found, target)
     by_row = by_row or find_zones(clues, chosen, system)
     layout = _layout(source, clues, options, [_Side(chosen, by_row.usual if by_row else system)], found, by_row)
 
