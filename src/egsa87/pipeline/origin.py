@@ -11,7 +11,7 @@ from egsa87.model.recognise import axis_order, recognise_numbers, why_unrecognis
 from egsa87.model.systems import System, get_system
 from egsa87.pipeline.known_mislabels import corrected
 from egsa87.pipeline.stated import by_words, refuse_other_datum
-from egsa87.pipeline.utm_doubt import refuse_likely_utm
+from egsa87.pipeline.utm_doubt import doubt_about_zones, refuse_likely_utm
 from egsa87.wording import joined, tr
 
 
@@ -27,6 +27,9 @@ def origin_of(job: Job, evidence: Evidence, named: System | None, flag: str = "-
 def _origin(job: Job, evidence: Evidence, named: System | None, flag: str, where: str) -> Origin:
     if evidence.by_row and evidence.fits:
         refuse_other_datum(job, evidence, flag, named=named is not None)
+        if not named and evidence.fits.name in ("EPSG:32634", "EPSG:32635"):
+            for notice in doubt_about_zones(evidence.sample, int(evidence.fits.name[-2:]), evidence.by_row, flag):
+                job.notice(*notice)
         return Origin(evidence.fits, "header", tr("the column {name!r} says so", name=evidence.by_row))
     crs, why = _crs_of(job, evidence, named)
     if crs and not named:

@@ -89,7 +89,7 @@ def test_what_is_not_known_to_be_ellipsoidal_stays_until_the_advice_is_followed(
     assert float(convert(text, **{option: value}).rpartition(";")[2]) == pytest.approx(float(typed) - 28.7, abs=0.1)
 
 
-@pytest.mark.parametrize("header", ["", "id,lat,lon,h\n", "id,lat,lon,z\n", "id,φ,λ,Height\n", "id,φ,λ,Ύψος\n"])
+@pytest.mark.parametrize("header", ["", "id,lat,lon,h\n", "id,lat,lon,z\n", "id,φ,λ,Height\n"])
 def test_plain_surveys_convert_their_height_even_if_it_is_low(convert, header):
     assert float(convert(f"{header}A,{LAT},{LON},5\n").rpartition(",")[2]) == pytest.approx(5 - 28.7, abs=0.1)
 

@@ -194,7 +194,7 @@ def test_packed_angles_are_read_only_on_request(read):
         ("id,lat,lon,E,N\nA,37.9715,23.7267,476427.5,4201863.1\n", "ambiguous-columns"),
         ("id,lat (dd.mmss),lon (dd.mmss)\nA,37.5817,23.4336\n", "packed"),
         ("id,E (UTM),N (UTM)\nA,740000.1,4205000.2\n", "header-system"),
-        ("id,lat,lon,h (ft)\nA,37.9715,23.7267,500\n", "units"),
+        ("id,E (ft),N (ft)\nA,476427.5,4201863.1\n", "units"),
     ],
     ids=lambda value: repr(value[:40]),
 )

@@ -12,6 +12,7 @@ from egsa87.formats.job import Job
 from egsa87.formats.lists.cell_mover import CellMover
 from egsa87.formats.lists.layout import Layout
 from egsa87.formats.lists.reader import evidence_of, systems_of
+from egsa87.formats.lists.row_systems import holds_other_zones
 from egsa87.formats.lists.rows import BAD, POINT, UNPLACED, Parsed
 from egsa87.formats.lists.tables.cells import Block
 from egsa87.formats.lists.tables.sources import Source
@@ -63,6 +64,21 @@ class MovedBlock:
         return MovedBlock(self.parsed, indexes, self.parsed.block.take(indexes), values, status, sheets)
 
 
+def _note_old_zones(job: Job, source: Source, layout: Layout) -> None:
+    """Under --append the zones still belong to the old coordinates."""
+    data = [row for row in source.sample if row.line >= layout.first_line]
+    for column in () if job.options.append else layout.attributes:
+        cells = [row.cell(column) for row in data]
+        if column != layout.spent and holds_other_zones(layout.names[column], cells, job.target):
+            text = tr(
+                "the UTM zones in {column!r} are copied as they are, and do not apply to the new coordinates, which "
+                "are all in {target}",
+                column=layout.name(column),
+                target=job.target.name,
+            )
+            job.notice("stale-zones", text)
+
+
 class BlockMover:
     """`mover` is for the list's usual system. A row that names another gets that one's."""
 
@@ -71,6 +87,7 @@ class BlockMover:
         self._movers = {mover.source.name: mover}
         self._dates = layout.dates if mover.operation.takes_epoch and mover.placement.epoch is None else ()
         self.cells = CellMover(job, layout, mover)
+        _note_old_zones(job, source, layout)
 
     def move(self, parsed: Parsed) -> MovedBlock:
         """Its bad rows, and the points that fail, go to the job's rejects."""

@@ -68,7 +68,7 @@ class CellMover:
         parsed.refuse(np.array(list(bad), np.intp), bad.values())
         if not texts:
             return
-        rows = np.setdiff1d(rows, list(bad)).astype(np.intp)
+        rows = rows[parsed.kinds[rows] != BAD]
         first, second, own_z = np.array(vertices).T
         x, y = (second, first) if cell.y_first else (first, second)
         owners, block = np.repeat(np.arange(len(rows)), counts), parsed.block.take(rows)

@@ -202,7 +202,7 @@ class _Table:
     def frame(self, moved: MovedBlock) -> pl.DataFrame:
         run = self._run
         layout = run.layout
-        texts = other_columns(moved.points, layout, run.source.separator)
+        texts = other_columns(moved.points, layout, run.source.separator, exact=_holds_any_row(run.format))
         if layout.width in texts and not run.optional.extra:
             raise _StartAgain(replace(run.optional, extra=True))
         numbers = self._counted + np.cumsum(moved.parsed.is_data)

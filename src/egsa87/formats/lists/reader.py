@@ -222,7 +222,7 @@ class Collected:
             self.extras.setdefault(key, []).append(values[good])
         points = parsed.block.take(good)
         self.blocks += [] if self._screen else [points]
-        others = other_columns(points, layout, self._source.separator)
+        others = other_columns(points, layout, self._source.separator, exact=not self._screen)
         if layout.width in others:
             self._texts.setdefault(layout.width, [""] * len(self.ids))
         for column, texts in self._texts.items():

@@ -20,6 +20,8 @@ _ZONE = re.compile(r"(?:UTM\W*)?(?:(?:ZONE|ZΩNH)\W*)?(?P<zone>[0-9]{1,2})(?:[.,
 _ZONE_IN_NAME = re.compile(r"(?:UTM\W*(?:ZONE\W*)?|(?<![0-9])(?:326|258|230))(?P<zone>3[45])(?![0-9])")
 _GREEK_ZONES = ("34", "35")
 _OUR_SHEET = re.compile(r"(?:hatt:)?[0-9]{1,3}-[Α-ώΆ-Ώ]\S*|hatt:.+")
+_OUR_UTM_HEADER = re.compile(r"_(?:EPSG(?:326|258|230)|[-a-z0-9]*utm)3[45](?![0-9])")
+_UTM_SYSTEM = re.compile(r"(?:EPSG:(?:326|258|230)|.*utm)3[45]")
 _NAMES_A_SYSTEM = re.compile(fold("egsa|ggrs|εγσα|87|tm ?07|hatt|tm ?3"))
 
 
@@ -65,6 +67,15 @@ def would_mislead(header: str, cells: Sequence[str], system: System) -> bool:
     return not system.sheet_of and _are_our_sheets(header, cells)
 
 
+def holds_other_zones(header: str, cells: Sequence[str], system: System) -> bool:
+    """Whether a person who saw the column beside coordinates in `system` would take them for UTM in the wrong zone."""
+    cells = list(filter(None, cells))
+    zones = _zones(header, cells) if system.form == "plane" else Counter()
+    return 2 * zones.total() > len(cells) and not (
+        _UTM_SYSTEM.fullmatch(system.name) and {*zones} == {system.name[-2:]}
+    )
+
+
 def _zones(header: str, cells: Sequence[str]) -> Counter[str]:
     """How many cells give each Greek zone. Under any other header than "zone" they need a letter, as in 34S."""
     plain = (
@@ -90,9 +101,11 @@ def _are_our_sheets(header: str, cells: Sequence[str]) -> bool:
 def find_zones(clues: Clues, position: Candidate, named: System | None) -> RowSystems | None:
     """With a `named` system, the column is followed only if that is a UTM zone, and then on its datum."""
     if named:
-        if not re.fullmatch(r"(EPSG:(326|258|230)|.*utm)3[45]", named.name):
+        if not _UTM_SYSTEM.fullmatch(named.name):
             return None
-    elif not (position.system and position.system.name == "egsa87") or _is_settled(clues, position):
+    elif not (position.system and position.system.name == "egsa87"):
+        return None
+    if _is_settled(clues, position, by_any_name=not named):
         return None
     for column in _free(clues, position.columns, "zone"):
         cells = [cell for row in clues.rows if (cell := row.cell(column))]
@@ -128,9 +141,10 @@ def _free(clues: Clues, taken: set[int], role: str) -> Sequence[int]:
     return given or [column for column in range(len(clues.names)) if column not in taken]
 
 
-def _is_settled(clues: Clues, position: Candidate) -> bool:
+def _is_settled(clues: Clues, position: Candidate, *, by_any_name: bool = True) -> bool:
     """Whether the column is left over from before a conversion: the header names the system, or we wrote the list."""
     if {"zone", "sheet"} & {*clues.given.values()}:
         return False
     ours = clues.names[:5] == ["id", "x", "y", "z", "status"] and not (position.system is None or position.in_degrees)
-    return ours or bool(_NAMES_A_SYSTEM.search(fold(clues.names[position.first[0]])))
+    header = clues.names[position.first[0]]
+    return ours or bool(_OUR_UTM_HEADER.search(header) or (by_any_name and _NAMES_A_SYSTEM.search(fold(header))))

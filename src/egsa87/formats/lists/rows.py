@@ -286,10 +286,10 @@ def commented_notice(lines: list[int]) -> list[Message]:
     ]
 
 
-def other_columns(block: Block, layout: Layout, separator: str | None) -> dict[int, pl.Series]:
+def other_columns(block: Block, layout: Layout, separator: str | None, *, exact: bool) -> dict[int, pl.Series]:
     """Each column that is no coordinate, as clean text. The key `layout.width` has what the spare columns hold."""
     wanted = [*layout.attributes, *([] if layout.id is None else [layout.id])]
-    texts = {column: block.clean(column) for column in wanted}
+    texts = {column: block.clean(column, exact=exact and column != layout.status) for column in wanted}
     spare = [block.clean(c) for c in layout.spare if block.cells.to_series(c).null_count() < len(block.lines)]
     if spare:
         parts = pl.DataFrame({str(index): cells.replace("", None) for index, cells in enumerate(spare)})

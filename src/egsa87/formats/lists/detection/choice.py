@@ -144,7 +144,7 @@ def the_position(clues: Clues, found: list[Candidate], target: System | None) ->
         lambda c: not converted(c.system),
         lambda c: (
             not clues.label(c).qualifier
-            or len({other.system for other in found if other.system and not clues.label(other).aside}) > 1
+            or len({other.system.name for other in found if other.system and not clues.label(other).aside}) > 1
         ),
         lambda c: c.third is None or not with_degrees,
     ):

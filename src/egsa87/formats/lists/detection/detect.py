@@ -270,6 +270,8 @@ def _positions(
             sea_level = options.heights in ("orthometric", "keep") and not side.satellite
             others = [other for other in rivals + local if other.first != side.candidate.first]
             z, said = roles.find_height(clues, side.candidate, others, taken, sea_level=sea_level)
+            if z is not None and len(sides) == 1 and options.heights in (None, "keep"):
+                z, said = roles.in_metres(clues, z, said)
             notices += said
         make = make_cell_position if side.candidate.in_one_cell else make_position
         made[index], said = make(clues, side.candidate, z, side.named, options, typed=not source.dialect)

@@ -13,17 +13,18 @@ from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import any_of, words_of
 from egsa87.formats.lists.detection.positions import Candidate, is_numeric, most_decimals, values_of
 from egsa87.formats.lists.layout import Position, has_minutes
-from egsa87.model.land import on_land
 from egsa87.wording import tr
 
 _MINUTES = any_of("min mi mn mm minute* λεπτ*")
 _CLOCK = re.compile(_MINUTES.pattern + "|" + any_of("d dd day dy date ημέρα ημερομηνία").pattern)
 _THINGS = any_of(
     "tree* species genus dbh diam* girth trunk crown canopy δέντρ* δένδρ* είδος διάμετρ* περίμετρ* κορμ* κόμη* baum* "
-    "arbre* especie espece building* floors storeys stories κτίρι* κτήρι* όροφ* width weight βάρος wave* κύμα*"
+    "arbre* especie espece building* floors storeys stories κτίρι* κτήρι* όροφ* width weight βάρος wave* κύμα* "
+    "mast tower* πύργ* ιστός φάρος lighthouse* turbine* rotor ανεμογεν* chimney* καμινάδ* gebäude* bâtiment* étage*"
 )
 _WEAK = any_of("h z height* ht hgt ύψος υψ ypsos hell hort m μ")
 """Words that are often something else: an hour, a depth, a tree's height, the Hellenistic period."""
+_OWN_HEIGHT = any_of("ύψος ypsos")
 _LOWEST_ON_LAND = {True: 14.0, False: -16.0}
 """The sea's ellipsoidal height is above this everywhere in Greece: on HTRS07, and on ΕΓΣΑ87."""
 _MANY_ROWS = 20
@@ -68,7 +69,9 @@ def doubt_about(clues: Clues, candidate: Candidate, position: Position, *, alone
     if name and not (follows or measured or _among_coordinates(clues, column)):
         return tr("it is rough, and stands apart from the position")
     crowded = sum(is_numeric(rows, other) for other in range(column + 1, column + 4)) == 3
-    plain = (follows and precise) if name else not crowded
+    # Ύψος is more often a thing's own height than a point's, which is Υψόμετρο.
+    of_a_thing = not measured and any(map(_OWN_HEIGHT.fullmatch, words_of(name)))
+    plain = (follows and precise and not of_a_thing) if name else not crowded
     if (rough or not plain) and _is_below_the_sea(clues, position):
         return tr("as an ellipsoidal height it would put points on land below the sea")
     return ""
@@ -102,4 +105,8 @@ def _is_below_the_sea(clues: Clues, position: Position) -> bool:
             x, y, z = (field.parse(row) for field in position.fields)
             if z < _LOWEST_ON_LAND[system.satellite] and system.mainland.box.contains(x, y):
                 points.append((x, y, z))
-    return bool(points) and bool(on_land(*system.mainland.to_geographic(*np.array(points).T)[:2]).any())
+    if not points:
+        return False
+    from egsa87.model.land import on_land
+
+    return bool(on_land(*system.mainland.to_geographic(*np.array(points).T)[:2]).any())

@@ -54,6 +54,16 @@ def find_height(
     return _unheaded_height(clues, after, taken, no_identifier=position.first[0] == 0)
 
 
+def in_metres(clues: Clues, column: int, notices: list[Message]) -> tuple[int | None, list[Message]]:
+    """A depth in km or a height in feet is carried along like any other column."""
+    if not (unit := clues.labels[column].unit):
+        return column, notices
+    text = tr(
+        "{name!r} is in {unit}, so it is left as typed and not read as a height", name=clues.names[column], unit=unit
+    )
+    return None, [Message("not-a-height", text)]
+
+
 def _after(position: Candidate) -> int:
     return max(position.columns) + 1
 

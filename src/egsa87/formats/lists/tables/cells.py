@@ -73,13 +73,17 @@ class Block:
     text: pl.Series | None = None
     """Each row as typed, if the source is text."""
 
-    def clean(self, column: int) -> pl.Series:
-        """A column without quotes and padding, and with "" for no cell."""
-        cells = self.cells.to_series(column).fill_null("").str.strip_chars()
+    def clean(self, column: int, *, exact: bool = False) -> pl.Series:
+        """A column without quotes and padding, and with "" for no cell.
+
+        `exact` keeps the spaces that are part of a value: those inside quotes, or in a table that is not text.
+        """
+        cells = self.cells.to_series(column).fill_null("")
+        cells = cells if exact and self.text is None else cells.str.strip_chars()
         if self.text is None or not cells.str.starts_with('"').any():
             return cells
-        inner = cells.str.slice(1).str.strip_suffix('"').str.replace_all('""', '"', literal=True).str.strip_chars()
-        return inner.zip_with(cells.str.contains(f"^{_QUOTED}$"), cells)
+        inner = cells.str.slice(1).str.strip_suffix('"').str.replace_all('""', '"', literal=True)
+        return (inner if exact else inner.str.strip_chars()).zip_with(cells.str.contains(f"^{_QUOTED}$"), cells)
 
     def take(self, indexes: NDArray[np.intp]) -> Block:
         if len(indexes) == len(self.lines):

@@ -72,7 +72,7 @@ class Echo:
                 text.scatter(np.flatnonzero(block.lines == self._layout.crs_line[0]), self._crs_line)
             if self._layout.header:
                 text.scatter(np.flatnonzero(kinds == HEADER), self._header())
-            frame, separator = text.gather(np.union1d(others, moved.indexes)).to_frame(), ";"
+            frame, separator = text.gather(np.sort(np.concatenate([others, moved.indexes]))).to_frame(), ";"
         frame.write_csv(
             out,
             include_header=False,
