@@ -14,7 +14,7 @@ from egsa87 import InputError, convert
 from tests import reference
 from tests.formats.las.clouds import UTM34, cloud, saved
 from tests.formats.layers.files import geojson, make, read, said, square
-from tests.formats.raster.rasters import write
+from tests.formats.raster.rasters import DEGREES_TILE, write
 
 pytestmark = pytest.mark.usefixtures("grids")
 X, Y = 740_000.0, 4_185_000.0
@@ -153,3 +153,14 @@ def test_a_batch_takes_it_for_a_side_file(cli, tmp_path):
     prj(source, 32634)
     assert cli(*words).exit_code == 0
     assert (place(output)[0], code_in(output)) == (pytest.approx(476_000, abs=2000), 2100)
+
+
+@pytest.mark.parametrize("code", [4326, 4258])
+def test_degrees_do_not_contradict_a_shared_prj_that_says_wgs84(tmp_path, code):
+    write(tmp_path / "dem.tif", DEGREES_TILE, "EPSG:4326")
+    source = write(tmp_path / "dem.asc", DEGREES_TILE, None, driver="AAIGrid")
+    prj(source, code)
+    assert "dem.tif" in said(convert(source, tmp_path / "out.tif", to="egsa87"), "crs-prj-shared")
+    prj(source, 4121)
+    with pytest.raises(InputError, match=r"may belong to dem\.tif"):
+        convert(source, tmp_path / "other.tif", to="egsa87")

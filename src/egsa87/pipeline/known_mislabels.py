@@ -26,6 +26,16 @@ def corrected(job: Job, crs: str, why: str, where: str) -> tuple[str, str]:
             ),
         )
         return "EPSG:3035", tr("its CRS has the parameters of this system")
+    if job.reads.title == "MapInfo" and _is(crs, _LAEA, (*_EUROPEAN_GRID[:2], 0, 0)):
+        job.notice(
+            "crs-assumed",
+            tr(
+                "{where}: its CRS is the European grid without its false origin, which is how GDAL and QGIS write "
+                "EPSG:3035 to MapInfo; it is read as EPSG:3035",
+                where=where,
+            ),
+        )
+        return "EPSG:3035", tr("its CRS has the parameters of this system")
     if job.reads.title == "MapInfo" and 'DATUM["WGS_1984"' in crs and _is(crs, _TRANSVERSE_MERCATOR, _GREEK_GRID):
         job.notice(
             "crs-assumed",

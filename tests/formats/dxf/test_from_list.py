@@ -2,6 +2,7 @@
 
 import ezdxf
 import numpy as np
+import pyogrio
 import pytest
 
 from egsa87.errors import InputError, OptionError
@@ -50,6 +51,20 @@ def test_points_with_labels(grids, tmp_path):
 def test_labels_stay_text(label, written, tmp_path):
     drawn(tmp_path, f'id,lat,lon,description\n1,37.9715,23.7267,"{label}"\n')
     assert written in (tmp_path / "out.dxf").read_text(encoding="utf-8").splitlines()
+
+
+def test_gdal_reads_the_greek_and_other_letters_come_back(tmp_path):
+    (tmp_path / "Οικόπεδα.csv").write_text(
+        "id,E,N\nΆγιος Νικόλαος,476000,4203000\nŞile é,476010,4203000\n", encoding="utf-8"
+    )
+    layer = convert(tmp_path / "Οικόπεδα.csv", tmp_path / "Οικόπεδα é.gpkg", to="egsa87").output
+    for source in (tmp_path / "Οικόπεδα.csv", layer):
+        drawing = convert(source, tmp_path / "out.dxf", to="egsa87", force=True).output
+        layers, texts = pyogrio.raw.read(drawing, columns=["Layer", "Text"])[3]
+        assert [text for text in texts if text] == ["Άγιος Νικόλαος", r"\U+015Eile \U+00E9"]
+    assert layers[0].startswith("Οικόπεδα")
+    back = convert(drawing, tmp_path / "back.geojson", to="egsa87", force=True).output
+    assert all(text in back.read_text(encoding="utf-8") for text in ("Άγιος Νικόλαος", "Şile é"))
 
 
 def test_a_point_outside_greece(tmp_path):

@@ -141,6 +141,44 @@ def test_empty_lines_in_a_mid_are_no_rows(grids, tmp_path):
     assert_zones(grids, tmp_path / "out.gpkg")
 
 
+@pytest.mark.parametrize("end", [b"\r", b"\r\n"])
+def test_a_mif_may_have_any_line_ends(end, grids, tmp_path):
+    source = copied(tmp_path, "mif", "mid")
+    for part in (source, source.with_suffix(".mid")):
+        part.write_bytes(end.join(part.read_bytes().splitlines()) + end)
+    convert(source, tmp_path / "out.gpkg", to="wgs84")
+    assert_zones(grids, tmp_path / "out.gpkg")
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_what_is_no_number_in_a_mid_does_not_become_one(delimiter, tmp_path):
+    head = "Version 300\n" + 'Delimiter ";"\n' * (delimiter == ";") + "Columns 7\n  name Char(9)\n  Όροφοι Smallint\n"
+    head += "  area Decimal(9, 2)\n  price Float\n  code Integer\n  kaek Integer\n  plain Integer\nData\n"
+    (tmp_path / "in.mif").write_text(head + f"Point {E0} {N0}\n" * 2, encoding="cp1253")
+    rows = '"Α;1";;;1,5;7;50680101001;0\n"Β";3; 2.25;2;άγνωστο;1;4\n'
+    (tmp_path / "in.mid").write_text(rows.replace(";", delimiter), encoding="cp1253")
+    assert "price is kept as text" in said(
+        convert(tmp_path / "in.mif", tmp_path / "out.gpkg", to="tm07"), "types-changed"
+    )
+    assert read(tmp_path / "out.gpkg").table.to_pydict() == {
+        "name": [f"Α{delimiter}1", "Β"],
+        "Όροφοι": [None, 3],
+        "area": [None, 2.25],
+        "price": ["1,5", "2"],
+        "code": ["7", "άγνωστο"],
+        "kaek": [50680101001, 1],
+        "plain": [0, 4],
+    }
+
+
+def test_the_european_grid_as_gdal_writes_it_to_mapinfo(tmp_path):
+    x, y = pyproj.Proj("EPSG:3035")(22.4, 39.6)
+    head = 'Version 300\nCoordSys Earth Projection 29, 115, "m", 10, 52, 90\nColumns 0\nData\n'
+    (tmp_path / "in.mif").write_text(f"{head}Point {x} {y}\n", encoding="ascii")
+    assert "EPSG:3035" in said(convert(tmp_path / "in.mif", tmp_path / "out.gpkg", to="wgs84"), "crs-assumed")
+    assert reference.metres_apart(*read(tmp_path / "out.gpkg").xyz[0, :2], 22.4, 39.6) < 0.001
+
+
 def test_a_mif_cut_between_its_objects_is_refused(tmp_path):
     source = copied(tmp_path, "mif", "mid")
     source.write_bytes(source.read_bytes().rpartition(b"Region")[0])

@@ -172,3 +172,13 @@ def test_old_gdal_reads_the_booleans_of_a_kml(program, tmp_path):
     lines = run(program("ogrinfo"), "-al", output).splitlines()
     assert [line[-1] for line in lines if line.startswith("  ok (")] == ["1", "0"]
     assert read(convert(output, tmp_path / "back.gpkg", to="wgs84").output).column("ok") == [True, False]
+
+
+@pytest.mark.parametrize("ending", ["kml", "kmz"])
+def test_old_gdal_sees_attributes_that_are_named_like_parts_of_kml(program, tmp_path, ending):
+    properties = {"End": "Σ7", "visibility": "good", "depth": 2.5}
+    source = geojson(tmp_path / "in.geojson", [{"type": "Point", "coordinates": [23.7, 38]}], [properties])
+    summary = convert(source, tmp_path / f"out.{ending}", to="wgs84")
+    assert "End → End_2" in said(summary, "fields-renamed")
+    lines = run(program("ogrinfo"), "-al", summary.output).splitlines()
+    assert {"  End_2 (String) = Σ7", "  visibility_2 (String) = good", "  depth (Real) = 2.5"} <= set(lines)

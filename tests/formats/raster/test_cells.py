@@ -57,7 +57,8 @@ RASTERS = {
     "a coarse DEM with sea": (np.rint(np.maximum(0, 4000 * field(4, 1.2) - 2200)), "int16", "bilinear"),
     "a DEM of small islands": (islands(np.rint(300 * field(1, 6))), "int16", "bilinear"),
     "a grey photograph": (np.rint(255 * field(5, 0.5)), "uint8", "bilinear"),
-    "a few fractions": (patches(np.array([0.25, 0.5]), 50), "float32", "bilinear"),
+    "a few fractions": (patches(np.array([0.25, 0.5]), 50), "float32", "nearest"),
+    "graded classes with codes": (CORINE[(19 * field(6, 8)).astype(int)], "uint16", "nearest"),
 }
 
 
@@ -91,7 +92,13 @@ def test_real_land_cover_keeps_its_classes(official_grids, real, tmp_path, name)
 @pytest.mark.parametrize("resampling", [None, "cubic"])
 @pytest.mark.parametrize(
     ("dtype", "filler", "nodata"),
-    [("float32", -9999, None), ("int16", -32768, None), ("float32", -3.4028235e38, None), ("int16", -9999, -1)],
+    [
+        ("float32", -9999, None),
+        ("int16", -32768, None),
+        ("float32", -3.4028235e38, None),
+        ("int16", -9999, -1),
+        ("float32", -1e30, None),
+    ],
 )
 def test_undeclared_nodata_is_never_blended(grids, tmp_path, dtype, filler, nodata, resampling):
     values = np.where(field(0, 3) > 0.6, filler, 300 + 400 * field(1, 6)).astype(dtype)

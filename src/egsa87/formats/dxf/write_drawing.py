@@ -26,6 +26,7 @@ MOST_FEATURES = 500_000
 TEXT_HEIGHT = 0.5
 """In metres: 2.5 mm on a plan at 1:200."""
 
+_CODE_PAGE = "cp1253"
 _LONGEST_LABEL = 250
 _COLOURS = {"POINTS": 7, "NAMES": 1, "HEIGHTS": 3, "DESCRIPTIONS": 4}
 
@@ -101,12 +102,13 @@ def _layer_name(name: str, ending: str) -> str:
 
 
 class _Plan:
-    """R2007 is the oldest version whose text is Unicode."""
+    """R2004 in the Greek code page. Later versions are UTF-8, which GDAL, and so QGIS, reads as a code page."""
 
     def __init__(self, job: Job, height: float) -> None:
         in_degrees = job.target.form == "geographic"
         self._job, self._height = job, height / (METRES_PER_DEGREE if in_degrees else 1)
-        self._document = new("R2007", units=0 if in_degrees else units.M)
+        self._document = new("R2004", units=0 if in_degrees else units.M)
+        self._document.encoding = _CODE_PAGE
         self._document.styles.get("Standard").dxf.font = "arial.ttf"  # the default font has no Greek
         self._document.header["$PDMODE"], self._document.header["$PDSIZE"] = 2, self._height  # a cross
         self._space = self._document.modelspace()
@@ -148,12 +150,13 @@ class _Plan:
         self._document.saveas(self._job.output)
 
     def _on(self, layer: str) -> dict[str, Any]:
+        layer = _escaped(layer)
         if layer not in self._document.layers:
             self._document.layers.add(layer, color=_COLOURS.get(layer, 7))
         return {"layer": layer}
 
     def _text(self, text: str, attributes: dict[str, Any]) -> None:
-        self._space.add_text(plain(text), height=self._height, dxfattribs=attributes)
+        self._space.add_text(_escaped(plain(text)), height=self._height, dxfattribs=attributes)
 
     def _run(self, vertices: Floats, kind: Kind, attributes: dict[str, Any]) -> None:
         vertices, closed = np.nan_to_num(vertices), kind is Kind.Polygon
@@ -178,6 +181,13 @@ def _label_place(member: Shape) -> list[float]:
         inside = shapely.Polygon(outer, holes).point_on_surface()
         return place if inside.is_empty else [inside.x, inside.y, place[2]]
     return place
+
+
+def _escaped(text: str) -> str:
+    """With CAD's escape for each character that the code page lacks. It has four digits, so an emoji is lost."""
+    return "".join(
+        letter if letter.encode(_CODE_PAGE, "ignore") else f"\\U+{min(ord(letter), 0xFFFD):04X}" for letter in text
+    )
 
 
 def plain(label: str) -> str:

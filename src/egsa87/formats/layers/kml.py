@@ -26,6 +26,8 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.model.datums import HTRS07
 from egsa87.wording import listed, tr
 
+_TAKEN_BY_GDAL = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
+"""GDAL 3.6 has fields of these names and of its own types, and loses the values of an attribute that shares one."""
 _MAIN = PurePosixPath("doc.kml")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "MultiGeometry", "Track", "MultiTrack", "Model")
 _LOCATION = ("longitude", "latitude", "altitude")
@@ -238,6 +240,7 @@ def _closed(ring: Shape) -> Shape:
 def write(job: Job, layers: list[Layer], scratch: Path) -> None:
     zipped = job.output.suffix.lower() == ".kmz"
     path = new_folder(scratch) / "doc.kml" if zipped else job.output
+    layers = [columns.renamed(job, layer, reserved=_TAKEN_BY_GDAL) for layer in layers]
     layers = [columns.as_text_unless(job, layer, partial(_has_type, layer)) for layer in layers]
     with markup.create(path) as file:
         file.write('<kml xmlns="http://www.opengis.net/kml/2.2">\n<Document>\n')

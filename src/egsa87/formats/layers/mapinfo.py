@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from egsa87.errors import InputError, OptionError
 from egsa87.files import encodings
@@ -20,7 +21,7 @@ from egsa87.files.refusals import damaged
 from egsa87.files.scratch import new_folder
 from egsa87.files.side_files import first_beside
 from egsa87.formats.job import Job
-from egsa87.formats.layers import gdal, table_text
+from egsa87.formats.layers import gdal, mid_numbers, table_text
 from egsa87.formats.layers.layer import Layer, checked_count
 from egsa87.wording import tr
 
@@ -46,13 +47,16 @@ _MIF_DATA = re.compile(rb"^\s*Data\s*?$", _FLAGS)
 
 def read(job: Job, scratch: Path) -> list[Layer]:
     folder = new_folder(scratch)
-    with job.input.open("rb") as file:
-        start = file.read(_HEADER_BYTES)
-    path, codec, rows = (_from_mif if job.input.suffix.lower() == ".mif" else _from_tab)(job, start, folder)
+    with job.input.open(encoding="latin-1") as file:  # as text, so that lines may end in any way
+        start = file.read(_HEADER_BYTES).encode("latin-1")
+    if job.input.suffix.lower() == ".mif":
+        path, codec, rows, types = _from_mif(job, start, folder)
+    else:
+        (path, codec, rows), types = _from_tab(job, start, folder), {}
     (layer,) = gdal.read(job, path, "MapInfo File")
     layer = replace(layer, name=job.input.stem, metadata={})
     layer = gdal.checked_text(job, layer, codec.upper(), recode=codec != "utf-8")
-    return [checked_count(job, layer, rows)]
+    return [checked_count(job, mid_numbers.with_numbers(layer, types), rows)]
 
 
 def _from_tab(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
@@ -97,7 +101,7 @@ def _rows(job: Job, table: Path) -> int:
         return sum(int(np.count_nonzero(np.frombuffer(block[::width], np.uint8) != ord("*"))) for block in blocks)
 
 
-def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
+def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int, dict[int, pa.DataType]]:
     data = _MIF_DATA.search(start)
     if not data:
         raise InputError(tr("{name} is not a MapInfo MIF: it has no Data section", name=job.name), code="wrong-format")
@@ -107,11 +111,13 @@ def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
         words += table_text.text_words(_part(job, ".mid"))
         rows = _copy_rows(_part(job, ".mid"), folder / "in.mid", one_column=stated[1] == b"1")
     codec, objects = _codec(job, head, words), Counter[bytes]()
-    with job.input.open("rb") as old, (folder / "in.mif").open("wb") as new:
-        new.write(_CHARSET.sub(b'Charset "Neutral"', head).decode(codec, "replace").encode())
-        old.seek(data.end())
-        for block in iter(partial(old.read, _HEADER_BYTES), b""):
-            new.write(block := block + old.readline())
+    header = _CHARSET.sub(b'Charset "Neutral"', head).decode(codec, "replace")
+    header, types = mid_numbers.doubtful_as_text(job, header, folder / "in.mid") if stated else (header, {})
+    with job.input.open(encoding="latin-1") as old, (folder / "in.mif").open("wb") as new:
+        new.write(header.encode())
+        old.read(data.end())
+        for text in iter(partial(old.read, _HEADER_BYTES), ""):
+            new.write(block := (text + old.readline()).encode("latin-1"))
             for kind, parts in _MIF_OBJECT.findall(block):
                 objects[kind.lower() or b"collection"] += 1 - int(parts or 0)  # its parts look like objects
     if rows and objects.total() not in rows:
@@ -119,7 +125,7 @@ def _from_mif(job: Job, start: bytes, folder: Path) -> tuple[Path, str, int]:
         raise damaged(job.name, cause)
     if objects[b"text"]:
         job.notice("left-out", tr("MapInfo's text objects become points, without their text"))
-    return folder / "in.mif", codec, objects.total()
+    return folder / "in.mif", codec, objects.total(), types
 
 
 def _copy_rows(path: Path, copy: Path, *, one_column: bool) -> range:

@@ -13,11 +13,12 @@ from egsa87.geodesy.numeric import Floats
 from egsa87.libraries.rasterio import ColorInterp, Window
 
 _FILLERS = (-9999, -99999, -999999, -32768, -32767, -(2**31))
-_HUGE = 9e36
+_HUGE = 9e29
 """Programs write these, and the largest floats, for no data, and often do not declare it."""
 
 _PATCH, _PATCHES = 128, 8  # the sample: squares of this side, and so many each way
 _FEW, _SOME = 12, 64
+_REPEATS = 100  # of a typical value: a tiny raster of anything has few values
 
 
 class Block(NamedTuple):
@@ -147,9 +148,12 @@ def _spans(size: int) -> list[tuple[int, int]]:
 def _like_classes(line: NDArray[np.float64]) -> bool:
     """Both may be whole numbers. But ground goes by small steps and keeps its way, and classes jump to and fro."""
     known = line[~np.isnan(line)]
+    counts = np.unique(known, return_counts=True)[1]
+    distinct, repeated = len(counts), bool(known.size and np.median(counts) > _REPEATS)
     if (known != np.rint(known)).any():
-        return False
-    distinct = len(np.unique(known))
+        return repeated and distinct <= _FEW
+    if repeated and distinct <= _SOME and np.ptp(known) > 2 * distinct:  # codes such as 111, 112, 121 leave gaps
+        return True
     steps = np.diff(line)
     sizes = np.abs(steps[~np.isnan(steps)])
     if distinct <= _FEW or not sizes.any():
