@@ -166,7 +166,8 @@ def _check_prj(job: Job, prj: Prj, crs: str, evidence: Evidence) -> None:
             rival=prj.rival,
         )
         reading = recognise_numbers(*typical) if (typical := evidence.typical) else None
-        if reading and reading.system.name != _name(crs):
+        said = "htrs07" if _name(crs) in ("wgs84", "EPSG:4258") else _name(crs)  # the very same degrees
+        if reading and reading.system.name != said:
             raise InputError(
                 tr(
                     "{doubt}: that says {name}, and the numbers look like {system}. Say which is right with --from",
