@@ -171,6 +171,14 @@ def test_what_is_no_number_in_a_mid_does_not_become_one(delimiter, tmp_path):
     }
 
 
+@pytest.mark.parametrize("value", [b"", b",8,2"])
+def test_a_mid_row_with_too_few_or_too_many_values_is_refused(value, tmp_path):
+    source = copied(tmp_path, "mif", "mid")
+    changed(tmp_path / "zones.mid", b",2", value)
+    with pytest.raises(InputError, match=r"row 2 of its \.mid"):
+        convert(source, tmp_path / "out.gpkg", to="tm07")
+
+
 def test_the_european_grid_as_gdal_writes_it_to_mapinfo(tmp_path):
     x, y = pyproj.Proj("EPSG:3035")(22.4, 39.6)
     head = 'Version 300\nCoordSys Earth Projection 29, 115, "m", 10, 52, 90\nColumns 0\nData\n'

@@ -23,15 +23,21 @@ def doubtful_as_text(job: Job, head: str, mid: Path) -> tuple[str, dict[int, pa.
     count = re.search(r"^\s*Columns\s+(\d+).*\n", head, re.IGNORECASE | re.MULTILINE)
     if not count:
         return head, {}
+    columns = int(count[1])
     lines = [line for line in head[count.end() :].split("\n") if line.strip()]
-    numeric = {at: found for at, line in enumerate(lines[: int(count[1])]) if (found := _COLUMN.match(line))}
+    numeric = {at: found for at, line in enumerate(lines[:columns]) if (found := _COLUMN.match(line))}
     delimiter = stated[1] if (stated := _DELIMITER.search(head)) else "\t"
     types: dict[int, pa.DataType] = {}
     with mid.open(encoding="latin-1", newline="") as file:
         try:
-            for number, row in enumerate(csv.reader(file, delimiter=delimiter) if numeric else (), 1):
+            for number, row in enumerate(csv.reader(file, delimiter=delimiter), 1):
+                if len(row) < columns or (columns > 1 and any(cell.strip(" \x1a") for cell in row[columns:])):
+                    cause = tr(
+                        "row {row:,} of its .mid does not have one value for each column of the .mif", row=number
+                    )
+                    raise damaged(job.name, cause)
                 for at, column in list(numeric.items()):
-                    cell = row[at].strip() if at < len(row) else ""
+                    cell = row[at].strip(" \t\x1a")
                     if cell and not (_WHOLE if column[2] else _REAL).fullmatch(cell):
                         text = tr(
                             "{name}: {attribute} is kept as text, since row {row:,} does not hold the kind of number "
