@@ -1,5 +1,6 @@
 """Hatt and TM3 to ΕΓΣΑ87 on 10 million points, with NumPy alone, against the pyproj baseline of `arrays`."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ TM3 = pyproj.Proj(f"+proj=tmerc +lat_0=34 +lon_0={ATHENS} +k=0.9999 +x_0=200000 
 
 
 def run(scale):
+    warnings.filterwarnings("ignore", "the data crosses borders", UserWarning)
     count = max(int(10_000_000 * scale), CHECKED)
     degrees = TM07(*random_points(count)[:2], inverse=True)
     plain = pyproj.Transformer.from_crs(4326, 2100, always_xy=True)

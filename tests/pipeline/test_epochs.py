@@ -1,6 +1,7 @@
 """ITRF through files and commands. The expected shift is that of the row chain-01 of tests/data/epochs/vectors.csv."""
 
 import json
+import pickle
 
 import laspy
 import numpy as np
@@ -9,6 +10,9 @@ import pytest
 import rasterio
 
 import egsa87
+from egsa87.formats.options import Options
+from egsa87.pipeline.batch import cluster
+from egsa87.pipeline.batch.task import Task
 from tests import reference
 from tests.pipeline import point_files
 from tests.pipeline.point_files import Point, Sample
@@ -163,3 +167,25 @@ def test_dates_in_a_list_set_the_accuracy_and_give_way_to_the_option(tmp_path):
     assert (near(), summary.skipped, round(summary.accuracy, 2)) == ([False, True], 1, 0.08)
     summary = egsa87.convert(path, tmp_path / "out.csv", epoch="1/1/2027", **options)
     assert near() == [True] * 3 and "epoch-overridden" in codes(summary)
+
+
+@pytest.mark.parametrize("header", ["frame", "Reference Frame", "Πλαίσιο αναφοράς"])
+def test_a_column_that_names_the_frame_is_not_overlooked(tmp_path, header):
+    (tmp_path / "in.csv").write_text(f"id,lat,lon,h,{header}\nA,37.9715,23.7267,150,ITRF2020\n", encoding="utf-8")
+    with pytest.raises(egsa87.InputError, match="--from itrf2020"):
+        egsa87.convert(tmp_path / "in.csv", tmp_path / "out.csv", to="tm07")
+
+
+def test_a_worker_of_a_cluster_needs_neither_the_velocities_nor_the_table(official_data, monkeypatch, tmp_path):
+    official_data("hatt")
+    (tmp_path / "in.csv").write_text("id,x,y\nA,-10157.950,-21121.093\n")
+    job = {"source": "hatt:26", "to": "itrf2020", "epoch": 2026.0, "method": "helmert"}
+    at_home = egsa87.convert(tmp_path / "in.csv", tmp_path / "home.csv", **job)
+    kit = pickle.loads(pickle.dumps(cluster.Kit.pack(Options(**job))))
+    monkeypatch.delenv("EGSA87_HATT")
+    monkeypatch.delenv("EGSA87_VELOCITIES")
+    with pytest.raises(egsa87.GridError):
+        egsa87.convert(tmp_path / "in.csv", tmp_path / "bare.csv", **job)
+    task = Task("in.csv", tmp_path / "in.csv", "out.csv", tmp_path, Options(**job), False)
+    answer = cluster._perform_remotely(task, kit)
+    assert (answer.output.read_bytes(), answer.notices) == (at_home.output.read_bytes(), at_home.notices)

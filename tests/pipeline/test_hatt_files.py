@@ -3,6 +3,7 @@
 import cmath
 import csv
 import itertools
+import json
 import math
 
 import ezdxf
@@ -218,3 +219,39 @@ def test_a_scanned_plan_goes_there_and_back(tmp_path):
             weights = raster.read(1).astype(float)
             row, column = ((index * weights).sum() / weights.sum() for index in np.indices(weights.shape))
             assert math.dist(raster.xy(row, column), expected) < 0.05
+
+
+def test_the_sheets_of_skipped_shapes_are_not_named(tmp_path):
+    lines = [[[ATHENS - 0.1, 37.9], [ATHENS - 0.11, 37.9]], [[ATHENS - 1.1, 36.9], [21.0, 40.0]]]
+    features = [{"type": "Feature", "geometry": {"type": "LineString", "coordinates": each}} for each in lines]
+    (tmp_path / "in.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    summary = egsa87.convert(
+        tmp_path / "in.geojson", tmp_path / "out.geojson", source="old-geo", to="egsa87", skip_bad=True
+    )
+    assert (summary.skipped, dict(summary.notices)["hatt-sheet"]) == (1, "Hatt sheet 10 Λιμνούλαι")
+    assert "hatt-repair" not in codes(summary)
+
+
+@pytest.mark.parametrize("rows", ["1.1 900.50 2500.20\n1.2 910.10 2520.33\n", "1.01 900.50 12500.20\n"])
+def test_a_name_with_decimals_is_not_taken_for_x(tmp_path, rows):
+    (tmp_path / "in.txt").write_text(rows)
+    job = {"source": "hatt:10", "to": "egsa87", "format": "csv"}
+    with pytest.raises(egsa87.InputError, match="--columns id,x,y"):
+        egsa87.convert(tmp_path / "in.txt", tmp_path / "out.csv", **job)
+    egsa87.convert(tmp_path / "in.txt", tmp_path / "out.csv", columns="id,x,y", **job)
+    _, x, y = np.loadtxt(tmp_path / "in.txt", ndmin=2).T
+    assert apart(tmp_path / "out.csv", "EN", *from_hatt(0, x, y)) < MM
+
+
+def test_from_and_a_column_of_sheets_never_disagree_in_silence(tmp_path):
+    source, out, job = tmp_path / "in.csv", tmp_path / "out.csv", {"source": "hatt:10", "to": "egsa87", "force": True}
+    source.write_text("id,x,y,Φύλλο\nA,900.5,950.5,10\nB,900.5,950.5,86\n", encoding="utf-8")
+    assert dict(egsa87.convert(source, out, **job).notices)["sheets-not-followed"].endswith("--columns sheet=4")
+    assert "sheet-from-column" in codes(egsa87.convert(source, out, columns="sheet=4", **job | {"source": "hatt:11"}))
+    assert apart(out, "EN", *np.transpose([from_hatt(row, 900.5, 950.5) for row in (0, 6)])) < MM
+
+
+def test_longitudes_from_athens_in_three_columns(tmp_path):
+    (tmp_path / "in.txt").write_text("1 37 54 00.0 -0 06 36.0\n2 37 54 00.0 -0 09 00.0\n")
+    egsa87.convert(tmp_path / "in.txt", tmp_path / "out.csv", source="old-geo-athens", to="egsa87", format="csv")
+    assert apart(tmp_path / "out.csv", "EN", *from_degrees(0, ATHENS - np.array([0.11, 0.15]), [37.9] * 2)) < MM

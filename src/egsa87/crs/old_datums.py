@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from egsa87.model.old import systems
 from egsa87.model.old.datums import ED50, OLD
 from egsa87.model.old.names import search
+from egsa87.model.old.notices import of_centre_in_crs
 from egsa87.model.old.sheet import ATHENS
 from egsa87.model.old.table import load_table
 from egsa87.model.parameters import DEGREES_BOX
@@ -57,7 +58,8 @@ def _hatt(name: str, centre: tuple[float, float]) -> System:
         found = search(load_table(DATA_FOLDER.get()), said[1])
         if found.fit and (sheets := tuple(sheet for sheet in found.sheets if sheet.centre == centre)):
             return systems.of_sheet(sheets)
-    return systems.about_centre(*centre)
+    ours = systems.OWN_CENTRE in name.replace("_", " ")
+    return systems.about_centre(*centre, () if ours else tuple(of_centre_in_crs(*centre)))
 
 
 def _on_a_minute(degrees: float) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from egsa87.errors import InputError
 from egsa87.geodesy.numeric import Floats
+from egsa87.model.status import Message
 from egsa87.wording import tr
 
 
@@ -26,6 +27,8 @@ class Result:
     status: Any
     sheet: Any = None
     """For the target `hatt` alone: each point's sheet, such as "86-Γύθειον"."""
+    notices: tuple[Message, ...] = ()
+    """On the old datum, ED50, ITRF and ETRF: what to know of these points, such as the sheets that were used."""
 
     def flat(self) -> list[Any]:
         """Views of its four arrays, which must be contiguous."""

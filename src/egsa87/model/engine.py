@@ -85,9 +85,10 @@ class Engine:
         from egsa87.model.fast import official_step, plan
 
         if compiled not in self._ways:
-            prepare = partial(_prepare, compiled=compiled)
-            kernel = plan.kernel_for(self.route, prepare)
-            self._ways[compiled] = kernel, self.route if kernel else official_step.quickened(self.route, prepare)
+            kernel = plan.kernel_for(self.route, partial(_prepare, compiled=compiled))
+            # Beside the other steps of such a route, compiling this one would cost more than it saves.
+            route = self.route if kernel else official_step.quickened(self.route, partial(_prepare, compiled=False))
+            self._ways[compiled] = kernel, route
         return self._ways[compiled]
 
     def __getstate__(self) -> dict[str, object]:

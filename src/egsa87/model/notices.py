@@ -57,6 +57,21 @@ UNUSED_EPOCH = Message(
 )
 
 
+def steps_notices(operation: Operation) -> list[Message]:
+    """What holds for every point that takes the route's main steps."""
+    route = operation.route
+    steps = _steps(operation, route.main_leg) if isinstance(route, RigorousRoute) else ()
+    return list(dict.fromkeys(notice for step in steps for notice in step.notices))
+
+
+def gather_sheet_notices(notices: list[Message]) -> None:
+    """Once a job is done: make those about single sheets one, and add the steps at their borders."""
+    if any([notice.code for notice in set(notices)].count(code) > 1 for code in ("hatt-sheet", "beyond-sheet")):
+        from egsa87.model.old.notices import gathered
+
+        notices[:] = gathered(notices)
+
+
 def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bool) -> list[Message]:
     """The notices for a job whose points had these statuses."""
     source, target = operation.systems
@@ -77,11 +92,8 @@ def notices_for(operation: Operation, statuses: set[Status], *, with_heights: bo
     if Status.KASTELLORIZO in statuses and (source.differs_on_island or target.differs_on_island):
         found.append(KASTELLORIZO)
     if isinstance(operation.route, RigorousRoute):
-        leg = operation.route.main_leg
-        own = dict.fromkeys(
-            notice for step in _steps(operation, leg) if leg.status in statuses for notice in step.notices
-        )
-        found += list(own) or ([APPROXIMATE] if Status.APPROXIMATE in statuses and not operation.takes_epoch else [])
+        own = steps_notices(operation) if operation.route.main_leg.status in statuses else []
+        found += own or ([APPROXIMATE] if Status.APPROXIMATE in statuses and not operation.takes_epoch else [])
     if operation.takes_epoch and target.datum.dynamic:
         found.append(_holds_at(target.datum.name, operation.epoch))
     elif operation.epoch is not None and not operation.takes_epoch:

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -211,17 +211,32 @@ class Operation:
             check_out(out, shape, with_z=with_z)
             columns = [apart_from(out, values, name) for values, name in zip(columns, "xyz", strict=True)]
             call = replace(call, extras={key: apart_from(out, values, key) for key, values in call.extras.items()})
-        self._engine.move(columns, out.flat(), call)
+        told: list[Message] = []
+        self._engine.move(columns, out.flat(), replace(call, notice=told.append) if call.listens else call)
+        for notice in self.told_of_kept(told, columns, out.flat()[3], call.extras):
+            call.notice(notice)
         sheet, statuses = None, out.status
         if sheet_of:
             out.x[...], sheet = sheet_of(out.x)
         object.__setattr__(out, "sheet", sheet)
+        object.__setattr__(out, "notices", ())
         if errors == "raise" and statuses.max(initial=0) >= FIRST_FAILURE:
             first = int(np.argmax(statuses >= FIRST_FAILURE))
             cause = self.cause(columns[0].item(first), columns[1].item(first), columns[2].item(first), call.part(first))
             index = first if len(shape) == 1 else tuple(map(int, np.unravel_index(first, shape))) or None
             raise PointError(cause.text, index, code=cause.code)
         return out
+
+    def told_of_kept(
+        self, told: list[Message], points: Sequence[Any], status: Any, extras: Mapping[str, Any]
+    ) -> list[Message]:
+        """Each notice of a call on flat arrays once, without those that only failed points led to, as their sheets."""
+        if told and status.max() >= FIRST_FAILURE:
+            told, kept = [], np.flatnonzero(status < FIRST_FAILURE)
+            columns = [np.broadcast_to(values, status.shape)[kept] for values in points]
+            call = Call(extras, notice=told.append).part(kept)
+            self._engine.move(columns, empty_result(kept.shape, with_z=False).flat(), call)
+        return list(dict.fromkeys(told))
 
     @property
     def systems(self) -> tuple[System, System]:

@@ -4,13 +4,16 @@ import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NoReturn
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from egsa87.model import store
+from egsa87.model.datums import EGSA87, HTRS07, ISLAND
 from egsa87.model.job import Call
+from egsa87.model.notices import gather_sheet_notices, steps_notices
 from egsa87.model.operation import Operation
 from egsa87.model.operation import Result as Result
-from egsa87.model.status import Message
+from egsa87.model.status import FIRST_FAILURE, WARNINGS_OF_POINTS, Message
 from egsa87.wording import tr
 
 if TYPE_CHECKING:
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from datetime import date
 
     from egsa87.model.fitted import FittedModel
+
+_UNUSED_EPOCH = tr("epoch has no effect here: it serves a change to or from ITRF or ETRF. True WGS84 is itrf2020")
 
 
 class Transformer:
@@ -74,6 +79,8 @@ class Transformer:
             threads=threads,
             options=options,
         )
+        if epoch is not None and not self._operation.takes_epoch:
+            warnings.warn(_UNUSED_EPOCH, stacklevel=2)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(tr("a Transformer is immutable; build another"))
@@ -132,23 +139,38 @@ class Transformer:
         With errors="raise", the first bad point raises `PointError`. With "nan" it comes back as NaN, with the status
         `outside` or `invalid`.
 
-        `epoch` takes the place of the Transformer's own, and may have a value for each point. A point in ITRF or ETRF
-        that an earthquake may have moved gives a `UserWarning`.
+        `epoch` takes the place of the Transformer's own, and may have a value for each point.
+
+        On the old datum, ED50, ITRF and ETRF, the result has `notices`. Those that the command calls a warning, such
+        as an earthquake or a point beyond its Hatt sheet, are also a `UserWarning`.
 
         `out` is an earlier Result of the same shape, which is written over and returned.
         """
         operation = self._operation
-        if not operation.takes_epoch:
+        if epoch is not None and not operation.takes_epoch:
+            warnings.warn(_UNUSED_EPOCH, stacklevel=2)
+        if self._plain:
             return operation.transform(x, y, z, errors=errors, out=out)
-        from egsa87.model.epochs import dates, earthquakes
+        extras = {}
+        if epoch is not None and operation.takes_epoch:
+            from egsa87.model.epochs.dates import decimal_years
 
+            operation, extras = self._undated, {"epoch": decimal_years(epoch)}
         told: list[Message] = []
-        extras = {} if epoch is None else {"epoch": dates.decimal_years(epoch)}
-        operation = self._undated if extras else operation
         result = operation.transform(x, y, z, errors=errors, out=out, call=Call(extras, notice=told.append))
-        for text in sorted({notice.text for notice in told if notice.code == earthquakes.CODE}):
-            warnings.warn(text, stacklevel=2)
+        if np.any(result.status < FIRST_FAILURE):
+            told += steps_notices(operation)
+            gather_sheet_notices(told)
+            object.__setattr__(result, "notices", tuple(dict.fromkeys(told)))
+        for notice in result.notices:
+            if notice.code in WARNINGS_OF_POINTS:
+                warnings.warn(notice.text, stacklevel=2)
         return result
+
+    @cached_property
+    def _plain(self) -> bool:
+        """Whether its statuses tell all that there is to know of the points."""
+        return all(system.datum in (HTRS07, EGSA87, ISLAND) for system in self._operation.systems)
 
     @cached_property
     def _undated(self) -> Operation:

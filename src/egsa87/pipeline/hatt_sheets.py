@@ -8,7 +8,6 @@ from egsa87.errors import InputError
 from egsa87.formats.evidence import Evidence
 from egsa87.formats.job import Job
 from egsa87.geodesy.numeric import Floats
-from egsa87.model.status import Message
 from egsa87.model.systems import System
 from egsa87.wording import tr
 
@@ -54,14 +53,6 @@ def one_sheet(job: Job, source: System, sample: Floats) -> System:
         ),
     )
     return of_sheet((sheet,))
-
-
-def gather_sheet_notices(notices: list[Message]) -> None:
-    """Once a job is done: make those about single sheets one, and add the steps at their borders."""
-    if sum(notice.code in ("hatt-sheet", "beyond-sheet") for notice in notices) > 1:
-        from egsa87.model.old.notices import gathered
-
-        notices[:] = gathered(notices)
 
 
 def note_title_frame(job: Job, source: System, evidence: Evidence) -> None:

@@ -21,6 +21,9 @@ def decide(job: Job, evidence: Evidence) -> Placement:
     """From what the file says and what the user asks. It needs neither the grids nor a geoid."""
     origin = origin_of(job, evidence, job.source)
     source = origin.system
+    if job.source and evidence.by_row and source.axes[0] == "x" and source.name != job.source.name:
+        text = tr("the column {name!r} gives each row its sheet, so --from is set aside", name=evidence.by_row)
+        job.notice("sheet-from-column", text)
     if origin.told_by == "numbers" and source.name == "egsa87" and not job.options.repair:
         job.notice(*COULD_BE_UTM)
     if job.writes and not job.options.append and source.name != job.target.name:

@@ -152,3 +152,24 @@ def test_explain_shows_each_stage_both_ways(velocities):
     assert dict(steps[2].values) == {"vE": "8.095", "vN": "-11.700"}
     back = explain(there.inverse, 4608955.1309, 2025751.3960, 3903042.9349)
     assert [step.code for step in back] == [codes[n] for n in (0, 5, 4, 2, 3, 1, 6)]
+
+
+def test_an_epoch_that_has_no_effect_is_not_passed_over_in_silence():
+    with pytest.warns(UserWarning, match="itrf2020"):
+        Transformer("wgs84", "tm07", epoch=2026)
+    with pytest.warns(UserWarning, match="itrf2020"):
+        Transformer("wgs84", "tm07").transform(*ATHENS, epoch=2026)
+
+
+@pytest.mark.parametrize("epochs", [[{}, {}], [[2020], 2021]])
+def test_epochs_that_are_no_list_of_dates(epochs):
+    with pytest.raises(InputError, match="epoch must hold"):
+        Transformer("itrf2020", "itrf2014").transform([23.7, 23.7], [38, 38], epoch=epochs)
+
+
+def test_one_point_among_many_is_enough_for_an_earthquake(velocities):
+    longitude, latitude = np.full(5000, ATHENS[0]), np.full(5000, ATHENS[1])
+    longitude[1], latitude[1] = 26.8, 37.75
+    with pytest.warns(UserWarning, match="Samos"):
+        result = Transformer("itrf2020", "htrs07", epoch=2026).transform(longitude, latitude)
+    assert [notice.code for notice in result.notices] == ["earthquake", "unchecked-tie"]

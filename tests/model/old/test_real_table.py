@@ -12,6 +12,8 @@ from egsa87.model.old.sheet import REACH, depth_in
 from egsa87.model.old.table import load_table
 from egsa87.model.systems import get_system
 
+pytestmark = pytest.mark.filterwarnings("ignore:the data:UserWarning")
+
 
 @pytest.fixture(autouse=True)
 def real_table(official_data):

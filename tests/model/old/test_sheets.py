@@ -18,7 +18,7 @@ from egsa87.model.operation import Operation
 from tests import hatt_table, reference
 from tests.hatt_table import ATHENS, from_degrees, from_hatt, hatt, index_of, tm3
 
-pytestmark = pytest.mark.usefixtures("table")
+pytestmark = [pytest.mark.usefixtures("table"), pytest.mark.filterwarnings("ignore:the data:UserWarning")]
 TOLERANCE = 3e-4
 
 

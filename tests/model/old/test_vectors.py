@@ -9,6 +9,8 @@ import pytest
 from egsa87 import Transformer
 from egsa87.geodesy.ellipsoid import METRES_PER_DEGREE
 
+pytestmark = pytest.mark.filterwarnings("ignore:the data:UserWarning")
+
 with (Path(__file__).parents[2] / "data" / "old-datums-vectors.csv").open(encoding="utf-8") as file:
     VECTORS = list(csv.DictReader(file))
 

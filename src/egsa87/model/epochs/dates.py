@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from egsa87.errors import OptionError
+from egsa87.errors import InputError, OptionError
 from egsa87.geodesy.numeric import Floats
 from egsa87.model.status import Message
 from egsa87.wording import tr
@@ -32,7 +32,7 @@ def decimal_year(value: object, *, month_first: bool = False) -> float:
     """
     if isinstance(value, np.datetime64):
         return float(decimal_years(value))
-    if isinstance(value, datetime.date):
+    if isinstance(value, datetime.date) and value == value:  # not the NaT of pandas
         seconds = (value.hour * 60 + value.minute) * 60 if isinstance(value, datetime.datetime) else 0
         return _in_year(value.year, value.toordinal() - datetime.date(value.year, 1, 1).toordinal(), seconds)
     if isinstance(value, Real):
@@ -58,15 +58,18 @@ def decimal_year(value: object, *, month_first: bool = False) -> float:
 
 def decimal_years(values: Any, *, month_first: bool = False) -> Floats:
     """`decimal_year` of each value, in the same shape."""
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+        items = array.ravel().tolist() if array.dtype.kind not in "fiuM" else []
+        known = {item: decimal_year(item, month_first=month_first) for item in set(items)}
+    except (TypeError, ValueError):
+        raise InputError(tr("epoch must hold decimal years, dates or texts"), code="bad-epoch") from None
     if array.dtype.kind in "fiu":
         return np.asarray(np.ma.filled(np.ma.asarray(values, np.float64), np.nan))
     if array.dtype.kind == "M":
         years = array.astype("M8[Y]")
         start, end = years.astype("M8[s]"), (years + np.timedelta64(1, "Y")).astype("M8[s]")
         return np.asarray(years.astype(np.float64) + 1970 + (array.astype("M8[s]") - start) / (end - start))
-    items = array.ravel().tolist()
-    known = {item: decimal_year(item, month_first=month_first) for item in set(items)}
     return np.array([known[item] for item in items], np.float64).reshape(array.shape)
 
 

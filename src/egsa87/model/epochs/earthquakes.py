@@ -11,8 +11,6 @@ from egsa87.model.epochs.velocities import chords, places
 from egsa87.model.status import Message
 from egsa87.wording import tr
 
-CODE = "earthquake"
-
 
 class Event(NamedTuple):
     place: str
@@ -38,7 +36,7 @@ class Event(NamedTuple):
                 "corrected: points there can be decimetres off. Check on a known point",
                 **values,
             )
-        return Message(CODE, text)
+        return Message("earthquake", text)
 
 
 # tests/data/epochs/events.csv has the source of each. The catalogue behind them ends in November 2023.
@@ -63,18 +61,20 @@ EVENTS = (
 _EPOCHS = [decimal_year(event.date) for event in EVENTS]
 _PLACES = places(np.array([event.longitude for event in EVENTS]), np.array([event.latitude for event in EVENTS]))
 _KM_PER_DEGREE = 80.0  # less than any degree in the area
-_FIRST_TRY = 64
+_WARNINGS = [event.warning for event in EVENTS]
+_SOME = 1024
 
 
 def warnings_for(longitude: Values, latitude: Values, epoch: Values) -> Iterator[Message]:
     """Of each event that was near one of these points, and not after its epoch."""
-    longitude, latitude = np.atleast_1d(longitude, latitude)
-    for event, since, place in zip(EVENTS, _EPOCHS, _PLACES, strict=True):
-        reach = event.radius / _KM_PER_DEGREE
-        band = (longitude >= event.longitude - reach) & (longitude <= event.longitude + reach)
-        band &= (latitude >= event.latitude - reach) & (latitude <= event.latitude + reach)
-        near = np.flatnonzero(band & (epoch >= since) if isinstance(epoch, np.ndarray) or epoch < since else band)
-        for some in (near[:_FIRST_TRY], near[_FIRST_TRY:]):
-            if some.size and chords(place[None], places(longitude[some], latitude[some])).min() <= event.radius:
-                yield event.warning
-                break
+    longitude, latitude, epoch = np.broadcast_arrays(*np.atleast_1d(longitude, latitude, epoch))
+    some = slice(None, None, longitude.size // _SOME + 1)  # of scattered points, these settle most events at once
+    from_some = chords(_PLACES, places(longitude[some], latitude[some]))
+    for event, since, place, distances, warning in zip(EVENTS, _EPOCHS, _PLACES, from_some, _WARNINGS, strict=True):
+        if not ((distances <= event.radius) & (epoch[some] >= since)).any():
+            reach = event.radius / _KM_PER_DEGREE
+            near = np.flatnonzero((longitude >= event.longitude - reach) & (longitude <= event.longitude + reach))
+            near = near[(abs(latitude[near] - event.latitude) <= reach) & (epoch[near] >= since)]
+            if not near.size or chords(place[None], places(longitude[near], latitude[near])).min() > event.radius:
+                continue
+        yield warning

@@ -3,6 +3,7 @@
 The sites are those of Castro-Perdomo (2024), FICORO_GNSS, doi:10.5281/zenodo.13921189.
 """
 
+import re
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -45,11 +46,8 @@ class Sites(NamedTuple):
 
 def read_sites(content: bytes, without: frozenset[str] = OUTLIERS) -> Sites:
     """Those in and around Greece. The file is split by spaces, in spite of its name."""
-    rows = []
-    for line in content.splitlines()[1:]:
-        longitude, latitude, _ = line.split(None, 2)
-        if _SITES_BOX.contains(float(longitude), float(latitude)) and line.split()[-1].decode() not in without:
-            rows.append(line.split())
+    nearby = map(bytes.split, re.findall(rb"\n *(?:1[89]|2[0-9]|3[01])\b.*", content))
+    rows = [row for row in nearby if _SITES_BOX.contains(*map(float, row[:2])) and row[-1].decode() not in without]
     table = np.array([[float(word) for word in row[:8]] for row in rows])
     variance = (table[:, 6] ** 2 + table[:, 7] ** 2) / 2
     return Sites([row[-1].decode() for row in rows], table[:, 0], table[:, 1], table[:, 2:4], variance)
@@ -87,7 +85,7 @@ class Field:
 
     def __init__(self, sites: Sites) -> None:
         solution = np.linalg.solve(*equations(sites)) / 1000
-        self.places = places(sites.longitude, sites.latitude)
+        self.sites, self.places = sites, places(sites.longitude, sites.latitude)
         self.weights, self.constant = -_SLOPE * solution[:-1], solution[-1]
 
     def at(self, longitude: Values, latitude: Values) -> tuple[Values, Values]:

@@ -127,7 +127,7 @@ def _sheet_step(frame: Frame, job: Job) -> SheetStep:
     if type(plane) is SheetPlane:
         words = tr("the polynomial of sheet {sheet}", sheet=title_of(plane.picker.sheets))
     elif isinstance(plane, AzimuthalEquidistant):
-        told += (notices.CENTRE_ONLY,)
+        told += (notices.of_centre(plane.longitude - ATHENS, plane.latitude),)
     return SheetStep(ISLAND_TM87 if on_island else TM87, frame, job.folders, words, told)
 
 

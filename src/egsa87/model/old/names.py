@@ -16,43 +16,13 @@ from egsa87.wording import Text, first_few, tr
 
 _LONGEST = 100
 _OTHER_NAMES = {236: "Νέα Ψαρά"}  # as other copies of the table have it
+_TODAY = {"Ν.Μεγίστη": "Καστελλόριζο", "Ν.Θήρα": "Σαντορίνη"}
 _SHORT = {"Άγ": "Άγιος Αγία", "Αγ": "Άγιος Αγία", "Ν": "Νήσος Νήσοι Νησί", "Άκρ": "Ακρωτήριο Ακρωτήρι Άκρα"}
 _SHORT |= {"Βόρ": "Βόρειο north", "Νότ": "Νότιο south", "Νότιο": "south", "Ανατολ": "Ανατολικό Ανατολική east"}
 _SHORT |= {"Δυτικ": "Δυτική"}
 # The table's endings and today's, as `_sound` writes them: Γύθειον, Πάτραι, Χαλκίς, Ελασσών, Πειραιεύς.
 _ENDINGS = {"ion": "i", "on": "o ona", "e": "a es", "is": "i ida ina", "as": "ada", "evs": "eas", "i": "a"}
-_LATIN = dict(
-    zip(
-        "αβγδεζηθικλμνξοπρστυφχψω",
-        [
-            "a",
-            "v",
-            "g",
-            "d",
-            "e",
-            "z",
-            "i",
-            "th",
-            "i",
-            "k",
-            "l",
-            "m",
-            "n",
-            "ks",
-            "o",
-            "p",
-            "r",
-            "s",
-            "t",
-            "y",
-            "f",
-            "h",
-            "ps",
-            "o",
-        ],
-        strict=True,
-    )
-)
+_LATIN = dict(zip("αβγδεζηικλμνοπρστυφχω", "avgdeziiklmnoprstyfho", strict=True)) | {"θ": "th", "ξ": "ks", "ψ": "ps"}
 _SOUNDS = (
     *(("ph", "f"), ("[ck]h", "h"), ("c", "k"), ("x", "ks"), ("w", "o"), ("dh", "d"), ("gh", "g"), ("o[uy]", "u")),
     *(("(?<=[ae])[uyf]", "v"), ("y", "i"), ("ai", "e"), ("[eo]i", "i"), ("m[pb]|b", "v"), ("n[td]", "d")),
@@ -128,7 +98,7 @@ class _Name(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _names(sheet: Sheet) -> tuple[_Name, ...]:
-    texts = filter(None, (sheet.name, _OTHER_NAMES.get(sheet.number)))
+    texts = filter(None, (sheet.name, _OTHER_NAMES.get(sheet.number), _TODAY.get(sheet.name)))
     return tuple(_Name("".join(_words(text)), tuple(map(_forms, re.findall(r"\w+", text)))) for text in texts)
 
 
@@ -154,6 +124,8 @@ def _sound(word: str) -> str:
 
 def centre_named(text: str) -> tuple[float, float] | None:
     """λ from Athens and φ, for a text such as "38d15,-0d45". None if it is not a pair of angles."""
+    if spaced := re.fullmatch(r"\s*([0-9]{2}) ([0-5][0-9])[\s,/;]+([-+−]?[0-9]) ([0-5][0-9])\s*", text[:_LONGEST]):
+        text = spaced.expand(r"\1d\2,\3d\4")
     angle = r"[-+−]?[0-9][-0-9.,:°ºdDm'′’΄\"″]*?"
     pairs = (rf"({angle})\s*{between}\s*({angle})" for between in ("[/; ]", r",\s", ",(?=[-+−])", ","))
     match = next(filter(None, (re.fullmatch(pair, text.strip()[:_LONGEST]) for pair in pairs)), None)

@@ -1,7 +1,7 @@
 """What a user is told about the old datum: the sheets used, a repair, points beyond a sheet, and steps at borders."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,14 +27,37 @@ ED50 = Message(
     "ed50",
     tr("ED50 is shifted by EPSG:1133, stated as good to 10 m; other programs use other shifts. Check on a known point"),
 )
-CENTRE_ONLY = Message(
-    "hatt-centre",
-    tr(
-        "a centre does not name a sheet, so each point takes the sheet that it is on. If the plan is of one 1:50,000 "
-        "sheet, name that. Plans on 6′ sheets are often old Bessel"
-    ),
-)
 NO_SHEET = Message("no-sheet", tr("the point is over {reach:g} km from every Hatt sheet", reach=REACH / 1000))
+
+
+def of_centre(longitude: float, latitude: float) -> Message:
+    """For Hatt about a centre, with λ from Athens. Naming a sheet in its place is right only if it is that sheet's."""
+    if _fractions(longitude, latitude) <= {0.25, 0.75}:
+        text = tr(
+            "a centre does not name a sheet, so each point takes the sheet that it is on. If the plan is of one "
+            "1:50,000 sheet, name that. Plans on 6′ sheets are often old Bessel"
+        )
+    else:
+        text = tr(
+            "this is not the centre of a 1:50,000 sheet, so each point takes the sheet that it is on. Plans on 6′ "
+            "sheets are often old Bessel"
+        )
+    return Message("hatt-centre", text)
+
+
+def of_centre_in_crs(longitude: float, latitude: float) -> Iterator[Message]:
+    """38.15 is 38°09′, which is the centre of a 6′ sheet as well."""
+    if _fractions(longitude, latitude) <= {0.15, 0.45}:
+        text = tr(
+            "the CRS has its centre at {centre} in decimal degrees, which is how tables write degrees and minutes. If "
+            "that was meant, the result is over 10 km off: name the system as hatt:{centre}",
+            centre=f"{latitude:.2f},{longitude:.2f}",
+        )
+        yield Message("centre-in-doubt", text)
+
+
+def _fractions(*angles: float) -> set[float]:
+    return {round(abs(angle) % 1, 6) for angle in angles}
 
 
 class _Title(str):
@@ -113,7 +136,10 @@ def _sheets_in(notices: Sequence[Message], code: str) -> list[Sheet]:
 
 
 def _borders(sheets: Sequence[Sheet]) -> Iterator[Message]:
-    steps = sorted(((border_step(*pair), pair) for pair in combinations(sheets, 2)), key=lambda entry: -entry[0])
+    west, south, east, north = np.array([sheet.geometry.outline.grown(1e-6) for sheet in sheets]).T
+    reaches = (west[:, None] <= east) & (south[:, None] <= north)
+    pairs = [(sheets[one], sheets[other]) for one, other in np.argwhere(np.triu(reaches & reaches.T, 1))]
+    steps = sorted(((border_step(*pair), pair) for pair in pairs), key=lambda entry: -entry[0])
     large = [f"{one.number}/{other.number} ({step:.1f} m)" for step, (one, other) in steps if step >= LARGE_STEP]
     if large:
         text = tr(
@@ -124,6 +150,7 @@ def _borders(sheets: Sequence[Sheet]) -> Iterator[Message]:
         yield Message("sheet-border", text)
 
 
+@lru_cache(maxsize=4096)
 def border_step(one: Sheet, other: Sheet) -> float:
     """The largest distance between the two polynomials where the outlines meet, on land if that has any; else 0."""
     first, second = one.geometry.outline, other.geometry.outline

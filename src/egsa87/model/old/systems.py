@@ -27,6 +27,9 @@ from egsa87.wording import tr
 DATUMS = ()
 """Their CRS seldom name the datum, so `crs/old_datums.py` recognises them by their parameters."""
 
+OWN_CENTRE = "Hatt about a centre"
+"""In the name of the CRS that we write."""
+
 _NOWHERE = Box(np.inf, np.inf, -np.inf, -np.inf)
 _TM3_BOX = Box(0.0, 0.0, 900e3, 900e3)  # a square, so that the numbers never decide the order of the axes
 _HATT = re.compile(r"\s*(?:hatt|χαττ?)\s*(?:[:=_]|-(?![0-9]+[.,d°:]))?(.*)", re.IGNORECASE | re.DOTALL)
@@ -51,8 +54,11 @@ class _Within:
 
     box: Box
     name: str
+    told: tuple[Message, ...] = ()
 
     def __call__(self, x: Values, y: Values, call: Call, given: bool) -> Values:
+        for notice in self.told:
+            call.notice(notice)
         inside = self.box.contains(x, y)
         if not isinstance(inside, np.ndarray) and not inside:
             text = tr("the point is too far from the middle of {system}", system=self.name)
@@ -158,11 +164,12 @@ def of_sheet(sheets: tuple[Sheet, ...]) -> System:
 
 
 @lru_cache(maxsize=128)
-def about_centre(longitude: float, latitude: float) -> System:
+def about_centre(longitude: float, latitude: float, told: tuple[Message, ...] = ()) -> System:
     """λ counts from Athens."""
     name, projection = centre_system(longitude, latitude), AzimuthalEquidistant(BESSEL, ATHENS + longitude, latitude)
     title = f"Hatt φ₀ {minutes(latitude)} λ₀ {minutes(longitude)}"
-    frame = Frame(title, OLD, "plane", HATT_BOX, projection, _hatt_wkt("Hatt", projection), _Within(HATT_BOX, name))
+    wkt = _hatt_wkt(OWN_CENTRE, projection)
+    frame = Frame(title, OLD, "plane", HATT_BOX, projection, wkt, _Within(HATT_BOX, name, told))
     near_island = parameters.KASTELLORIZO_BOX.grown(0.4).contains(ATHENS + longitude, latitude)
     return replace(_system(name, title, frame, reaches_island=near_island), plane_axes=("x", "y"))
 
