@@ -12,7 +12,7 @@ import typer
 
 from egsa87.cli.language import said
 from egsa87.model.progress import Progress
-from egsa87.model.status import Message
+from egsa87.model.status import WARNINGS_OF_POINTS, Message
 from egsa87.wording import tr
 
 _QUIET_SECONDS = 0.5  # a job shorter than this shows no bar
@@ -45,7 +45,7 @@ def say(message: object) -> None:
 
 def say_notices(notices: Iterable[Message]) -> None:
     for notice in notices:
-        warns = notice.code in ("approximate", "earthquake", "beyond-sheet", "sheet-border")
+        warns = notice.code in ("approximate", *WARNINGS_OF_POINTS)
         say(tr("warning: {text}", text=notice.text) if warns else tr("note: {text}", text=notice.text))
 
 

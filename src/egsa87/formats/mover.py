@@ -172,7 +172,8 @@ class Mover:
             return move_each(x, y, z, items, owners, counted=counted)
         heights, unusable = self._heights(z)
         extras = {key: values if owners is None else values[owners] for key, values in items.extras.items()}
-        call = Call(extras, notice=lambda notice: self._job.notice(*notice))
+        told: list[Message] = []
+        call = Call(extras, notice=told.append)
         result = self.operation.transform(x, y, heights, errors="nan", call=call)
         new_z, status = result.z, result.status
         has_height: NDArray[np.bool_] | bool = z is not None and (unusable is None or ~np.isnan(z))
@@ -182,6 +183,8 @@ class Mover:
             self._job.notice("z-no-data", tr("some Z values cannot be heights; they are kept, and taken as 0 m"))
         self.watch.see(x, y, heights, status, Call(extras))
         status = self._reject(x, y, z, status, items, owners, call)
+        for notice in told if owners is None else self.operation.told_of_kept(told, (x, y, heights), status, extras):
+            self._job.notice(*notice)
         if status is not result.status:
             for values in (result.x, result.y) if new_z is None else (result.x, result.y, new_z):
                 values[status >= FIRST_FAILURE] = np.nan

@@ -29,3 +29,7 @@ class Message(NamedTuple):
 
     code: str
     text: str
+
+
+WARNINGS_OF_POINTS = ("earthquake", "beyond-sheet", "sheet-border", "centre-in-doubt", "sheets-not-followed")
+"""The codes of the notices which say that points may be further off than the accuracy."""

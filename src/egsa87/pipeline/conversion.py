@@ -19,12 +19,11 @@ from egsa87.formats.summary import Summary
 from egsa87.formats.table import FEATURES, FORMATS, KIND_WORDS, Format
 from egsa87.model.datums import HTRS07
 from egsa87.model.legs import DATUMS_APART, ISLAND_READ
-from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.notices import describe_method, gather_sheet_notices, notices_for
 from egsa87.model.operation import Operation
 from egsa87.model.progress import Progress
 from egsa87.model.status import Status
 from egsa87.model.store import PathLike
-from egsa87.pipeline.hatt_sheets import gather_sheet_notices
 from egsa87.pipeline.heights import no_heights
 from egsa87.pipeline.placement import decide
 from egsa87.pipeline.regions import Reconsider, Watch, hold_to_one_crs
@@ -167,7 +166,9 @@ class Conversion(Job):
         many = len(sources) > 3  # a list may have a Hatt sheet for each row
         summary.source = first_few(sources, 3) if many else joined(tr(" and "), sources)
         ways = dict(describe_method(each.operation, statuses, each.epochs) for (each, _), statuses in seen.items())
-        summary.how = first_few(list(ways), 1) if many else joined(tr(" and by "), ways)
+        summary.how = joined(tr(" and by "), ways)
+        if many:
+            summary.how = tr("{how}, and likewise for the rest", how=next(iter(ways)))
         summary.accuracy = max(ways.values(), default=0.0)
         if beyond := sum(mover.beyond for mover in self._movers.values()):
             summary.how += "; " + (

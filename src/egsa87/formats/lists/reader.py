@@ -43,7 +43,8 @@ from egsa87.model.systems import System
 from egsa87.wording import tr
 
 _SYSTEM_HEADER = re.compile(
-    fold("(cs|crs|srs|epsg|projection|datum|coord[a-z.]* ?sys[a-z]*|utm zone|προβολή|σύστημα( αναφοράς| συντ.*)?)")
+    fold("(cs|crs|srs|epsg|projection|datum|coord[a-z.]* ?sys[a-z]*|utm zone|προβολή|σύστημα( αναφοράς| συντ.*)?")
+    + fold("|(ref[a-z.]* ?)?(frame|system)|πλαίσιο( αναφοράς)?)")
     + "( NAME| CODE)?"
 )
 _MOST_CODES = 20

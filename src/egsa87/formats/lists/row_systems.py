@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from egsa87.errors import InputError, OptionError
 from egsa87.formats.lists.detection.clues import Clues
 from egsa87.formats.lists.detection.headers import any_of, fold, words_of
 from egsa87.formats.lists.detection.positions import Candidate
+from egsa87.model.status import Message
 from egsa87.model.store import PathLike
 from egsa87.model.systems import System, get_system
 from egsa87.wording import tr
@@ -134,6 +135,20 @@ def find_sheets(clues: Clues, position: Candidate | None, grid_dir: PathLike | N
             except (InputError, OptionError) as error:
                 raise InputError(tr("{name}: {error}", name=clues.name, error=error), code=error.code) from None
     return None
+
+
+def unfollowed_sheets(clues: Clues, system: System) -> Iterator[Message]:
+    """A plan numbers its own sheets too, so a user's column of them is followed only on request."""
+    for column, name in enumerate(clues.names):
+        if any(map(_SHEET_HEADER.fullmatch, words_of(name))) and len({r.cell(column) for r in clues.rows} - {""}) > 1:
+            text = tr(
+                "every row is read as {system}, whatever the column {name!r} says. If that is each row's 1:50,000 "
+                "sheet, give --columns sheet={column}",
+                system=system.name,
+                name=name,
+                column=column + 1,
+            )
+            yield Message("sheets-not-followed", text)
 
 
 def _free(clues: Clues, taken: set[int], role: str) -> Sequence[int]:

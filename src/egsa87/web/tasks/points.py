@@ -7,10 +7,9 @@ from pydantic import ValidationError
 
 from egsa87.model.epochs.dates import decimal_years
 from egsa87.model.job import Call
-from egsa87.model.notices import describe_method, notices_for
+from egsa87.model.notices import describe_method, gather_sheet_notices, notices_for
 from egsa87.model.operation import Operation
 from egsa87.model.status import FIRST_FAILURE, Message, Status
-from egsa87.pipeline.hatt_sheets import gather_sheet_notices
 from egsa87.web.refusals import Refusal, message_dict
 from egsa87.web.schemas import Route, TransformRequest, invalid
 from egsa87.web.tasks.answers import as_json

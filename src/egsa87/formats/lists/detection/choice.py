@@ -104,7 +104,12 @@ def _left_or_right(clues: Clues, left: Candidate, right: Candidate) -> Candidate
         return left if plain[0] == plain[1] else right
     if has_fractions(rows, left.first):
         first, *others = (most_decimals(rows, column) for column in columns)
-        if not (first < _FINE_DECIMALS <= min(others) and left.in_degrees):
+        # In Hatt a name such as 1.1 is as good a coordinate as any, and only the look of the columns tells.
+        lasts = [value for row in rows for value, _, _ in values_of(row.cell(columns[2]))[:1]]
+        unlike = first != others[0] == others[1] or 2 * sum(not -100 < last < 3000 for last in lasts) > len(lasts)
+        if not (first < _FINE_DECIMALS <= min(others) and left.in_degrees) and (
+            can_be_placed(left.system) or not unlike
+        ):
             return left
     elif right.hits > left.hits or (has_fractions(rows, right.first) and has_fractions(rows, right.second)):
         return right

@@ -20,7 +20,7 @@ from egsa87.formats.lists.layout import Layout, Position, SplitGuard
 from egsa87.formats.lists.odm_header import odm_crs
 from egsa87.formats.lists.position_cells import part_of
 from egsa87.formats.lists.row_dates import find_dates
-from egsa87.formats.lists.row_systems import RowSystems, find_sheets, find_zones, is_hatt
+from egsa87.formats.lists.row_systems import RowSystems, find_sheets, find_zones, is_hatt, unfollowed_sheets
 from egsa87.formats.lists.spaced_names import can_be_placed, later_name, name_column
 from egsa87.formats.lists.tables.cells import SPACES, Row
 from egsa87.formats.lists.tables.numbers import is_number
@@ -60,6 +60,7 @@ def detect_layout(source: Source, options: Options, system: System | None, targe
     layout = _layout(source, clues, options, [_Side(chosen, by_row.usual if by_row else system)], found, by_row)
 
     position, notices = layout.positions[0], list(layout.notices)
+    notices += unfollowed_sheets(clues, system) if system and is_hatt(system) and not by_row else ()
     repeats = [c for c in clues.in_cells if c is not chosen and c.system and c.system is chosen.system]
     cells = [position_cell(clues.rows, chosen, y_first=position.y_first)] if chosen.in_one_cell else []
     cells += [position_cell(clues.rows, each, y_first=each.swapped) for each in repeats]

@@ -149,11 +149,12 @@ def span(start: int, count: int) -> tuple[int, ...]:
 def neighbours(rows: Sequence[Row], systems: Sequence[System]) -> list[Candidate]:
     """Every run of neighbouring columns that holds Greek coordinates in some row."""
     numeric, angular = set(), set()
+    from_athens = any(system.name == "old-geo-athens" for system in systems)
     for row in rows:
         for column, cell in enumerate(row.cells[:MOST_COLUMNS]):
             if values_of(cell):
                 numeric.add(column)
-            if cell and _STARTS_AN_ANGLE.fullmatch(cell):
+            if cell and (_STARTS_AN_ANGLE.fullmatch(cell) or (from_athens and re.fullmatch(r"[-+]?0?[0-6]", cell))):
                 angular.add(column)
     found = (
         try_columns(rows, span(start, count), span(start + count, count), start + 2 * count, systems)
