@@ -35,7 +35,8 @@ def calls(file, keywords, comment_tags, options):
 
 
 def has_words(template):
-    return any(re.search("[A-Za-z]{2}|“", literal) for literal, *_ in Formatter().parse(template))
+    """Or two values side by side, which only English grammar may join with a space."""
+    return "} {" in template or any(re.search("[A-Za-z]{2}|“", literal) for literal, *_ in Formatter().parse(template))
 
 
 def extracted():

@@ -40,6 +40,12 @@ def test_users_text_is_neither_translated_nor_formatted():
     assert in_language(text, "el") == "σφάλμα: No such file or directory {0} 1,234"
 
 
+def test_a_quoted_value_has_greek_quotation_marks():
+    text = tr("{name} {error}", name=tr("latitude"), error=tr("{text!r} is not a number", text="38,1x\t"))
+    assert text == "latitude '38,1x\\t' is not a number"
+    assert in_language(text, "el") == "γεωγραφικό πλάτος: το «38,1x\\t» δεν είναι αριθμός"
+
+
 def test_capitals_and_numbers_follow_the_language():
     text = joined("; ", [capital(tr("error: {message}", message="x")), number(1234.5, ",.1f")])
     assert (text, in_language(text, "el")) == ("Error: x; 1,234.5", "Σφάλμα: x· 1\xa0234.5")

@@ -130,6 +130,8 @@ class _Values(Formatter):
             return f"«{text}»"
         if isinstance(text, Text):
             value = Text([in_language(text, self.lang)])
+        if conversion == "r" and isinstance(value, str):
+            return f"«{str.__repr__(value)[1:-1]}»"
         return super().convert_field(value, conversion)
 
     def format_field(self, value: Any, format_spec: str) -> str:
