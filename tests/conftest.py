@@ -16,6 +16,7 @@ from egsa87.cli.main import app
 from egsa87.model import store
 from egsa87.model.datasets import DATASETS
 from tests import synthetic
+from tests.no_english import all_that_is_said_has_its_greek  # noqa: F401
 
 settings.register_profile(
     "quick",

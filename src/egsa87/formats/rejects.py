@@ -49,7 +49,7 @@ def refusal(
         "layer": trn("{count:,} feature cannot be used", "{count:,} features cannot be used", count),
         "drawing": trn("{count:,} entity cannot be used", "{count:,} entities cannot be used", count),
     }[kind]
-    lines = [f"{name}: " + (unusable if complete else tr("at least {so_many}", so_many=unusable))]
+    lines: list[str] = [f"{name}: " + (unusable if complete else tr("at least {so_many}", so_many=unusable))]
     lines += [
         (tr("line {line}", line=row.line) if kind == "list" else row.text) + ": " + row.cause for row in rows[:SHOWN]
     ]
