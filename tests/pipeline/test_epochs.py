@@ -189,3 +189,11 @@ def test_a_worker_of_a_cluster_needs_neither_the_velocities_nor_the_table(offici
     task = Task("in.csv", tmp_path / "in.csv", "out.csv", tmp_path, Options(**job), False)
     answer = cluster._perform_remotely(task, kit)
     assert (answer.output.read_bytes(), answer.notices) == (at_home.output.read_bytes(), at_home.notices)
+
+
+def test_x_y_z_under_the_name_of_the_degrees(tmp_path):
+    (tmp_path / "in.csv").write_text("name,X,Y,Z\nA,4608954.8095,2025751.8882,3903042.9876\n")
+    with pytest.raises(egsa87.InputError, match="--from itrf2020-xyz"):
+        egsa87.convert(tmp_path / "in.csv", tmp_path / "out.csv", source="igs20", to="htrs07", **AT)
+    egsa87.convert(tmp_path / "in.csv", tmp_path / "out.csv", source="itrf2020-xyz", to="htrs07", **AT)
+    check(*point_files.read(tmp_path / "out.csv", "htrs07"), IN_HTRS07)
