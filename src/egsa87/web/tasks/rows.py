@@ -114,7 +114,7 @@ def _texts(blocks: list["MovedBlock"], source: "Source", layout: "Layout") -> di
     attributes: dict[int, list[str]] = {}
     counted = 0
     for moved in blocks:
-        texts = other_columns(moved.points, layout, source.dialect and source.dialect.separator)
+        texts = other_columns(moved.points, layout, source.separator, exact=False)
         for column in sorted(attributes.keys() | (texts.keys() - {layout.id, layout.status})):
             cells = texts[column].to_list() if column in texts else [""] * len(moved.indexes)
             attributes.setdefault(column, [""] * len(ids)).extend(cells)
