@@ -14,6 +14,8 @@ def invalid_cause(source: System, x: float, y: float, z: float) -> Message:
         return Message("not-finite", tr("a coordinate is missing, NaN or infinite"))
     if source.form == "geocentric":
         return Message("height-range", tr("Z = {z:g} is nowhere near the Earth's surface", z=z))
+    if source.form == "geographic" and source.datum.dynamic and 6.3e6 < math.hypot(x, y, z) < 6.5e6:
+        return Message("height-range", tr("these numbers are X Y Z: give --from {system}-xyz", system=source.name))
     return Message(
         "height-range",
         tr(
