@@ -101,3 +101,42 @@ def test_the_height_of_a_mast_stays_after_a_precise_position(convert, header, he
 def test_a_surveyed_height_before_a_date_is_converted(convert):
     row = "A,37.97151234,23.72571234,112.345"
     assert convert(f"id,lat,lon,h,date\n{row},2026-05-14\n").split()[1] == convert(row).strip() + ",2026-05-14"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "24h",
+        "m3/h",
+        "h (%)",
+        "Ύψος (mm)",
+        "height above ground",
+        "Ground height",
+        "Mean height",
+        "Μέσο ύψος",
+        "Hell",
+        "Γεωμετρική",
+        "Γεωμετρία",
+        "Ελλ. πληθυσμός",
+        "ellipse major",
+        "Ellipticity",
+    ],
+)
+def test_what_only_resembles_an_ellipsoidal_height_stays(convert, header):
+    lines = convert(f"id;lat;lon;{header}\nA;37,97151234;23,72571234;12\n").splitlines()
+    assert (lines[0], lines[1].split(";")[3]) == (f"id;E;N;{header}", "12")
+
+
+@pytest.mark.parametrize(
+    "header", ["WGS84 h", "h1", "Ell. Höhe", "Hauteur ellipsoïdale", "Γεωμετρικό", "Mean height", "Hell"]
+)
+def test_other_names_of_the_ellipsoidal_height(convert, header):
+    row = "A;37,97151234;23,72571234;112,345\n"
+    assert convert(f"id;lat;lon;{header}\n{row}").endswith(convert(row))
+
+
+@pytest.mark.parametrize("name", ["Υψόμετρο", "Ύψος δέντρου", "Πληθυσμός"])
+def test_a_header_of_two_rows_names_the_column_after_the_position(convert, name):
+    top = f"Α/Α;Συντεταγμένες;;{name}"
+    lines = convert(f"{top}\n;φ;λ;\n1;37,971512;23,725712;118,5\n").splitlines()
+    assert (lines[0], lines[1][:5], lines[2].split(";")[3]) == (top, ";E;N;", "118,5")

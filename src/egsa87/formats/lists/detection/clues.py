@@ -11,7 +11,7 @@ from egsa87.formats.lists.detection.headers import X_ROLES, Y_ROLES, Label, name
 from egsa87.formats.lists.detection.one_cell import in_cells
 from egsa87.formats.lists.detection.positions import Candidate
 from egsa87.formats.lists.detection.preamble import Preamble, aligned, find_preamble
-from egsa87.formats.lists.tables.cells import Row
+from egsa87.formats.lists.tables.cells import SPACES, Row
 from egsa87.formats.lists.tables.numbers import MARKS, split_label
 from egsa87.formats.lists.tables.sources import Source, is_comment
 from egsa87.formats.options import Options
@@ -81,11 +81,19 @@ def gather(source: Source, options: Options, systems: Sequence[System]) -> Clues
     data = preamble.data or rows
     names = aligned(preamble.names, data, found)
     names = names + [""] * (max(len(row.cells) for row in data) - len(names))
+    names = _with_upper_row(source, preamble, names)
     labels = read_labels([name or split_label(data[0].cell(column))[0] for column, name in enumerate(names)])
     skipped = len(rows) - len(data)
     packed = [replace(each, first_row=max(each.first_row - skipped, 0)) for each in packed]
     clues = Clues(source.name, preamble, data, names, labels, systems, hash_ids, in_cells=packed)
     return _overruled(clues, options.columns, found) if options.columns else clues
+
+
+def _with_upper_row(source: Source, preamble: Preamble, names: list[str]) -> list[str]:
+    """In a header of two rows, only the columns under a merged cell have their names in the lower one."""
+    line = preamble.header.line - 1 if preamble.header and source.separator != SPACES else None
+    upper = next((row for row in source.sample if row.line == line and sum(map(bool, row.cells)) > 1), None)
+    return [name or upper.cell(column) for column, name in enumerate(names)] if upper else names
 
 
 def _without_comments(source: Source, systems: Sequence[System]) -> tuple[list[Row], list[Candidate], bool]:

@@ -50,8 +50,12 @@ _IDENTIFIERS = [  # the best first
 CODE_RANK = len(_IDENTIFIERS) - 1
 """A code is the identifier only if it comes first in the row; elsewhere it says what the point is."""
 _ELLIPSOIDAL = any_of("ell ellip* elip* ελλειψ* ελλ γεωμ γεωμετρ* γεωδ γεωδαιτ* hae hell hellip*")
+_ELLIPSOIDAL_ALONE = any_of("ell ellip ellips ellipsoid* elipsoid* ελλειψοειδ* γεωμετρικό")
+"""With no word for height beside it. Γεωμετρική is a period, and an ellipse one of errors."""
 _ORTHOMETRIC = any_of("ort orth* ορθ* msl amsl asl sea θάλασσ* μσθ hort horth* masl")
 _ELEVATION = any_of(f"el level στάθμη {_ABOVE_THE_SEA}")
+_OF_THE_GROUND = any_of("ground terrain εδάφους abs absolute απόλυτο egm")
+"""Beside a word for height, these suggest sea level too."""
 _UNITS = any_of("m μ metre* meter* μέτρα deg degree* μοίρ* dd dms decimal min sec mm ss mmss* ddmmss*")
 _FILLERS = any_of("coord* συντ* γεωγρ* geo geodetic geographic grid local global point σημείου of above in σε")
 _ASIDE = any_of(
@@ -105,11 +109,15 @@ def read_label(header: str) -> Label:
         others = [word for word in words if not any(kind.fullmatch(word) for kind in known)]
         unit = next((word.lower() for word in words if _FOREIGN_UNITS.fullmatch(word)), "")
         aside = any(map(_ASIDE.fullmatch, others)) and others != ["D"]
-        return Label(role, " ".join(others), _height_kind(header, words) if role == "z" else "", aside, unit=unit)
+        if role != "z":
+            return Label(role, " ".join(others), "", aside, unit=unit)
+        kind = _height_kind(header, words) or ("elevation" if any(map(_OF_THE_GROUND.fullmatch, words)) else "")
+        return Label(role, " ".join(others), kind, aside, unit=unit or ("mm" if "MM" in words else ""))
     ranks = [rank for word in words for rank, kind in enumerate(_IDENTIFIERS) if kind.fullmatch(word)]
     if ranks and len(ranks) == len(words):
         return Label("id", rank=CODE_RANK if ranks[-1] == CODE_RANK else min(ranks))
-    return Label(height=_height_kind(header, words) if len(words) < 3 else "")
+    kind = _height_kind(header, words) if len(words) < 3 else ""
+    return Label(height="" if kind == "ellipsoidal" and not any(map(_ELLIPSOIDAL_ALONE.fullmatch, words)) else kind)
 
 
 def read_labels(names: Sequence[str]) -> list[Label]:

@@ -24,7 +24,10 @@ _THINGS = any_of(
 )
 _WEAK = any_of("h z height* ht hgt ύψος υψ ypsos hell hort m μ")
 """Words that are often something else: an hour, a depth, a tree's height, the Hellenistic period."""
-_OWN_HEIGHT = any_of("ύψος ypsos")
+_NO_ALTITUDE = re.compile(r"(?i)^\W*[0-9]+ ?h\b|\b(?:[kcm]?m[3³]?|lt?|kg|t) ?/ ?h\b|%|above[\W_]*(?:ground|terrain)")
+"""24h, m3/h, a humidity, a height above the ground."""
+_OWN_HEIGHT, _MEAN = any_of("ύψος ypsos"), any_of("mean μέσο")
+"""These are more often said of a thing's own height than of a point's, which is Υψόμετρο."""
 _LOWEST_ON_LAND = {True: 14.0, False: -16.0}
 """The sea's ellipsoidal height is above this everywhere in Greece: on HTRS07, and on ΕΓΣΑ87."""
 _MANY_ROWS = 20
@@ -33,14 +36,16 @@ _MANY_ROWS = 20
 def is_something_else(clues: Clues, position: Candidate, column: int) -> bool:
     """For a column with a height's header. One bare word counts for little away from the position."""
     words = words_of(clues.names[column])
-    if column in clues.given or not words or not all(map(_WEAK.fullmatch, words)):
+    if column in clues.given or not words:
         return False
+    if not all(map(_WEAK.fullmatch, words)) or "%" in clues.names[column]:
+        return _NO_ALTITUDE.search(clues.names[column]) is not None
     follows = column == max(position.columns) + 1
     beside = [word for name in clues.names[max(column - 1, 0) : column + 2] for word in words_of(name)]
     rough = _mostly_whole(clues, column)
     if words == ["H"] and rough and any(map((_MINUTES if follows else _CLOCK).fullmatch, beside)):
         return True
-    if words == ["HELL"] and rough and not _is_precise(clues, position):
+    if words == ["HELL"] and rough:
         return True
     spelt_out = len(words[0]) > 1 and not clues.labels[column].height
     others = (name for name, label in zip(clues.names, clues.labels, strict=True) if not label.role)
@@ -69,8 +74,8 @@ def doubt_about(clues: Clues, candidate: Candidate, position: Position, *, alone
     if name and not (follows or measured or _among_coordinates(clues, column)):
         return tr("it is rough, and stands apart from the position")
     crowded = sum(is_numeric(rows, other) for other in range(column + 1, column + 4)) == 3
-    # Ύψος is more often a thing's own height than a point's, which is Υψόμετρο.
-    of_a_thing = not measured and any(map(_OWN_HEIGHT.fullmatch, words_of(name)))
+    words = words_of(name)
+    of_a_thing = any(map(_MEAN.fullmatch, words)) or (not measured and any(map(_OWN_HEIGHT.fullmatch, words)))
     plain = (follows and precise and not of_a_thing) if name else not crowded
     if (rough or not plain) and _is_below_the_sea(clues, position):
         return tr("as an ellipsoidal height it would put points on land below the sea")

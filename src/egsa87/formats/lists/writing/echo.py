@@ -139,7 +139,9 @@ class Echo:
         header, separator, layout = self._layout.header, self._dialect.separator, self._layout
         assert header is not None
         typed = split_raw(header.text, separator)
-        as_typed = len(typed) == layout.width and header.cells == list(layout.names)
+        as_typed = len(typed) == layout.width and all(
+            cell in ("", name) for cell, name in zip(header.cells, layout.names, strict=False)
+        )
         all_quoted = all(cell.strip().startswith('"') for cell in typed if cell)
         names = []
         for column in self._columns:
