@@ -1,5 +1,7 @@
 """The `egsa87` command. Each subcommand's module is imported only when it is run."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -113,6 +115,9 @@ def _root(
 
 
 def main() -> None:
+    # Modules are never garbage, and searching them for it, while they load and at exit, slows a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # A redirected stream on Windows has the ANSI code page, which lacks Greek or our symbols.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

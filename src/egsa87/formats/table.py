@@ -90,13 +90,24 @@ def _starts(pattern: bytes) -> Callable[[Path], bool]:
     return test
 
 
-def _asks(module: str, function: str = "recognises") -> Callable[[Path], bool]:
-    return lambda path: bool(getattr(import_module(f"egsa87.formats.{module}"), function)(path))
+def _asks(module: str, function: str = "recognises", *, hints: tuple[bytes, ...] = ()) -> Callable[[Path], bool]:
+    """Every such file has one of the `hints` near its start, so that other files need not load the module."""
+
+    def test(path: Path) -> bool:
+        if hints:
+            with path.open("rb") as file:
+                start = file.read(2**18).replace(b"\0", b"")  # as ASCII, if it is UTF-16
+            if not any(re.search(hint, start) for hint in hints):
+                return False
+        return bool(getattr(import_module(f"egsa87.formats.{module}"), function)(path))
+
+    return test
 
 
-def _records(title: str, endings: tuple[str, ...], module: str, *, writes: bool = False) -> Format:
+def _records(title: str, endings: tuple[str, ...], module: str, *hints: bytes, writes: bool = False) -> Format:
     """An instrument's or a service's own file, which its module recognises. Those that can be written hold a grid."""
-    return _list(title, endings, module, writes=writes, plane_only=writes, recognises=_asks(module), reading=_ENCODED)
+    recognises = _asks(module, hints=hints)
+    return _list(title, endings, module, writes=writes, plane_only=writes, recognises=recognises, reading=_ENCODED)
 
 
 _list, _layer = partial(Format, kind="list"), partial(Format, kind="layer")
@@ -104,6 +115,7 @@ _ENCODED, _DELIMITED = ("encoding",), ("encoding", "separator", "decimal")
 _LABELLED = ("text_height", "label")
 _RASTERS = (".tif", ".tiff", ".jpg", ".jpeg", ".png", ".bmp", ".jp2")
 _JSON_KIND = partial(_asks, "lists.tables.json_kind")
+_IS_LOG = _asks("gnss", "is_log", hints=(rb"\$", b"%", rb"\A\W*[0-9]{4}[/ ,;\t]"))
 _WORKBOOK = partial(_list, module="lists.tables.workbook", reading=("sheet",), typed=True, titles=True)
 _READ_ONLY = partial(_layer, writes=False, edits=False)
 _TOPOJSON = partial(_READ_ONLY, "TopoJSON", module="layers.topojson", reading=_ENCODED)
@@ -132,13 +144,13 @@ FORMATS = (
     _WORKBOOK(tr("workbook"), (".xlsm", ".xlsb", ".xls", ".ods"), writes=False, becomes=".xlsx"),
     _list("Parquet", (".parquet",), "lists.tables.parquet", recognises=_starts(rb"PAR1.*\0"), typed=True),
     JSON,
-    _records("Leica GSI", (".gsi",), "instruments.gsi", writes=True),
-    _records("LandXML", (".xml",), "instruments.landxml", writes=True),
-    _records("Carlson RW5", (".rw5",), "instruments.rw5"),
-    _records("CSRS-PPP", (".sum",), "gnss.csrs_ppp"),
-    _records("SINEX", (".snx",), "gnss.sinex"),
-    _records("DJI MRK", (".mrk",), "drones.mrk"),
-    _list(tr("GNSS log"), (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_asks("gnss", "is_log")),
+    _records("Leica GSI", (".gsi",), "instruments.gsi", rb"\+", rb"-(?<=[0-9.]{6}-)", writes=True),
+    _records("LandXML", (".xml",), "instruments.landxml", b"LandXML", writes=True),
+    _records("Carlson RW5", (".rw5",), "instruments.rw5", b",(?:NM|AD|PN)"),
+    _records("CSRS-PPP", (".sum",), "gnss.csrs_ppp", b"POS", b"HDR GRP", b"FRAME"),
+    _records("SINEX", (".snx",), "gnss.sinex", b"%=SNX"),
+    _records("DJI MRK", (".mrk",), "drones.mrk", rb"\]"),
+    _list(tr("GNSS log"), (".nmea", ".pos"), "lists.tables.logs", writes=False, recognises=_IS_LOG),
     _layer("Shapefile", (".shp",), "layers.shapefile", reading=_ENCODED, many_layers=False, m=True),
     _layer(tr("zipped Shapefile"), (".zip",), "layers.shapefile", reading=_ENCODED, m=True),
     _layer(

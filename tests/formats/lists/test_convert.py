@@ -2,6 +2,8 @@
 
 import csv
 import io
+import subprocess
+import sys
 
 import pytest
 
@@ -218,3 +220,13 @@ def test_heights_that_cannot_be_right(convert, geoid, text, options, code):
 def test_columns_overrule_the_kind_of_height(convert, geoid):
     convert("lat,lon,MSL\n37.9715,23.7267,112.5", heights="orthometric", columns="h=3")
     assert convert.notices == ["geoid"]
+
+
+def test_a_plain_list_loads_nothing_that_it_does_not_need(saved, tmp_path):
+    path = saved("id,Latitude,Longitude,h\nA-1,37°58′17.41″N,23°43′32.52″E,112.345\n")
+    code = "import egsa87, sys; egsa87.convert(*sys.argv[1:], to='egsa87', method='helmert'); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code, path, tmp_path / "out.csv"], capture_output=True, check=True)
+    loaded = done.stdout.decode().split()
+    assert "egsa87.formats.lists.edit_list" in loaded
+    spare = ("pyproj", "llvmlite", "pyarrow", "egsa87.model.land", "egsa87.formats.gnss", "egsa87.formats.instruments")
+    assert not [name for name in loaded if name.startswith(spare)]

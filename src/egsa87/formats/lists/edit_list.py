@@ -64,10 +64,10 @@ def moved_blocks(job: Job, source: Source, layout: Layout, mover: Mover) -> Gene
     commented: list[int] = []
     unplaced, first_unplaced, block_mover = 0, 0, BlockMover(job, source, layout, mover)
     with closing(source.blocks(layout.width)) as blocks, ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, blocks, None)
-        while block := coming.result():
-            coming = reader.submit(next, blocks, None)
-            parsed = parse_block(block, layout)
+        ahead = (parse_block(block, layout) for block in blocks)
+        coming = reader.submit(next, ahead, None)
+        while parsed := coming.result():
+            coming, block = reader.submit(next, ahead, None), parsed.block
             commented = commented or parsed.commented_points
             moved = block_mover.move(parsed)
             if len(moved.indexes) < len(block.lines) and len(lines := block.lines[parsed.kinds == UNPLACED]):
