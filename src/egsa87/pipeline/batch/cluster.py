@@ -20,7 +20,7 @@ from egsa87.model.datasets import single_files
 from egsa87.model.fitted import FittedModel, as_model
 from egsa87.model.status import Message
 from egsa87.pipeline.batch.task import Answer, Answers, Failure, Task, failure, perform, worker_died
-from egsa87.wording import tr
+from egsa87.wording import replaced, tr
 
 CONNECT_SECONDS = 15
 NO_WORKER_SECONDS = 120
@@ -35,6 +35,8 @@ class Kit:
     grids: dict[str, bytes]
     geoid: bytes | None
     model: FittedModel | None
+    home: str
+    """The user's folder of grids, which messages name in place of the worker's copy."""
 
     @classmethod
     def pack(cls, options: Options) -> "Kit":
@@ -48,7 +50,8 @@ class Kit:
             with suppress(GridError):
                 grids[entry.file] = zlib.compress(entry.read(folders))
         geoid = zlib.compress(Path(options.geoid).read_bytes()) if options.geoid else None
-        return cls(egsa87.__version__, grids, geoid, as_model(options.model) if options.model else None)
+        model = as_model(options.model) if options.model else None
+        return cls(egsa87.__version__, grids, geoid, model, str(folders[0]))
 
     def unpack(self, folder: Path) -> dict[str, Any]:
         """Returns the options that lead to the files."""
@@ -149,7 +152,7 @@ def _perform_remotely(task: Task, kit: Kit) -> Answer:
         answer = perform(replace(task, options=replace(task.options, **copies, threads=task.options.threads or 1)))
 
     def as_at_home(text: str) -> str:
-        return text.replace(str(Path(folder, "geoid")), str(task.options.geoid)).replace(f"{folder} or ", "")
+        return replaced(replaced(text, str(Path(folder, "geoid")), str(task.options.geoid)), folder, kit.home)
 
     if isinstance(answer, Failure):
         return answer._replace(text=as_at_home(answer.text))
