@@ -180,6 +180,8 @@ export function read(newFiles, edited) {
 /** `onChange()` when results are no longer true; `onConfirm(fields, reading)` when the user asks for them. */
 export function startReading(callbacks) {
   hooks = callbacks;
+  // If the results went only when a field is left, Convert would move from under the click that leaves it.
+  form.addEventListener("input", hooks.onChange);
   form.addEventListener("change", ({ target }) => {
     hooks.onChange();
     if (target === field.repair && target.value) field.to.value = "egsa87";
