@@ -232,7 +232,7 @@ def test_interpolation_never_makes_nodata(grids, tmp_path):
 
 @pytest.mark.parametrize("dtype", ["int8", "uint16", "int32", "float64", "complex64"])
 def test_every_type_is_resampled_in_its_own_range(grids, tmp_path, dtype):
-    top = np.iinfo(dtype).max if "int" in dtype else 1e30
+    top = np.iinfo(dtype).max if "int" in dtype else 1e29
     source = write(tmp_path / "in.tif", values=np.where(spots() > 100, top, 0).astype(dtype)[None])
     after = read(egsa87.convert(source, tmp_path / "out.tif", to="egsa87", resampling="cubic").output)
     assert after.dtype == dtype

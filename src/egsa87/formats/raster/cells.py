@@ -106,7 +106,7 @@ class Cells:
             for value in seen.astype(self.dtype):
                 other &= values[0] != value
             rows = np.flatnonzero(other.any(axis=1))
-            for row in rows[:: len(rows) // _PATCHES + 1]:
+            for row in rows[:: max(len(rows) // _PATCHES + 1, _PATCH // 2)]:  # no cell is counted many times
                 left, top = max(0, int(other[row].argmax()) - _PATCH // 2), max(0, int(row) - _PATCH // 2)
                 width, height = min(_PATCH, window.width - left), min(_PATCH, window.height - top)
                 yield Window(window.col_off + left, window.row_off + top, width, height)
