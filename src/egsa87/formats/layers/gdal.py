@@ -28,7 +28,7 @@ from egsa87.formats.layers import columns
 from egsa87.formats.layers.labels import epsg_code
 from egsa87.formats.layers.layer import BATCH, GEOMETRY, Layer, refuse_many_layers, with_geometries
 from egsa87.formats.layers.shapes import Kind, Shape, from_wkb, to_wkb
-from egsa87.wording import listed, tr
+from egsa87.wording import Quotation, listed, tr
 
 _FAILURES = (DataSourceError, DataLayerError, pa.ArrowException, OSError, CRSError)
 _HARMLESS = (  # or reported in our own words
@@ -57,7 +57,8 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> I
     """GDAL's warnings become notices, and its errors a refusal."""
 
     def words(message: object) -> str:
-        return str(message).replace(f"{folder}{os.sep}", "").split("; It might help")[0][:300]
+        text = str(message).replace(f"{folder}{os.sep}", "").replace("'source.gdalg.json'", "it is")
+        return Quotation(text.split("; It might help")[0][:300])
 
     with _WARNINGS_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -66,7 +67,7 @@ def _reporting(job: Job, folder: Path, refusal: Callable[[str], Exception]) -> I
         except UnicodeDecodeError:
             raise not_utf8(job.name) from None
         except _FAILURES as error:
-            raise refusal(words(error).replace("'source.gdalg.json'", "it is")) from None
+            raise refusal(words(error)) from None
     for warning in caught:
         said = sum(notice.code == "gdal" for notice in job.summary.notices)
         from_gdal = warning.category in (RuntimeWarning, UserWarning)
