@@ -4,7 +4,7 @@ rem With arguments, it is the egsa87 command.
 setlocal
 chcp 65001 >nul
 pushd "%~dp0"
-fc /b pyproject.toml .venv\installed.toml >nul 2>&1 && goto run
+if exist .venv\Scripts\python.exe fc /b pyproject.toml .venv\installed.toml >nul 2>&1 && goto run
 
 set "CHECK=import sys; sys.exit(sys.version_info < (3, 11))"
 set "PYTHON=py -3"

@@ -4,10 +4,13 @@ import signal
 import socket
 import sys
 
+import pytest
+
 from egsa87.web import server as serving
 from tests.web.conftest import long_job, wait_until
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_it_opens_the_browser_and_stops_quietly(own_server, tmp_path):
     opened, browser = tmp_path / "opened", tmp_path / "browser.py"
     browser.write_text(f"import sys\nopen({str(opened)!r}, 'w').write(sys.argv[1])\n", encoding="utf-8")
