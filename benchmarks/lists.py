@@ -1,5 +1,6 @@
 """Text lists from file to file, against cs2cs: 8 million rows of decimals, and degrees, minutes and seconds."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -92,6 +93,8 @@ def run(scale):
     run_decimals(scale)
     for count in (160_000, 2_000_000):
         run_angles(int(count * scale))
+    seconds, memory = min(timed(os.devnull, sys.executable, "-c", "import numpy, polars") for _ in range(5))
+    row('`python -c "import numpy, polars"`', "", f"{seconds:.2f}", "", f"{memory:.0f}", "")
 
 
 def run_decimals(scale):
