@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
     def joined(self, columns: tuple[int, ...]) -> str:
         """The text of a value that may be spread over several columns."""
-        return self.cell(columns[0]).strip() if len(columns) == 1 else " ".join(map(self.cell, columns)).strip()
+        return " ".join(map(self.cell, columns)).strip()
 
     @property
     def width(self) -> int:
