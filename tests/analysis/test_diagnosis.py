@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from egsa87 import InputError, Transformer
 from egsa87.analysis.common_points import make_pairs, read_pairs
-from egsa87.analysis.diagnosis.verdict import convert_command, diagnose
+from egsa87.analysis.diagnosis.explanation import convert_command
+from egsa87.analysis.diagnosis.verdict import diagnose
 from tests import planted, reference
 
 EQUATIONS = {

@@ -4,7 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from egsa87.analysis.diagnosis.verdict import Diagnosis, Finding, length
+from egsa87.analysis.diagnosis.explanation import length
+from egsa87.analysis.diagnosis.findings import Finding
+from egsa87.analysis.diagnosis.verdict import Diagnosis
 from egsa87.reports import residuals, style, tables
 from egsa87.reports.page import Report
 from egsa87.wording import tr

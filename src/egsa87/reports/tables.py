@@ -5,7 +5,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from egsa87.analysis.diagnosis.verdict import Diagnosis, Finding, length
+from egsa87.analysis.diagnosis.explanation import length
+from egsa87.analysis.diagnosis.findings import Finding
+from egsa87.analysis.diagnosis.verdict import Diagnosis
 from egsa87.analysis.evaluation.control_errors import PUBLISHED, Evaluation, Residuals
 from egsa87.analysis.fitting.fit import FOLDS, UNITS, Fit
 from egsa87.wording import number, tr
